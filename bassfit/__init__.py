@@ -1,0 +1,32 @@
+"""Bayesian forecasts of a new product's sales with the Bass-SIR model."""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+# Names load on first use, so that `bassfit --help` and `bassfit read` import neither JAX nor PyMC.
+_HOMES = {
+    "BassfitError": "errors",
+    "Sales": "sales.series",
+    "read_sales": "sales.reader",
+    "adoption": "simulation.curve",
+    "simulate": "simulation.simulate",
+    "Simulation": "simulation.result",
+    "lattice": "networks.builders",
+    "complete_graph": "networks.builders",
+    "small_world": "networks.builders",
+    "barabasi_albert": "networks.builders",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bassfit' has no attribute {name!r}")
+    return getattr(import_module(f"bassfit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,1 @@
+"""The Bass-SIR equations, in JAX."""

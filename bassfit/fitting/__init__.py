@@ -1,0 +1,1 @@
+"""What the user holds: a fit and its forecasts."""

@@ -1,0 +1,1 @@
+"""The model, its priors, the sampler and predictive draws."""

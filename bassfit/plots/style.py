@@ -1,0 +1,32 @@
+"""The one look that every plot shares. Colours are from Okabe and Ito's colour-blind-safe set."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from bassfit.wording import amount
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+INK, GREY = "#222222", "#8A8A8A"
+SERIES_COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
+FIGURE_SIZE = (8.0, 4.0)
+
+
+def styled_axes(ax: Axes | None = None) -> Axes:
+    """`ax`, or the axes of a new figure, in the shared style."""
+    if ax is None:
+        import matplotlib.pyplot as plt
+
+        _, ax = plt.subplots(figsize=FIGURE_SIZE, layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(GREY)
+    ax.grid(axis="y", color="#E6E6E6", linewidth=0.8)
+    ax.set_axisbelow(True)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value, digits=5)))
+    return ax
+
+
+def literal(text: str) -> str:
+    """Users' text, with the dollar signs that Matplotlib would read as mathematics escaped."""
+    return text.replace("$", r"\$")

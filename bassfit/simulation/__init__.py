@@ -1,0 +1,1 @@
+"""What the user holds: a simulation and the adoption curve."""

@@ -1,0 +1,7 @@
+"""`bassfit forecast`."""
+
+import argparse
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    commands.add_parser("forecast")

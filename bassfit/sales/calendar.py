@@ -31,3 +31,14 @@ def labels(periods: pd.Index) -> list[str]:
     if frequency_of(periods) == "week":
         periods = periods.asfreq("D", how="start")
     return [str(period) for period in periods]
+
+
+def position_of(text_or_date: object, periods: pd.Index) -> int:
+    """How many periods after `periods[0]` a label or date falls; negative if before.
+
+    A label that is longer than one period, such as "2023" among months, stands for its start.
+    """
+    text = str(text_or_date).strip()
+    if not isinstance(periods, pd.PeriodIndex):
+        return int(text) - int(periods[0])
+    return (pd.Period(text).asfreq(periods.freq, how="start") - periods[0]).n

@@ -1,14 +1,20 @@
 """One product's sales history."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from html import escape
 
 import numpy as np
 import pandas as pd
 
 from bassfit.sales.calendar import Frequency, frequency_of, labels
+from bassfit.wording import counted
+
+# The CSV column that carries `spans`, and the word in it that stands for `opening_total`.
+COVERS = "periods_covered"
+SINCE_LAUNCH = "since launch"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sales:
     """Sales per period, as `read_sales` returns them.
 
@@ -23,6 +29,9 @@ class Sales:
         name: what the file calls these sales.
         source: the file's name.
         notes: what the reader assumed, a sentence each.
+        drivers: the further columns that were asked for, such as a price, indexed by period.
+            The rows start with `periods` and go on into the future as far as the file gives a
+            value; NaN where it gives none. Empty unless columns were asked for.
     """
 
     periods: pd.Index
@@ -32,6 +41,7 @@ class Sales:
     name: str = "sales"
     source: str = "the data"
     notes: tuple[str, ...] = ()
+    drivers: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -47,7 +57,7 @@ class Sales:
         return float(np.nansum(self.values))
 
     def head(self, count: int) -> "Sales":
-        """The first `count` periods."""
+        """The first `count` periods. The drivers stay whole: their later rows become the plan."""
         kept = slice(count)
         return replace(
             self, periods=self.periods[kept], values=self.values[kept], spans=self.spans[kept]
@@ -56,3 +66,52 @@ class Sales:
     def to_frame(self) -> pd.DataFrame:
         """The columns `period` and `sales`, one row per period."""
         return pd.DataFrame({"period": labels(self.periods), "sales": self.values})
+
+    def to_csv(self) -> str:
+        """The figures as CSV that `read_sales` reads back to the same periods, values and spans.
+
+        A third column says how many periods each figure covers, unless the first two are plain
+        enough by themselves.
+        """
+        rows = [["period", "sales"]]
+        for label, value in zip(labels(self.periods), self.values, strict=True):
+            rows.append([label, "" if np.isnan(value) else _figure(value)])
+        if self._needs_spans():
+            rows[0].append(COVERS)
+            for row, span in zip(rows[1:], self.spans, strict=True):
+                row.append(str(span) if row[1] else "")
+            if self.opening_total:
+                rows[1][2] = SINCE_LAUNCH
+        return "".join(",".join(row) + "\n" for row in rows)
+
+    def describe(self) -> str:
+        """What was read, in one line."""
+        if not len(self):
+            return f'"{self.name}" from {self.source}: no periods'
+        first, last = labels(self.periods[[0, -1]])
+        return (
+            f'"{self.name}" from {self.source}: {counted(len(self), self.frequency)}, '
+            f"{first} to {last}, {self.total:,.12g} in all"
+        )
+
+    def __repr__(self) -> str:
+        table = self.to_frame().to_string(index=False, max_rows=10, na_rep="", float_format=_figure)
+        return "\n".join((f"Sales {self.describe()}", table, *self.notes))
+
+    def _repr_html_(self) -> str:
+        table = self.to_frame().to_html(index=False, max_rows=10, na_rep="", float_format=_figure)
+        notes = "".join(f"<li>{escape(note)}</li>" for note in self.notes)
+        # The classes keep a notebook from setting "$5 & $6" as mathematics.
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>Sales {escape(self.describe())}</p>'
+            f"{table}<ul>{notes}</ul></div>"
+        )
+
+    def _needs_spans(self) -> bool:
+        figures = self.values[~np.isnan(self.values)]
+        plain = len(figures) == len(self) and (np.diff(figures) < 0).any()
+        return self.opening_total or not plain
+
+
+def _figure(value: float) -> str:
+    return np.format_float_positional(value, trim="-")

@@ -17,6 +17,7 @@ _HOMES = {
     "complete_graph": "networks.builders",
     "small_world": "networks.builders",
     "barabasi_albert": "networks.builders",
+    "as_network": "networks.names",
 }
 
 __all__ = sorted(_HOMES)

@@ -1,14 +1,96 @@
 """The adopted share over time, without sampling noise."""
 
+from functools import partial
+from typing import Any
+
 import jax
 import jax.numpy as jnp
+from jax import Array, lax
 from jax.typing import ArrayLike
 
-from bassfit.diffusion.complete import hazard
-from bassfit.simulation.rates import checked_rate
+from bassfit.diffusion import complete, degrees, lattice
+from bassfit.networks import mean
+from bassfit.networks.ensemble import Layout, batch_size, check_size, layout_of
+from bassfit.networks.graphs import Complete, Graph, Lattice, Network
+from bassfit.networks.names import as_network
+from bassfit.simulation.rates import checked_rate, checked_times
+
+_LARGE_COMPLETE = 100
+_LARGE_SIDE = {1: 100, 2: 100, 3: 40}  # by dimension: from here a lattice counts as unbounded
+_TOLERANCE = 0.003  # how far the degree equations may be from the simulator's mean
 
 
-def adoption(t: ArrayLike, *, p: ArrayLike, q: ArrayLike, r: ArrayLike) -> jax.Array:
-    """The share of the market that has adopted by the times `t`."""
+def adoption(
+    t: ArrayLike, *, p: ArrayLike, q: ArrayLike, r: ArrayLike, network: Any = None
+) -> Array:
+    """The share of the market that has adopted by the times `t`.
+
+    Without a network everyone hears from everyone. Large rings and complete graphs use their exact
+    equations, and large 2D and 3D lattices a table. Any other network is simulated: the result is
+    the degree equations where they agree with the simulator's mean, and that mean where they do
+    not. Every route works under `jax.jit`, `grad` and `vmap`.
+    """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
-    return -jnp.expm1(-hazard(jnp.asarray(t, dtype=jnp.float64), *rates))
+    t = jnp.asarray(checked_times(t), jnp.float64)
+    network = None if network is None else as_network(network)
+    if network is None or (isinstance(network, Complete) and network.size >= _LARGE_COMPLETE):
+        return -jnp.expm1(-complete.hazard(t, *rates))
+    if isinstance(network, Lattice) and _is_large(network):
+        if len(network.sides) == 1:
+            return degrees.adopted_share(t, *rates, *_degree_distribution(network))
+        return -jnp.expm1(-lattice.hazard(t, *rates, len(network.sides)))
+    check_size(network)
+    return _checked_by_simulation(
+        t,
+        jnp.array(rates, jnp.float64),
+        _degree_distribution(network),
+        layout_of(network),
+        network.size,
+        batch_size(network),
+    )
+
+
+def _is_large(network: Lattice) -> bool:
+    sides = network.sides
+    return len(sides) in _LARGE_SIDE and min(sides) >= _LARGE_SIDE[len(sides)]
+
+
+def _degree_distribution(network: Network) -> tuple[Any, Any]:
+    if isinstance(network, Graph):
+        return network.degree_distribution
+    degree = len(network.shifts) if isinstance(network, Lattice) else network.size - 1
+    return jnp.array([degree]), jnp.ones(1)
+
+
+@partial(jax.jit, static_argnames=("size", "batch"))
+def _checked_by_simulation(
+    t: Array, rates: Array, distribution: tuple, layout: Layout, size: int, batch: int
+) -> Array:
+    fixed = lax.stop_gradient(rates)
+    grid = mean.sample_times(fixed)
+    shares, error, batches = mean.mean_shares(layout, fixed, size, batch)
+    gap = jnp.abs(degrees.adopted_share(grid, *fixed, *distribution) - shares).max()
+
+    def simulated() -> Array:
+        curve = _following_rates(size, batch, shares, rates, layout, batches)
+        # Nobody adopts later than by outside influence alone, whatever the sample says.
+        return jnp.maximum(jnp.interp(t, grid, curve), -jnp.expm1(-rates[0] * jnp.clip(t, 0, 1e18)))
+
+    agree = gap <= jnp.maximum(_TOLERANCE, 3 * error)
+    return lax.cond(agree, lambda: degrees.adopted_share(t, *rates, *distribution), simulated)
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+def _following_rates(
+    size: int, batch: int, shares: Array, rates: Array, layout: Layout, batches: Array
+) -> Array:
+    """`shares`, with the derivative by the rates that further simulation gives."""
+    return shares
+
+
+@_following_rates.defjvp
+def _following_rates_jvp(
+    size: int, batch: int, primals: tuple, tangents: tuple
+) -> tuple[Array, Array]:
+    shares, rates, layout, batches = primals
+    return shares, tangents[1] @ mean.share_slopes(layout, rates, batches, size, batch)

@@ -1,0 +1,148 @@
+"""Many runs. A run's draws depend only on the seed and its number, however the runs are split."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+from jax.typing import ArrayLike
+
+from bassfit.errors import BassfitError
+from bassfit.networks import count_chain, percolation
+from bassfit.networks.draws import History, Scenario
+from bassfit.networks.graphs import Complete, Graph, Lattice, Network
+from bassfit.networks.memory import available_bytes, check_fits
+from bassfit.networks.shortest_paths import SMALL_GRAPH, Edges
+from bassfit.progress import progress
+
+type Layout = Lattice | Edges | None  # what the kernels need of a network; None if it is complete
+
+_MOST_ITEMS = 2**30  # nodes and edges are numbered in 32 bits
+
+
+def layout_of(network: Network) -> Layout:
+    if isinstance(network, Graph):
+        return Edges.of(network) if len(network.sources) else Edges.unlinked(network.size)
+    if isinstance(network, Lattice):
+        return network if network.size > 1 else Edges.unlinked(1)
+    return None
+
+
+def batch_size(network: Network) -> int:
+    """How many runs go into one call. Small networks need many, to spread the cost of a call."""
+    items = network.size + _edge_count(network)
+    return max(1, min(256, 4 * SMALL_GRAPH // items)) if items < SMALL_GRAPH else 1
+
+
+def working_bytes(network: Network) -> int:
+    """A generous estimate of the memory that one run takes."""
+    if isinstance(network, Complete):
+        return 160 * network.size
+    return 48 * network.size + (12 if isinstance(network, Lattice) else 48) * _edge_count(network)
+
+
+def check_size(network: Network) -> None:
+    check_fits(working_bytes(network), f"One run on the {network!r}")
+    if max(network.size, _edge_count(network) * isinstance(network, Graph)) >= _MOST_ITEMS:
+        raise BassfitError(f"The {network!r} is too large: the limit is {_MOST_ITEMS:,}.")
+
+
+def _edge_count(network: Network) -> int:
+    if isinstance(network, Lattice):
+        return network.size * len(network.shifts)
+    return len(network.sources) if isinstance(network, Graph) else 0
+
+
+@partial(jax.jit, static_argnames=("count", "fields"))
+def histories(
+    layout: Layout,
+    scenario: Scenario,
+    seed: ArrayLike,
+    start: ArrayLike,
+    *,
+    count: int,
+    fields: tuple[str, ...],
+) -> tuple[Array, ...]:
+    """These fields of `History` for `count` runs from number `start`, each as runs x nodes."""
+
+    def one(number: Array) -> tuple[Array, ...]:
+        key = jax.random.fold_in(jax.random.key(seed, impl="threefry4x32"), number)
+        history: History = (
+            count_chain.run(key, scenario)
+            if layout is None
+            else percolation.run(layout, key, scenario)
+        )
+        return tuple(getattr(history, field) for field in fields)
+
+    numbers = (start + jnp.arange(count)).astype(jnp.uint32)
+    if count == 1:
+        return tuple(values[None] for values in one(numbers[0]))
+    return jax.vmap(one)(numbers)
+
+
+@dataclass(frozen=True, eq=False)
+class Ensemble:
+    """All that is needed to play a simulation's runs, as often as wanted."""
+
+    network: Network
+    scenario: Scenario
+    seed: int
+
+    def collect(
+        self,
+        runs: range,
+        *fields: str,
+        reduce: Callable[..., np.ndarray] = lambda values: values,
+    ) -> np.ndarray:
+        """`reduce(*fields)` for every run, one row each. Only the reduced rows are kept."""
+        layout, scenario = jax.device_put((layout_of(self.network), self.scenario))
+        size = batch_size(self.network)
+
+        def rows_from(start: int) -> np.ndarray:
+            batch = histories(layout, scenario, self.seed, start, count=size, fields=fields)
+            return reduce(*(np.asarray(values)[: runs.stop - start] for values in batch))
+
+        def fill(start: int) -> None:
+            result[start - runs.start :][:size] = rows_from(start)
+            advance()
+
+        starts = runs[::size]
+        with progress("Simulating", len(starts)) as advance:
+            # The first batch runs alone, so that only one thread compiles.
+            opening = rows_from(starts[0])
+            if len(starts) == 1:
+                return opening
+            result = np.empty((len(runs), *opening.shape[1:]), opening.dtype)
+            result[:size] = opening
+            advance()
+            with ThreadPoolExecutor(self._workers()) as pool:
+                for block in range(1, len(starts), 1024):
+                    list(pool.map(fill, starts[block : block + 1024]))
+        return result
+
+    def _workers(self) -> int:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return int(max(1, min(cores or 1, available_bytes() / 2 / working_bytes(self.network))))
+
+
+def count_by(times: np.ndarray, t: np.ndarray) -> np.ndarray:
+    """How many of each row of `times` are at most each `t`. Infinite times never count."""
+    t = np.minimum(t, np.finfo(np.float32).max)
+    if len(times) < times.shape[1]:
+        return np.stack([np.searchsorted(np.sort(row), round_down(t), "right") for row in times])
+    order, width = np.argsort(t), len(t) + 1
+    bins = np.searchsorted(t[order], times) + width * np.arange(len(times))[:, None]
+    counts = np.bincount(bins.ravel(), minlength=width * len(times)).reshape(-1, width)
+    return counts.cumsum(1)[:, np.argsort(order)]
+
+
+def round_down(t: np.ndarray | float) -> np.ndarray:
+    """The largest float32 that is at most `t`."""
+    t = np.minimum(np.float64(t), np.finfo(np.float32).max)
+    nearest = t.astype(np.float32)
+    return np.where(nearest > t, np.nextafter(nearest, np.float32(-np.inf)), nearest)

@@ -1,0 +1,222 @@
+"""The runs of a simulation, and what can be read from them."""
+
+import math
+from collections.abc import Hashable, Sequence
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from bassfit.errors import BassfitError
+from bassfit.networks.builders import whole_number
+from bassfit.networks.ensemble import Ensemble, count_by, working_bytes
+from bassfit.networks.graphs import Lattice, Network
+from bassfit.networks.memory import check_fits
+from bassfit.simulation.rates import checked_duration, checked_times
+from bassfit.wording import amount, counted
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_MOST_PERIODS = 1_000_000
+_KEPT_PERIODS = 2000  # with curves_only, the counts at this many whole periods are kept
+
+
+class Simulation:
+    """What `simulate` returns.
+
+    Only the adoption times are kept at first, or with `curves_only` only the counts. Anything else
+    is found on first use by playing the same runs again.
+    """
+
+    def __init__(self, ensemble: Ensemble, horizon: float, runs: int, curves_only: bool) -> None:
+        self.horizon, self.runs, self.seed = horizon, runs, ensemble.seed
+        self.network: Network = ensemble.network
+        self.p, self.q, self.r = map(float, ensemble.scenario[:3])
+        self._ensemble, self._curves_only = ensemble, curves_only
+        self._by_node: dict[str, np.ndarray] = {}
+        self._kept_times, self._kept_counts = np.zeros(0), np.zeros((runs, 2, 0), np.int32)
+        if curves_only:
+            periods = np.arange(min(horizon, _KEPT_PERIODS))
+            self._kept_times = np.union1d(self._grid, periods)
+            self._kept_counts = self._replay_counts(self._kept_times)
+        else:
+            self._field("adoption")
+
+    @property
+    def nodes(self) -> Sequence[Hashable]:
+        """The nodes' labels, in the order of the columns."""
+        return self.network.nodes
+
+    @property
+    def adoption_times(self) -> np.ndarray:
+        """Runs x nodes: when each node adopted; inf if not by the horizon."""
+        return self._field("adoption")
+
+    @property
+    def recovery_times(self) -> np.ndarray:
+        """Runs x nodes: when each node stopped being contagious; inf if not by the horizon."""
+        return self._field("recovery")
+
+    @property
+    def influencers(self) -> np.ndarray:
+        """Runs x nodes: the column of the neighbour who persuaded each node.
+
+        It is -1 for outside influence and first adopters, and -2 for those who did not adopt.
+        """
+        return self._field("influencer")
+
+    def adopted(self, t: Any) -> np.ndarray:
+        """Runs x len(t): the share that has adopted by the times `t`, I + R."""
+        return self._counts("adoption", t) / self.network.size
+
+    def susceptible(self, t: Any) -> np.ndarray:
+        """Runs x len(t): the share that has not adopted, S."""
+        return 1 - self.adopted(t)
+
+    def contagious(self, t: Any) -> np.ndarray:
+        """Runs x len(t): the share that has adopted and still sways others, I."""
+        return (self._counts("adoption", t) - self._counts("recovery", t)) / self.network.size
+
+    def recovered(self, t: Any) -> np.ndarray:
+        """Runs x len(t): the share that has adopted and no longer sways others, R."""
+        return self._counts("recovery", t) / self.network.size
+
+    def sales(self, *, period: float = 1.0, run: int | None = None) -> "pd.Series":
+        """New adopters in each whole period, for `bassfit.fit`: one run's, or the mean of all.
+
+        First adopters are there before the first period, and count in none.
+        """
+        import pandas as pd
+
+        period = checked_duration("period", period)
+        to_the_end = self.horizon == math.inf
+        periods = self._end / period * (1 + 1e-12) + to_the_end
+        if not 1 <= periods <= _MOST_PERIODS:
+            raise BassfitError(
+                f"The simulation covers {amount(periods)} periods of length {period:g}, but sales "
+                f"need from 1 to {_MOST_PERIODS:,}. Change the horizon or the period."
+            )
+        edges = np.minimum(period * np.arange(int(periods) + 1), self.horizon)
+        sold = np.diff(self._counts("adoption", edges), axis=1)
+        values = sold.mean(0) if run is None and self.runs > 1 else sold[self._run(run or 0)]
+        return pd.Series(values, pd.RangeIndex(1, len(edges), name="period"), name="sales")
+
+    def to_frame(self, t: Any = None) -> "pd.DataFrame":
+        """The shares in each state at the times `t`, as means over the runs."""
+        import pandas as pd
+
+        t = self._grid if t is None else self._checked(t)
+        states = (self.adopted, self.susceptible, self.contagious, self.recovered)
+        columns = {state.__name__: state(t).mean(0) for state in states}
+        return pd.DataFrame(columns, pd.Index(t, name="time"))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The adopted and contagious shares over time, with bands that hold 80% of the runs."""
+        from bassfit.plots.simulation import plot_curves
+
+        shares = {"Adopted": self.adopted(self._grid), "Contagious": self.contagious(self._grid)}
+        return plot_curves(self._grid, shares, self._heading(), ax)
+
+    def plot_lattice(self, t: float, *, run: int = 0, ax: "Axes | None" = None) -> "Axes":
+        """A 2D lattice at the time `t`: contagious adopters orange, recovered ones black."""
+        from bassfit.plots.simulation import plot_lattice
+
+        if not isinstance(self.network, Lattice) or len(self.network.shape) != 2:
+            raise BassfitError(f"Only a 2D lattice can be drawn, and this is a {self.network!r}.")
+        if np.ndim(t):
+            raise BassfitError("A lattice is drawn at one time. Give t as one number.")
+        time, run = self._checked(t)[0], self._run(run)
+
+        def states(*events: np.ndarray) -> np.ndarray:
+            return np.sum([(times <= time) & np.isfinite(times) for times in events], 0, np.int8)
+
+        grid = self._ensemble.collect(range(run, run + 1), "adoption", "recovery", reduce=states)
+        return plot_lattice(grid.reshape(self.network.shape), f"Simulated, t = {time:g}", ax)
+
+    def __repr__(self) -> str:
+        return "\n".join(self._summary())
+
+    def _repr_html_(self) -> str:
+        heading, *rest = map(escape, self._summary())
+        table = self.to_frame(self._grid[::40]).to_html(
+            formatters=["{:.1%}".format] * 4, float_format=amount
+        )
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{heading}</b><br>'
+            f"{'<br>'.join(rest)}</p>{table}</div>"
+        )
+
+    def _heading(self) -> str:
+        return f"Simulated {self.network!r}: p = {self.p:g}, q = {self.q:g}, r = {self.r:g}"
+
+    def _summary(self) -> list[str]:
+        final = 100 * self.adopted(self._end)[:, 0]
+        low, high = np.quantile(final, [0.1, 0.9])
+        spread = f" (80% of runs: {amount(low)}% to {amount(high)}%)" * (self.runs > 1)
+        when = "In the end" if self.horizon == math.inf else f"By t = {self.horizon:g}"
+        first = int(self._ensemble.scenario.first.sum())
+        return [
+            self._heading(),
+            f"{counted(self.runs, 'run')} from seed {self.seed}"
+            + f", with {counted(first, 'first adopter')}" * bool(first)
+            + f". {when}, {amount(final.mean())}% had adopted{spread}.",
+            *getattr(self.network, "notes", ()),
+        ]
+
+    @cached_property
+    def _end(self) -> float:
+        """The horizon, or the last adoption if there is none."""
+        if self.horizon < math.inf:
+            return self.horizon
+        times = self.adoption_times
+        return float(times.max(initial=0, where=np.isfinite(times))) or 1.0
+
+    @property
+    def _grid(self) -> np.ndarray:
+        return np.linspace(0, self._end, 201)
+
+    def _field(self, name: str) -> np.ndarray:
+        if name not in self._by_node:
+            check_fits(
+                4 * self.runs * self.network.size + working_bytes(self.network),
+                f"Keeping every node of {counted(self.runs, 'run')} on the {self.network!r}",
+                "Use fewer runs, or keep only the counts with curves_only=True.",
+            )
+            self._by_node[name] = self._ensemble.collect(range(self.runs), name)
+            self._by_node[name].flags.writeable = False
+        return self._by_node[name]
+
+    def _counts(self, event: str, t: Any) -> np.ndarray:
+        t = self._checked(t)
+        if event in self._by_node or not self._curves_only:
+            check_fits(32 * self.runs * len(t), f"Counting at {len(t):,} times", "Use fewer times.")
+            return count_by(self._field(event), t)
+        which = ("adoption", "recovery").index(event)
+        if np.isin(t, self._kept_times).all():
+            return self._kept_counts[:, which, np.searchsorted(self._kept_times, t)]
+        return self._replay_counts(t)[:, which]
+
+    def _replay_counts(self, t: np.ndarray) -> np.ndarray:
+        """Runs x 2 x len(t): the adoptions and the recoveries by each time."""
+
+        def counts(*events: np.ndarray) -> np.ndarray:
+            return np.stack([count_by(times, t) for times in events], 1, dtype=np.int32)
+
+        check_fits(8 * self.runs * len(t), f"Counting {self.runs:,} runs", "Use fewer runs.")
+        return self._ensemble.collect(range(self.runs), "adoption", "recovery", reduce=counts)
+
+    def _checked(self, t: Any) -> np.ndarray:
+        t = np.ravel(checked_times(t))
+        if (t > self.horizon * (1 + 1e-6)).any():
+            raise BassfitError(
+                f"t = {t.max():g} is after the horizon, {self.horizon:g}. Simulate for longer."
+            )
+        return t
+
+    def _run(self, run: int) -> int:
+        if whole_number("run", run, least=0) >= self.runs:
+            raise BassfitError(f"run is {run}, but the runs are numbered 0 to {self.runs - 1}.")
+        return int(run)

@@ -1,0 +1,125 @@
+"""Draws from the posterior: four chains that warm up together, and try harder if they must."""
+
+import os
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import jax
+import numpy as np
+
+from bassfit.inference.compiled import BATCH, LANDMARKS, compiled_for
+from bassfit.inference.convergence import Convergence, convergence_of
+from bassfit.inference.prior import Prior
+from bassfit.progress import progress
+
+CHAINS, DRAWS = 4, 1000
+
+
+class _Effort(NamedTuple):
+    target: float  # the acceptance rate that sets the step size
+    windows: tuple[int, ...]  # steps of warm-up, after each of which the chains pool what they saw
+    thinning: int
+
+
+_EFFORTS = (
+    _Effort(0.85, (60, 140), 1),
+    _Effort(0.96, (100, 200, 400), 1),
+    _Effort(0.99, (200, 400, 800), 3),
+)
+_LAST_TUNING = 80
+_REACH = 0.55  # of a jump from its landmark, in posterior standard deviations
+
+
+class Sample(NamedTuple):
+    positions: np.ndarray  # chains x draws x (log parameters, market score, effects)
+    log_remaining: np.ndarray  # chains x draws
+    stats: dict[str, np.ndarray]
+    convergence: Convergence
+
+
+def sample(numbers: Mapping[str, np.ndarray], prior: Prior, seed: int) -> Sample:
+    rng = np.random.default_rng(seed)
+    with progress("Compiling the model (slow only the first time)"):
+        chains = _Chains(numbers, rng)
+    seen = chains.promising_points(prior)
+    for attempt, effort in enumerate(_EFFORTS, start=1):
+        label = "Sampling" if attempt == 1 else "Sampling again, with more care"
+        with progress(label, len(effort.windows) + effort.thinning) as advance:
+            for window in effort.windows:
+                positions = chains.run(seen, effort.target, window, 0)["positions"]
+                seen = positions[:, window // 4 :].reshape(-1, positions.shape[-1])
+                advance()
+            runs = []
+            for _ in range(effort.thinning):
+                runs.append(chains.run(seen, effort.target, _LAST_TUNING, DRAWS))
+                advance()
+        stats = {
+            name: np.hstack([run[name][:, _LAST_TUNING:] for run in runs])[:, :: effort.thinning]
+            for name in runs[0]
+        }
+        positions = stats.pop("positions")
+        seen = positions.reshape(CHAINS * DRAWS, -1)
+        log_remaining = chains.evaluate(seen)[1].reshape(CHAINS, DRAWS)
+        convergence = convergence_of(positions, log_remaining, stats["diverging"], attempt)
+        if convergence.converged:
+            break
+    return Sample(positions, log_remaining, stats, convergence)
+
+
+class _Chains:
+    def __init__(self, numbers: Mapping[str, np.ndarray], rng: np.random.Generator) -> None:
+        self.compiled = compiled_for(numbers)
+        self.numbers = jax.device_put(dict(numbers))
+        self.extra = 1 + numbers["pushes"].shape[1]  # the market's score and the effects
+        self.rng = rng
+        self.starts = np.empty(0)
+        self.step_size = 0.2
+
+    def evaluate(self, positions: np.ndarray) -> np.ndarray:
+        """The log density and the log remaining market, at a multiple of BATCH positions."""
+        batches = positions.reshape(-1, BATCH, positions.shape[-1])
+        return np.hstack([np.array(self.compiled.evaluate(x, self.numbers)) for x in batches])
+
+    def promising_points(self, prior: Prior) -> np.ndarray:
+        """Draws from the prior, resampled by their likelihood; the chains start at four of them."""
+        count = 3 * BATCH
+        normal = self.rng.standard_normal((count, self.extra))
+        logs = prior.draw(self.rng, count)
+        points = np.hstack([logs, normal])
+        log_prior = np.log(prior.density(logs)) - (normal**2).sum(axis=1) / 2
+        fits = np.nan_to_num(self.evaluate(points)[0] - log_prior, nan=-1e300, neginf=-1e300)
+        # Gumbel noise picks without replacement, so the points differ even if one fits far best.
+        order = np.argsort(-(fits + self.rng.gumbel(size=count)))
+        self.starts = points[order[:CHAINS]]
+        return points[order[:40]]
+
+    def run(self, seen: np.ndarray, target: float, tune: int, keep: int) -> dict[str, np.ndarray]:
+        """Move every chain on, in coordinates that make the points `seen` round."""
+        centre, covariance = seen.mean(axis=0), np.cov(seen.T)
+        root = np.linalg.cholesky(covariance + np.diag(1e-4 * np.diag(covariance) + 1e-12))
+        whitener = np.linalg.inv(root)
+        shared = {
+            "centre": centre,
+            "root": root,
+            "landmarks": (self.rng.choice(seen, LANDMARKS) - centre) @ whitener.T,
+            "reach": np.float64(_REACH),
+            "target": np.float64(target),
+            "step_size": np.float64(self.step_size),
+            "tune": np.int64(tune),
+            "keep": np.int64(keep),
+        }
+        plans = [
+            {**shared, "start": whitener @ (start - centre), "seed": self.rng.integers(2**62)}
+            for start in self.starts
+        ]
+
+        def one(plan: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+            return jax.device_get(self.compiled.run(plan, self.numbers))
+
+        with ThreadPoolExecutor(min(CHAINS, os.cpu_count() or 1)) as pool:
+            runs = list(pool.map(one, plans))
+        found = {name: np.stack([run[name][: tune + keep] for run in runs]) for name in runs[0]}
+        self.starts = found["positions"][:, -1]
+        self.step_size = float(np.median(found["step_size"][:, -20:])) / 4
+        return found

@@ -1,0 +1,126 @@
+"""Seasons, estimated before the curve and shrunk toward none.
+
+Log sales are taken as a smooth trend plus seasons plus noise. How smooth the trend is and how
+strong the seasons are is averaged over a grid, by marginal likelihood, so a short or patternless
+history gets seasons near zero. Keeping them out of the sampler keeps it at a few dimensions; their
+uncertainty returns in the forecast.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from scipy.linalg import block_diag, cho_solve_banded, cholesky_banded
+
+_STIFFNESS = 10.0 ** np.arange(-1, 6)  # the trend's penalty on bending, relative to the noise
+_STRENGTH = 2.5 ** np.arange(-3, 5)  # the seasons' size, relative to the noise
+_TYPICAL_SIZE, _SIZE_SPREAD = 0.12, 1.2  # a log-normal prior for their size in log sales
+_WEEKS = 52
+
+
+@dataclass(frozen=True, eq=False)
+class Seasons:
+    """A Gaussian belief about the log effect of each phase of each cycle."""
+
+    cycles: tuple[int, ...]  # phases in each cycle: 7 weekdays, 52 weeks, 12 months, 4 quarters
+    mean: np.ndarray
+    covariance: np.ndarray
+    closed: tuple[int, ...] = ()  # phases of the first cycle in which nothing ever sells
+
+    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
+        """phases x draws."""
+        root = np.linalg.cholesky(self.covariance + 1e-10 * np.eye(len(self.mean)))
+        return self.mean[:, None] + root @ rng.standard_normal((len(self.mean), count))
+
+    def is_closed(self, design: np.ndarray) -> np.ndarray:
+        return design[:, list(self.closed)].sum(axis=1) > 0
+
+
+NO_SEASONS = Seasons((), np.zeros(0), np.zeros((0, 0)))
+
+
+def estimate_seasons(
+    log_sales: np.ndarray,
+    weights: np.ndarray,
+    design: np.ndarray,
+    cycles: tuple[int, ...],
+    others: np.ndarray,
+    closed: tuple[int, ...],
+) -> Seasons:
+    """Seasons from log sales with a weight for each period (0 for none).
+
+    `design` marks each period's phases, and `others` are further regressors, such as promotions
+    that would otherwise pass for seasons.
+    """
+    regressors = np.hstack([design, others])
+    trusted = weights
+    for _ in range(3):
+        mean, covariance, errors = _averaged(log_sales, trusted, regressors, cycles)
+        size = max(1.48 * np.median(np.abs(errors * np.sqrt(weights))[weights > 0]), 1e-3)
+        trusted = weights / (1 + weights * (errors / (3 * size)) ** 2)  # a spike is no season
+    phases = sum(cycles)
+    mean = mean[:phases]
+    # The factors average 1 over a cycle, so that seasons leave the market's size alone.
+    factors = np.exp(mean)
+    factors[list(closed)] = 0
+    blocks = np.split(factors, np.cumsum(cycles)[:-1])
+    mean = mean - np.repeat([np.log(block.mean()) for block in blocks], cycles)
+    return Seasons(cycles, mean, covariance[:phases, :phases], closed)
+
+
+def _averaged(
+    log_sales: np.ndarray, weights: np.ndarray, regressors: np.ndarray, cycles: tuple[int, ...]
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The coefficients' mean and covariance over the grid, and each period's error."""
+    count, columns = regressors.shape
+    freedom = np.count_nonzero(weights) - 2
+    root = block_diag(*map(_phase_root, cycles), np.eye(columns - sum(cycles)))
+    stacked = np.column_stack([regressors @ root, log_sales])
+    strengths = np.array(list(product(_STRENGTH, repeat=len(cycles))))
+    sizes = np.full((len(strengths), columns), 10.0)
+    sizes[:, : sum(cycles)] = np.repeat(strengths, cycles, axis=1)
+
+    scores, means, covariances, errors = [], [], [], []
+    for stiffness in _STIFFNESS:
+        bands = stiffness * _bending(count)
+        bands[0] += weights
+        factor = cholesky_banded(bands, lower=True)
+        detrended = stacked - cho_solve_banded((factor, True), weights[:, None] * stacked)
+        products = stacked.T @ (weights[:, None] * detrended)
+        precision = products[:-1, :-1] + np.eye(columns) / sizes[:, None] ** 2
+        spread = np.linalg.inv(precision)
+        mean = spread @ products[:-1, -1]
+        variance = np.maximum(products[-1, -1] - mean @ products[:-1, -1], 0) / freedom + 1e-5
+        log_sizes = np.log(strengths * np.sqrt(variance)[:, None] / _TYPICAL_SIZE)
+        cost = freedom * np.log(variance) + ((log_sizes / _SIZE_SPREAD) ** 2).sum(axis=1)
+        cost += np.linalg.slogdet(precision)[1] + 2 * np.log(sizes).sum(axis=1)
+        cost += 2 * np.log(factor[0]).sum() - (count - 2) * np.log(stiffness)
+        scores.append(-cost / 2)
+        means.append(mean)
+        covariances.append(spread * variance[:, None, None] + mean[:, :, None] * mean[:, None])
+        errors.append(detrended[:, -1] - mean @ detrended[:, :-1].T)
+
+    chances = np.exp(np.array(scores) - np.max(scores))
+    mean, second, error = (
+        np.tensordot(chances / chances.sum(), np.array(values), 2)
+        for values in (means, covariances, errors)
+    )
+    return root @ mean, root @ (second - np.outer(mean, mean)) @ root.T, error
+
+
+def _phase_root(phases: int) -> np.ndarray:
+    """A root of the phases' prior covariance. They sum to zero, and nearby weeks are alike."""
+    apart = np.abs(np.arange(phases) - np.arange(phases)[:, None])
+    alike = np.exp(-np.minimum(apart, phases - apart) / 3) if phases == _WEEKS else np.eye(phases)
+    return (np.eye(phases) - 1 / phases) @ np.linalg.cholesky(alike)
+
+
+def _bending(count: int) -> np.ndarray:
+    """The penalty on second differences, in lower banded form. A launch may bend more at first."""
+    firmness = np.minimum(np.arange(1, count - 1) / 6, 1.0) ** 2
+    bands = np.zeros((3, count))
+    stencil = (1.0, -2.0, 1.0)
+    for i, j in product(range(3), repeat=2):
+        if i >= j:
+            bands[i - j, j : j + count - 2] += stencil[i] * stencil[j] * firmness
+    return bands

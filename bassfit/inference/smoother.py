@@ -1,0 +1,54 @@
+"""The level in each period as all the other periods see it, from a filter run each way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.level import SHIFT_FACTOR, UNKNOWN_VARIANCE, Level, Period, Scatter, step
+
+_HELD = 1e-12  # scales away the drift where a prediction holds it already
+
+
+class Smoothed(NamedTuple):
+    """Arrays of periods x draws."""
+
+    log_trend: np.ndarray  # log sales without noise or seasons, in the history's units
+    level: Level  # given all periods
+    log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
+
+
+def smoothed(history: Period, rises: np.ndarray, scatter: Scatter) -> Smoothed:
+    hazard = np.cumsum(rises, axis=0)
+    covered = rises.copy()
+    for at in np.flatnonzero(history.continues[1:]) + 1:
+        covered[at] += covered[at - 1]
+    log_share = covered - hazard + np.log(-np.expm1(-covered))
+
+    # Going back, a period is reached by the drift of the period after it.
+    backward = history._replace(drift_weight=np.append(history.drift_weight[1:], 0.0))
+    before = _predictions(history, log_share, scatter, range(len(rises)))
+    after = _predictions(backward, log_share, scatter, range(len(rises))[::-1])
+    precision = 1 / before.variance + 1 / after.variance
+    others = Level(
+        (before.mean / before.variance + after.mean / after.variance) / precision, 1 / precision
+    )
+    still = history._replace(
+        drift_weight=history.drift_weight * _HELD, smear=history.smear / _HELD
+    )
+    level, log_likelihood = step(
+        np, others, Period(*(column[:, None] for column in still)), log_share, scatter
+    )
+    log_trend = level.mean + rises - hazard + np.log(-np.expm1(-rises))
+    return Smoothed(log_trend, level, log_likelihood)
+
+
+def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:
+    """The level in each period, given the periods that come earlier in `order`."""
+    means, variances = np.empty_like(log_share), np.empty_like(log_share)
+    drift = scatter.drift**2 * (1 + scatter.surprises * (SHIFT_FACTOR - 1))
+    level = Level(np.zeros_like(drift), np.full_like(drift, UNKNOWN_VARIANCE))
+    for at in order:
+        period = Period(*(column[at] for column in history))
+        means[at], variances[at] = level.mean, level.variance + drift * period.drift_weight
+        level, _ = step(np, level, period, log_share[at], scatter)
+    return Level(means, variances)

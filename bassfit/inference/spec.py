@@ -1,0 +1,244 @@
+"""The one description of a model, built the same way from keywords, flags or a TOML file."""
+
+import difflib
+import json
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bassfit.errors import BassfitError
+from bassfit.files import PathLike, write_files
+from bassfit.inference.belief import Belief, belief_from
+from bassfit.inference.prior import NAMES, Prior
+from bassfit.sales.calendar import PERIODS_PER_YEAR
+
+FORMAT = 1
+TIMED = ("p", "q", "r", "influence")
+TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0)}
+
+_SWITCHES = ("recovery", "seasons", "heavy_tails", "counts")
+
+
+@dataclass(frozen=True, repr=False)
+class ModelSpec:
+    """What the user knows and wants. Anything left out is learnt from the sales.
+
+    A *belief* is a number, which fixes the quantity; a pair, which is its 90% range; or a table
+    such as `{"median": 0.3, "range": [0.1, 0.6], "per": "year"}`. Without a time unit it is per
+    period of the data.
+
+    Attributes:
+        p: a belief about the rate at which people adopt on their own.
+        q: a belief about the rate at which they adopt through adopters.
+        r: a belief about the rate at which adopters stop influencing others.
+        influence: a belief about how long an adopter stays influential, in place of `r`.
+        noise: a belief about the scatter of log sales in one period.
+        drift: whether the market's level drifts, or a belief about how much in one period.
+        recovery: False gives the plain Bass model, r = 0.
+        seasons: whether to look for seasons where the calendar has them.
+        heavy_tails: whether a period may be a spike, or a sudden shift.
+        counts: whether the sales are counts. By default, small whole numbers are.
+        market_size: a number or a range, which no forecast will exceed.
+        launch: when sales began, if that was before the first period.
+        sold_before: what sold before the first period.
+        frequency: how long a period is, where the periods are plain numbers.
+        drivers: columns that move "p", "q" or "both", by name; a list of names moves both.
+        prior: a prior learnt from past launches, as `learn_prior` writes it.
+    """
+
+    p: Any = None
+    q: Any = None
+    r: Any = None
+    influence: Any = None
+    noise: Any = None
+    drift: Any = True
+    recovery: bool = True
+    seasons: bool = True
+    heavy_tails: bool = True
+    counts: bool | None = None
+    market_size: Any = None
+    launch: Any = None
+    sold_before: Any = None
+    frequency: str | None = None
+    drivers: Any = None
+    prior: Any = None
+
+    def __post_init__(self) -> None:
+        for name, value in self._given().items():
+            object.__setattr__(self, name, _checked(name, value))
+        ways = [name for name in ("r", "influence") if getattr(self, name)]
+        ways += [] if self.recovery else ["recovery = false"]
+        if len(ways) > 1:
+            raise BassfitError(f"{ways[0]} and {ways[1]} both set r. Keep one of them.")
+
+    def __repr__(self) -> str:
+        shown = {**self.to_dict(), **({"prior": "learnt from past launches"} if self.prior else {})}
+        return f"ModelSpec({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
+
+    @classmethod
+    def read(cls, path: PathLike) -> "ModelSpec":
+        """The spec in a TOML model file."""
+        try:
+            content = Path(path).read_bytes()
+            utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+            text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+            settings = tomllib.loads("\n".join(text.splitlines()))
+            if (version := settings.pop("format", FORMAT)) != FORMAT:
+                raise BassfitError(
+                    f"it has format {version!r}, and this bassfit reads format {FORMAT}. "
+                    "Upgrade bassfit."
+                )
+            return spec_from(None, settings)
+        except OSError as error:
+            cause = (error.strerror or str(error)).lower()
+            raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
+        except tomllib.TOMLDecodeError as error:
+            raise BassfitError(
+                f"{path}: not valid TOML: {error}. A line should read like: recovery = false"
+            ) from error
+        except BassfitError as error:
+            raise BassfitError(f"{path}: {error}") from error
+
+    def save(self, path: PathLike) -> None:
+        """Write a TOML model file."""
+        settings = {"format": FORMAT, **self.to_dict()}
+        tables = {key: value for key, value in settings.items() if isinstance(value, dict)}
+        lines = _assignments({key: settings[key] for key in settings if key not in tables})
+        for name, table in tables.items():
+            lines += ["", f"[{name}]", *_assignments(table)]
+        write_files({Path(path): "\n".join(lines) + "\n"})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The settings that differ from the defaults, as plain data."""
+        return {
+            name: value.to_dict() if isinstance(value, Belief) else value
+            for name, value in self._given().items()
+        }
+
+    def _given(self) -> dict[str, Any]:
+        values = ((field, getattr(self, field.name)) for field in fields(self))
+        return {field.name: value for field, value in values if value is not field.default}
+
+
+def spec_from(model: "ModelSpec | PathLike | None", settings: Mapping[str, Any]) -> ModelSpec:
+    """The spec or file `model`, with `settings` in place of what it says of the same things."""
+    known = [field.name for field in fields(ModelSpec)]
+    for name in settings:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, n=1)
+            guess = f" Did you mean {close[0]!r}?" if close else ""
+            raise BassfitError(f"unknown key {name!r}.{guess} The keys are {', '.join(known)}.")
+    if model is not None and not isinstance(model, ModelSpec):
+        model = ModelSpec.read(model)
+    base = model.to_dict() if model else {}
+    settings = {name: value for name, value in settings.items() if value is not None}
+    if {"r", "influence"} & set(settings) or settings.get("recovery") is False:
+        base = {key: base[key] for key in base if key not in ("r", "influence", "recovery")}
+    return ModelSpec(**{**base, **settings})
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name in (*_SWITCHES, "drift") and isinstance(value, bool | np.bool_):
+        return bool(value)
+    if name in _SWITCHES:
+        raise BassfitError(f"{name} is {value!r}, but must be true or false, without quotes.")
+    if name == "frequency":
+        if not isinstance(value, str) or value not in PERIODS_PER_YEAR:
+            raise BassfitError(f"frequency is {value!r}. Use {', '.join(PERIODS_PER_YEAR)}.")
+        return value
+    if name == "launch":
+        return str(value)
+    if name == "drivers":
+        return _checked_drivers(value)
+    if name == "prior":
+        return _checked_prior(value)
+    belief = belief_from(name, value)
+    if belief.per and name not in TIMED:
+        raise BassfitError(f"{name} takes no time unit. Leave out {belief.per!r}.")
+    if not belief.median and name in ("p", "influence", "noise", "market_size"):
+        raise BassfitError(f"{name} is 0, but must be above zero.")
+    if name == "sold_before":
+        if belief.spread:
+            raise BassfitError("sold_before is a range. Give one number.")
+        return belief.median
+    return belief
+
+
+def _checked_drivers(value: Any) -> dict[str, str] | None:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, Mapping | list | tuple):
+        raise BassfitError(f"drivers is {value!r}. Give a list of columns, such as ['price'].")
+    drivers = names if isinstance(names, Mapping) else dict.fromkeys(map(str, names), "both")
+    for column, target in drivers.items():
+        if not isinstance(target, str) or target not in TARGETS:
+            raise BassfitError(f"the driver {column!r} moves {target!r}. Use p, q or both.")
+    return {str(column): target for column, target in drivers.items()} or None
+
+
+def _checked_prior(value: Any) -> dict[str, Any]:
+    keys = ("frequency", "weights", "centres", "scales")
+    try:
+        prior = Prior.from_dict(value)
+        kinds, size = len(prior.weights), len(NAMES)
+        whole = (
+            set(value) == set(keys)
+            and value["frequency"] in (*PERIODS_PER_YEAR, "period")
+            and prior.weights.shape == (kinds,)
+            and prior.centres.shape == (kinds, size)
+            and prior.scales.shape == (kinds, size, size)
+            and (prior.weights > 0).all()
+            and np.isfinite(prior.density(prior.centres)).all()
+        )
+    except (AttributeError, KeyError, TypeError, ValueError):
+        whole = False
+    if not whole:
+        raise BassfitError(
+            f"prior is not a learnt prior, which has the keys {', '.join(keys)}. Learn it again; "
+            "or, for a belief about one rate, write a table such as [q] instead."
+        )
+    return {"frequency": value["frequency"], **{key: prior.to_dict()[key] for key in keys[1:]}}
+
+
+def _assignments(table: Mapping[str, Any]) -> list[str]:
+    # JSON's strings, numbers, booleans and lists are TOML too.
+    def written(value: Any) -> str:
+        return json.dumps(value, ensure_ascii=False)
+
+    return [
+        f"{key if key.isascii() and key.isidentifier() else written(key)} = {written(value)}"
+        for key, value in table.items()
+    ]
+
+
+def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
+    """The prior that `spec` asks for, in rates per period of the data."""
+
+    def periods_in(unit: str | None, name: str) -> float:
+        if unit in (None, "period", frequency):
+            return 1.0
+        if frequency == "period":
+            raise BassfitError(
+                f"{name} is given in {unit}s, but the periods are plain numbers. Say how long one "
+                "is with --frequency, such as --frequency month."
+            )
+        return PERIODS_PER_YEAR[frequency] / PERIODS_PER_YEAR[str(unit)]
+
+    prior = default
+    if spec.prior:
+        learnt = Prior.from_dict(spec.prior)
+        prior = learnt.stretched(1 / periods_in(spec.prior["frequency"], "the learnt prior"))
+    for name in ("p", "q", "r", "noise", "drift"):
+        if isinstance(belief := getattr(spec, name), Belief):
+            per_period = belief.median / periods_in(belief.per, name)
+            prior = prior.believing(name, per_period, belief.spread)
+    if belief := spec.influence:
+        length = belief.median * periods_in(belief.per, "influence")
+        prior = prior.believing("r", 1 / length, belief.spread)
+    for name, on in (("r", spec.recovery), ("drift", spec.drift), ("surprises", spec.heavy_tails)):
+        if on is False:
+            prior = prior.believing(name, 0.0, 0.0)
+    return prior

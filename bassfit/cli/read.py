@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-_OPTIONS = ("date", "sales", "sheet", "cumulative", "dayfirst", "every")
+_OPTIONS = ("date", "sales", "sheet", "cumulative", "dayfirst", "every", "decimal")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -46,6 +46,9 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         "--every",
         choices=("day", "week", "month", "quarter", "year"),
         help="sum the rows into periods of this length",
+    )
+    flags.add_argument(
+        "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
     )
 
 

@@ -1,10 +1,12 @@
 """The regular run of periods that sales sit on: its frequency, labels and continuation."""
 
-from typing import Literal
-
 import pandas as pd
 
-type Frequency = Literal["day", "week", "month", "quarter", "year", "period"]
+from bassfit.errors import BassfitError
+from bassfit.sales.dates import column_style
+from bassfit.sales.periods import DAYS, MONTHS, NUMBERS, Style, read_period
+from bassfit.sales.periods import Frequency as Frequency
+from bassfit.sales.phrases import quoted
 
 PERIODS_PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
 
@@ -39,6 +41,35 @@ def position_of(text_or_date: object, periods: pd.Index) -> int:
     A label that is longer than one period, such as "2023" among months, stands for its start.
     """
     text = str(text_or_date).strip()
-    if not isinstance(periods, pd.PeriodIndex):
-        return int(text) - int(periods[0])
-    return (pd.Period(text).asfreq(periods.freq, how="start") - periods[0]).n
+    dated = isinstance(periods, pd.PeriodIndex)
+    if (
+        isinstance(text_or_date, pd.Period)
+        and frequency_of(pd.PeriodIndex([text_or_date])) == "week"
+    ):
+        text = str(text_or_date.asfreq("D", how="start"))
+    style = column_style([text], "") if dated else Style(numbers="counts")
+    if style.numbers != "counts" and not read_period(text, style).kind:
+        style = style._replace(part="F")
+    day_first, month_first = (read_period(text, style._replace(order=o)) for o in ("dmy", "mdy"))
+    stamps = {stamp for stamp in (day_first, month_first) if stamp.kind}
+    if not stamps or any(s.kind not in ((DAYS, MONTHS) if dated else (NUMBERS,)) for s in stamps):
+        raise BassfitError(
+            f"{quoted(text)} is not a period of these sales. "
+            f"Write it like {labels(periods[:1])[0]}."
+        )
+    if not dated:
+        return stamps.pop().start - int(periods[0])
+    places = {
+        (
+            pd.Period(ordinal=s.start, freq="D" if s.kind == DAYS else "M").asfreq(
+                periods.freq, "start"
+            )
+            - periods[0]
+        ).n
+        for s in stamps
+    }
+    if len(places) > 1:
+        raise BassfitError(
+            f"{quoted(text)} can be read with the day or the month first. Write it like 2024-02-01."
+        )
+    return places.pop()

@@ -1,53 +1,197 @@
-"""`read_sales`: a file or a table in, one product's dated sales out."""
+"""`read_sales` and `read_many`: a file or a table in, dated sales out."""
 
-import sys
-from pathlib import Path
+import io
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
+from bassfit.sales import choice
+from bassfit.sales.assembly import assemble
+from bassfit.sales.grid import as_typed
+from bassfit.sales.indexed import as_series, series_entries
+from bassfit.sales.options import ColumnName, Options
+from bassfit.sales.phrases import Refusal, quoted
+from bassfit.sales.rows import Rows
 from bassfit.sales.series import Sales
+from bassfit.sales.sources import is_file, open_grids, source_name
+from bassfit.sales.tables import Table, find_tables
+from bassfit.sales.vocabulary import TOTAL, plain
 
 
 def read_sales(
     path_or_frame: Any,
-    date: str | int | None = None,
-    sales: str | int | None = None,
+    date: ColumnName | None = None,
+    sales: ColumnName | None = None,
     *,
     sheet: str | int | None = None,
     cumulative: bool | None = None,
     dayfirst: bool | None = None,
     every: str | None = None,
+    decimal: str | None = None,
+    drivers: ColumnName | Sequence[ColumnName] | None = None,
 ) -> Sales:
-    """Read a tidy table: dates in the first column or the index, and sales in the last."""
-    data, source = path_or_frame, "the data"
-    if isinstance(data, Sales):
+    """Read one product's sales as they were saved. `notes` on the result says what was assumed.
+
+    Args:
+        path_or_frame: a CSV, TSV, workbook or Parquet file; "-" for standard input; a DataFrame;
+            a Series on periods, dates or integers; a list or array of figures; or `Sales`.
+        date: the column of dates, by name or by number from 1; or several, as "Year+Quarter".
+        sales: the column of sales; the row, where periods run across the columns.
+        sheet: the workbook's sheet, by name or by number from 1.
+        cumulative: whether the figures are a running total. By default the header decides.
+        dayfirst: whether 01/02/2024 is 1 February. By default the whole column decides.
+        every: sum the rows by "day", "week", "month", "quarter" or "year".
+        decimal: the decimal mark, "." or ",". By default the figures decide.
+        drivers: further columns, such as a price or a yes/no flag, for `Sales.drivers`.
+
+    Raises:
+        BassfitError: where the data are ambiguous or unreadable. It says what settles that.
+
+    >>> read_sales(pd.Series([3, 5, 9], index=[2022, 2023, 2024])).frequency
+    'year'
+    """
+    options = Options(date, sales, sheet, cumulative, dayfirst, every, decimal, _names(drivers))
+    source = source_name(path_or_frame)
+    if isinstance(path_or_frame, Sales):
+        return _again(path_or_frame, options)
+    try:
+        data = _tabular(path_or_frame)
+        if isinstance(data, pd.Series):
+            name = "sales" if data.name is None else str(data.name)
+            if not options.drivers and (quick := series_entries(data)):
+                return assemble(quick[0], options, name, source, [], spacing=quick[1])
+            index = data.index.rename("period") if data.index.dtype.kind in "iu" else data.index
+            data, options = data.set_axis(index).to_frame(name), replace(options, sales=name)
+        table, notes = _open(data, options)
+        rows = _rows(table, options, notes)
+        column = choice.choose_sales(table, rows.dates, rows.drivers, options, notes)
+        return _series(rows, column, np.arange(len(table.rows)), source, notes)
+    except Refusal as refusal:
+        raise refusal.about(source) from refusal.__cause__
+
+
+def read_many(
+    path_or_frame: Any, by: ColumnName | None, **options: Any
+) -> dict[str, Sales | BassfitError]:
+    """Read every series of a file, in the order of the file, with the keywords of `read_sales`.
+
+    In a long file, `by` is the column that names each row's series. Where each product has a row,
+    `by` is the header above their names. With `by=None`, each column of figures is a series.
+
+    A series that cannot be read has its error in place of its sales. A fault of the whole file
+    is raised.
+    """
+    chosen = Options(**options | {"drivers": _names(options.get("drivers")), "by": by})
+    source = source_name(path_or_frame)
+    try:
+        data = _tabular(path_or_frame)
+        table, notes = _open(data.to_frame() if isinstance(data, pd.Series) else data, chosen)
+        find = _by_rows if by is not None and not table.grid.turned else _by_columns
+        rows, found = find(table, chosen, notes)
+    except Refusal as refusal:
+        raise refusal.about(source) from refusal.__cause__
+
+    def read(name: str, column: int, places: np.ndarray) -> Sales | BassfitError:
+        try:
+            return replace(_series(rows, column, places, source, [*notes]), name=name)
+        except Refusal as refusal:
+            return refusal.about(f"{source}, series {quoted(name)}")
+
+    return {name: read(name, *where) for name, where in found.items()}
+
+
+type _Found = tuple[Rows, dict[str, tuple[int, np.ndarray]]]
+
+
+def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
+    assert options.by is not None
+    key = choice.named_column(table, options.by, "--by")
+    rows = _rows(table, options, notes)
+    column = choice.choose_sales(table, rows.dates, [*rows.drivers, key], options, notes)
+    names, codes = rows.series_names(key, column)
+    order = np.argsort(codes, kind="stable")
+    groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names) + 1)))[1:-1]
+    return rows, {
+        as_typed(name): (column, places)
+        for name, places in zip(names, groups, strict=True)
+        if len(places) and not _is_total(name)
+    }
+
+
+def _by_columns(table: Table, options: Options, notes: list[str]) -> _Found:
+    rows = _rows(table, options, notes)
+    names = choice.series_names(table, rows.dates, rows.drivers, options.by)
+    everything = np.arange(len(table.rows))
+    return rows, {name: (c, everything) for name, c in names.items() if not _is_total(name)}
+
+
+def _is_total(name: str) -> bool:
+    return bool(TOTAL.fullmatch(plain(name).removeprefix("grand ")))
+
+
+def _names(drivers: ColumnName | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
+    if drivers is None:
+        return ()
+    return (drivers,) if isinstance(drivers, str | int) else tuple(drivers)
+
+
+def _tabular(data: Any) -> Any:
+    if is_file(data) or isinstance(data, pd.DataFrame | pd.Series):
         return data
-    if isinstance(data, str | Path):
-        source = Path(data).name
-        data = pd.read_csv(sys.stdin if data == "-" else data, comment="#")
-    if isinstance(data, pd.DataFrame):
-        if data.shape[1] > 1:
-            data = data.set_index(date or data.columns[0])
-        data = data[sales or data.columns[-1]]
-    if not isinstance(data, pd.Series):
-        data = pd.Series(data, index=range(1, len(data) + 1))
-    index = data.index
-    if index.dtype.kind == "i" and index.min() < 1800:
-        periods = pd.RangeIndex(index.min(), index.max() + 1, name="period")
-    else:
-        if not isinstance(index, pd.PeriodIndex):
-            days = pd.DatetimeIndex([pd.Period(str(label)).start_time for label in index])
-            step = np.diff(days).min() / np.timedelta64(1, "D")
-            week = "W-" + (days[0] - pd.Timedelta(days=1)).strftime("%a").upper()
-            codes = ((365, "Y"), (89, "Q"), (28, "M"), (7, week), (0, "D"))
-            index = days.to_period(next(code for least, code in codes if step >= least))
-        periods = pd.period_range(index.min(), index.max(), name="period")
-    values = data.set_axis(index).reindex(periods).to_numpy(float)
-    if not (values > 0).any():
-        raise BassfitError(f"{source}: every figure is zero, so there is nothing to forecast.")
-    kept = slice(int(np.argmax(values > 0)), np.flatnonzero(~np.isnan(values))[-1] + 1)
-    spans = np.ones(len(values), int)
-    return Sales(periods[kept], values[kept], spans[kept], False, str(data.name or "sales"), source)
+    try:
+        table = as_series(data)
+    except (TypeError, ValueError) as error:
+        raise Refusal(f"this cannot be laid out as a table ({error}).") from error
+    if table is None:
+        raise Refusal(
+            f"sales cannot be read from {type(data).__name__}. Give a path, a DataFrame, a Series "
+            "or a list of figures."
+        )
+    return table
+
+
+def _again(sales: Sales, options: Options) -> Sales:
+    """Sales that are already read stay as they are, unless they are to be summed or differenced."""
+    if missing := [name for name in options.drivers if name not in sales.drivers]:
+        raise BassfitError(
+            f"{sales.source}: these sales were read without the column {quoted(missing[0])}. "
+            "Read the file again with drivers=."
+        )
+    if not options.cumulative and options.every in (None, sales.frequency):
+        return sales
+    if not sales.drivers.empty:
+        raise BassfitError(f"{sales.source}: give every= and cumulative= when reading the file.")
+    text = io.StringIO(sales.to_csv())
+    again = read_sales(text, cumulative=bool(options.cumulative), every=options.every)
+    return replace(again, name=sales.name, source=sales.source, notes=sales.notes + again.notes)
+
+
+def _open(data: Any, options: Options) -> tuple[Table, list[str]]:
+    notes: list[str] = []
+    grids = open_grids(data, options.sheet, notes)
+    tables = [table for grid in grids for table in find_tables(grid)]
+    table = choice.choose_table(tables, options, notes)
+    if table.origins:
+        notes.append("The table of years against months or quarters was read as one series.")
+    elif table.grid.turned:
+        notes.append("The periods run across the columns.")
+    return table, notes
+
+
+def _rows(table: Table, options: Options, notes: list[str]) -> Rows:
+    drivers = list(
+        dict.fromkeys(choice.named_column(table, n, "a driver") for n in options.drivers)
+    )
+    dates = choice.date_columns(table, options, notes)
+    return Rows(table, dates, drivers, options)
+
+
+def _series(rows: Rows, column: int, places: np.ndarray, source: str, notes: list[str]) -> Sales:
+    table = rows.table
+    entries = rows.entries(column, places, notes)
+    name, header = table.names[column] or "sales", " ".join(table.headers[column]).strip()
+    return assemble(entries, rows.options, name, source, notes, header=header, title=table.title)

@@ -108,9 +108,11 @@ class Sales:
         )
 
     def _needs_spans(self) -> bool:
-        figures = self.values[~np.isnan(self.values)]
-        plain = len(figures) == len(self) and (np.diff(figures) < 0).any()
-        return self.opening_total or not plain
+        """Whether a reader would have to guess: at gaps, at a running total, at lone quarters."""
+        if self.opening_total or np.isnan(self.values).any():
+            return True
+        steps, zeros = np.diff(self.values), self.values[-9:] == 0
+        return bool(len(steps) > 20 and (steps < 0).sum() <= 1) or bool(zeros.sum() >= 4)
 
 
 def _figure(value: float) -> str:

@@ -60,11 +60,12 @@ def from_networkx(graph: Any, weight: str | None = "weight") -> Graph:
     if not labels:
         raise BassfitError("The graph has no nodes. Add some before simulating on it.")
     number = {label: index for index, label in enumerate(labels)}
-    ends, weights = [], []
+    ends: list[int] = []
+    weights = []
     for source, target, attributes in graph.edges(data=True):
         ends += number[source], number[target]
         value = attributes.get(weight, 1)
-        if not (type(value) is int or isinstance(value, Real)) or not 0 <= value < np.inf:
+        if not isinstance(value, int | Real) or not 0 <= float(value) < np.inf:
             raise BassfitError(
                 f"The edge from {source!r} to {target!r} has the weight {value!r}, "
                 "but a weight must be a finite number, zero or more."

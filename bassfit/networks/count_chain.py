@@ -56,7 +56,7 @@ def _event_times(key: Array, scenario: Scenario, first: Array) -> Array:
 
     zero = jnp.zeros((), jnp.float64)
     times = jnp.where(jnp.arange(2 * size + 1) < first, zero, jnp.inf)  # the last place is spare
-    state = (zero, first, jnp.int32(0), zero, zero, times)
+    state: tuple[Array, ...] = (zero, first, jnp.int32(0), zero, zero, times)
     return lax.while_loop(lambda state: state[0] <= end, step, state)[-1][:-1]
 
 
@@ -103,7 +103,7 @@ def _who(
     pool = lax.fori_loop(
         jnp.int32(0),
         jnp.int32(size),
-        lambda place, state: _exchange(*state, place, _at(picks, place)),
+        lambda place, state: _exchange(state[0], state[1], place, _at(picks, place)),
         (ranks, jnp.int32(0)),
     )[0]
     recovery = jnp.zeros_like(recoveries).at[pool].set(recoveries)
@@ -130,7 +130,7 @@ def _occupants(picks: Array, places: Array, swaps: Array) -> Array:
         return asked + ~swaps_first, done + swaps_first, pool, found
 
     pool = jnp.arange(size + 1, dtype=jnp.int32)
-    state = (jnp.int32(0), jnp.int32(0), pool, pool[:-1])
+    state: tuple[Array, ...] = (jnp.int32(0), jnp.int32(0), pool, pool[:-1])
     return lax.while_loop(lambda state: state[0] < size, step, state)[-1]
 
 

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +21,8 @@ _TARGET = re.compile(
     rf"(target|tgt|dst|dest|destination|to|alter|receiver|recipient|referred|referee){_NOUN}*"
     rf"|{_NOUN}+[2b]"
 )
+_GROUPED = re.compile(r"\d{1,3}(?P<mark>[,. '])\d{3}((?P=mark)\d{3})*(?!(?P=mark))[.,]\d+")
+_NUMBERED = re.compile(r"\d+(\.0)?|#?n/?a|nan|null|", re.I)
 _WEIGHT = re.compile(r"(edge|link|tie)?(weights?|strength)|w|value")
 _NODE = re.compile(
     rf"{_SOURCE.pattern}|{_TARGET.pattern}|{_NOUN}+"
@@ -35,24 +38,29 @@ def read_edge_list(
     weight: str | bool = True,
 ) -> Graph:
     """The graph in `path`. Labels stay text, in order of first appearance."""
-    path, notes = Path(path), []  # type: Path, list[str]
+    path = Path(path)
+    notes: list[str] = []
     header, rows = _take_header(read_rows(path, notes), columns, notes)
+    no_links = BassfitError(f"{path}: found no links. Each row needs two nodes, as in: ann,bob")
     if not any(sum(map(bool, cells)) > 1 for _, cells in rows):
-        raise BassfitError(f"{path}: found no links. Each row needs two nodes, as in: ann,bob")
+        raise no_links
     _check_shape(path, header, rows)
     source, target = _node_columns(path, header, rows, columns)
     weighted = _weight_column(path, header, rows, weight, (source, target))
 
     numbers: dict[str, int] = {}
     links: dict[tuple[int, ...], float] = {}
-    listed = 0
-    for line, cells in rows:
-        labels = _cell(cells, source), _cell(cells, target)
+    listed, lone = 0, []
+    for (line, cells), labels in zip(rows, _labels(rows, source, target), strict=True):
         ends = tuple(numbers.setdefault(label, len(numbers)) for label in labels if label)
         if len(set(ends)) == 2:
             listed += 1
             value = 1.0 if weighted is None else _weight(path, line, _cell(cells, weighted))
             links[ends] = value + (0 if weighted is None else links.get(ends, 0))
+        else:
+            lone.append(line)
+    if not links:
+        raise no_links
     if not directed:
         links = _undirected(links)
 
@@ -66,8 +74,11 @@ def read_edge_list(
         notes.append(f"Took column {weighted + 1} as the weights.")
     if listed > len(links):
         notes.append(f"Merged {counted(listed - len(links), 'repeated link')}.")
-    if len(rows) > listed:
-        notes.append(f"{counted(len(rows) - listed, 'row')} named one node only, and gave no link.")
+    if lone:
+        notes.append(
+            f"{counted(len(lone), 'row')} gave a node and no link, first on line {lone[0]}."
+        )
+    notes.append(_lookalikes(numbers))
     return Graph.from_edges(
         f'graph "{path.name}"',
         list(numbers),
@@ -76,6 +87,28 @@ def read_edge_list(
         directed=directed,
         notes=tuple(filter(None, notes)),
     )
+
+
+def _labels(rows: list[Row], source: int, target: int) -> list[tuple[str, ...]]:
+    """Each row's two nodes. Where they are numbered, 12.0 is 12, and NA or a total is nobody."""
+    pairs: list[tuple[str, ...]] = [(_cell(row, source), _cell(row, target)) for _, row in rows]
+    if rows[-1][1][0].casefold() == "total" and not all(pairs[-1]):
+        pairs[-1] = ()
+    labels = {label for pair in pairs for label in pair}
+    if not all(_NUMBERED.fullmatch(label) for label in labels):
+        return pairs
+    plain = {label: label.partition(".")[0] if label[:1].isdigit() else "" for label in labels}
+    return [tuple(plain[label] for label in pair) for pair in pairs]
+
+
+def _lookalikes(labels: Iterable[str]) -> str:
+    """A note on the first two labels that may be one node, if there are any."""
+    seen: dict[str | float, str] = {}
+    for label in labels:
+        other = seen.setdefault(_number(label) or _word(label) or label, label)
+        if other != label:
+            return f'"{other}" and "{label}" look alike, but were read as two nodes.'
+    return ""
 
 
 def _take_header(
@@ -209,6 +242,8 @@ def _undirected(links: dict[tuple[int, ...], float]) -> dict[tuple[int, ...], fl
 
 
 def _number(cell: str) -> float | None:
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped["mark"], "")
     try:
         value = float(cell.replace(",", "."))
     except ValueError:

@@ -23,6 +23,7 @@ _MARKS = (
 _OTHER_FORMAT = re.compile(r'\s*(<\?xml|<graphml|<gexf|[\[{]\s*["\[{]|\*vertices|graph\s*\[)', re.I)
 _NETWORKX_ATTRIBUTES = re.compile(r"\{('.*)?\}\s*$")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([^,})]+)")
+_QUOTED_CELL = re.compile(r'(?<![^\n\t;,|])"(?:[^"]|"")*+"(?![^\n\t;,|])')
 _TRAILING_COMMENT = re.compile(r"\s+#(\s.*)?$")
 
 
@@ -35,10 +36,10 @@ def read_rows(path: Path, notes: list[str]) -> list[Row]:
             "or read it with NetworkX and pass the graph."
         )
     lines, comments = [], 0
-    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+    for number, line in _records(text):
         if line.lstrip().startswith(("#", "%", "//")):
             comments += 1
-        elif line.strip() and not re.fullmatch(r'"?sep=."?', line):
+        elif line.strip() and not re.fullmatch(r'"?sep=."?|```\w*', line):
             lines.append((number, _plain(line)))
     if comments:
         notes.append(f"Skipped lines that start with #, % or // as comments: {comments:,}.")
@@ -47,6 +48,16 @@ def read_rows(path: Path, notes: list[str]) -> list[Row]:
     separator = _separator([line for _, line in lines[:200]])
     cells = _split((line for _, line in lines), separator)
     return [(number, row) for (number, _), row in zip(lines, cells, strict=True) if any(row)]
+
+
+def _records(text: str) -> Iterator[tuple[int, str]]:
+    """Numbered lines. A line break inside a quoted cell counts as a space."""
+    text = re.sub(r"\r\n?", "\n", text).replace("\v", " ")
+    text = _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\v"), text)
+    number = 1
+    for line in text.split("\n"):
+        yield number, line.replace("\v", " ")
+        number += 1 + line.count("\v")
 
 
 def _text(path: Path, notes: list[str]) -> str:
@@ -65,7 +76,7 @@ def _text(path: Path, notes: list[str]) -> str:
         # A wrong guess can misspell labels, but it keeps them apart, so the graph is the same.
         notes.append("The file is not UTF-8, so it was read as Windows-1252.")
         text = data.decode("cp1252", "backslashreplace")
-    return unicodedata.normalize("NFC", re.sub("[\ufeff\u200b\x1a]", "", text))
+    return unicodedata.normalize("NFKC", re.sub("[\ufeff\u200b\x1a]", "", text))
 
 
 def _plain(line: str) -> str:

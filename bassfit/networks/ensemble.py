@@ -71,7 +71,7 @@ def histories(
     """These fields of `History` for `count` runs from number `start`, each as runs x nodes."""
 
     def one(number: Array) -> tuple[Array, ...]:
-        key = jax.random.fold_in(jax.random.key(seed, impl="threefry4x32"), number)
+        key = jax.random.fold_in(jax.random.key(seed, impl="philox4x32"), number)
         history: History = (
             count_chain.run(key, scenario)
             if layout is None
@@ -79,7 +79,7 @@ def histories(
         )
         return tuple(getattr(history, field) for field in fields)
 
-    numbers = (start + jnp.arange(count)).astype(jnp.uint32)
+    numbers = jnp.asarray(start + jnp.arange(count), jnp.uint32)
     if count == 1:
         return tuple(values[None] for values in one(numbers[0]))
     return jax.vmap(one)(numbers)
@@ -102,10 +102,14 @@ class Ensemble:
         """`reduce(*fields)` for every run, one row each. Only the reduced rows are kept."""
         layout, scenario = jax.device_put((layout_of(self.network), self.scenario))
         size = batch_size(self.network)
+        # Fields that cost little are found together, which saves compiling once for each.
+        found = tuple(
+            dict.fromkeys(("adoption", *(() if layout is None else ["recovery"]), *fields))
+        )
 
         def rows_from(start: int) -> np.ndarray:
-            batch = histories(layout, scenario, self.seed, start, count=size, fields=fields)
-            return reduce(*(np.asarray(values)[: runs.stop - start] for values in batch))
+            batch = histories(layout, scenario, self.seed, start, count=size, fields=found)
+            return reduce(*(np.asarray(batch[found.index(f)])[: runs.stop - start] for f in fields))
 
         def fill(start: int) -> None:
             result[start - runs.start :][:size] = rows_from(start)

@@ -15,9 +15,11 @@ from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.names import as_network
 from bassfit.simulation.rates import checked_rate, checked_times
 
-_LARGE_COMPLETE = 100
-_LARGE_SIDE = {1: 100, 2: 100, 3: 40}  # by dimension: from here a lattice counts as unbounded
+_LARGE_COMPLETE = 1000
+_LARGE_SIDE = {1: 1000, 2: 100, 3: 40}  # by dimension: from here a lattice counts as unbounded
 _TOLERANCE = 0.003  # how far the degree equations may be from the simulator's mean
+
+type _Distribution = tuple[Any, Any] | None  # degrees and their shares; None if complete
 
 
 def adoption(
@@ -34,10 +36,10 @@ def adoption(
     t = jnp.asarray(checked_times(t), jnp.float64)
     network = None if network is None else as_network(network)
     if network is None or (isinstance(network, Complete) and network.size >= _LARGE_COMPLETE):
-        return -jnp.expm1(-complete.hazard(t, *rates))
+        return _equations(t, rates, None)
     if isinstance(network, Lattice) and _is_large(network):
         if len(network.sides) == 1:
-            return degrees.adopted_share(t, *rates, *_degree_distribution(network))
+            return _equations(t, rates, _degree_distribution(network))
         return -jnp.expm1(-lattice.hazard(t, *rates, len(network.sides)))
     check_size(network)
     return _checked_by_simulation(
@@ -55,21 +57,29 @@ def _is_large(network: Lattice) -> bool:
     return len(sides) in _LARGE_SIDE and min(sides) >= _LARGE_SIDE[len(sides)]
 
 
-def _degree_distribution(network: Network) -> tuple[Any, Any]:
+def _degree_distribution(network: Network) -> _Distribution:
+    if isinstance(network, Complete):
+        return None
     if isinstance(network, Graph):
         return network.degree_distribution
-    degree = len(network.shifts) if isinstance(network, Lattice) else network.size - 1
-    return jnp.array([degree]), jnp.ones(1)
+    return jnp.array([len(network.shifts)]), jnp.ones(1)
+
+
+def _equations(t: Array, rates: Any, distribution: _Distribution) -> Array:
+    p, q, r = rates
+    if distribution is None:
+        return -jnp.expm1(-complete.hazard(t, p, q, r))
+    return degrees.adopted_share(t, p, q, r, *distribution)
 
 
 @partial(jax.jit, static_argnames=("size", "batch"))
 def _checked_by_simulation(
-    t: Array, rates: Array, distribution: tuple, layout: Layout, size: int, batch: int
+    t: Array, rates: Array, distribution: _Distribution, layout: Layout, size: int, batch: int
 ) -> Array:
     fixed = lax.stop_gradient(rates)
     grid = mean.sample_times(fixed)
     shares, error, batches = mean.mean_shares(layout, fixed, size, batch)
-    gap = jnp.abs(degrees.adopted_share(grid, *fixed, *distribution) - shares).max()
+    gap = jnp.abs(_equations(grid, fixed, distribution) - shares).max()
 
     def simulated() -> Array:
         curve = _following_rates(size, batch, shares, rates, layout, batches)
@@ -77,7 +87,7 @@ def _checked_by_simulation(
         return jnp.maximum(jnp.interp(t, grid, curve), -jnp.expm1(-rates[0] * jnp.clip(t, 0, 1e18)))
 
     agree = gap <= jnp.maximum(_TOLERANCE, 3 * error)
-    return lax.cond(agree, lambda: degrees.adopted_share(t, *rates, *distribution), simulated)
+    return lax.cond(agree, lambda: _equations(t, rates, distribution), simulated)
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0, 1))

@@ -1,0 +1,108 @@
+"""The adoption curve of a large 2D or 3D lattice, from a table.
+
+No closed equation is known. The table holds log(H' / p), the factor by which word of mouth raises
+a non-adopter's hazard, as a cubic B-spline over p / (p + q), r / q and time. H is its integral, so
+H always rises, starts as p t, and ends at the rate p. benchmarks/curve_table.py builds the table.
+"""
+
+from functools import cache, partial
+from importlib.resources import files
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+import bassfit.precision  # noqa: F401
+
+TABLE_FILE, TABLE_FORMAT = "lattice_table.npz", 1
+TABLE_UNIT = 2.0**-10  # the coefficients are stored as whole multiples of this
+SMALLEST_SHARE = 1e-10  # of p in p + q; below it q is held back
+RECOVERY_SCALE = 0.3  # the r / q in the middle of its axis, near the percolation thresholds
+_LAST_HAZARD = 30.0  # the p t at which the time axis ends
+_STRETCH = 2.0  # knots lie closer early on, where the wave is
+
+_GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
+
+
+@partial(jax.jit, static_argnames="dimensions")
+def hazard(t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int) -> Array:
+    """H = -log S at the times `t`, of any shape and order. It is zero before launch."""
+    whole, part, _ = _integrals(t, p, q, r, dimensions)
+    return whole + part
+
+
+@partial(jax.jit, static_argnames="dimensions")
+def hazard_increments(
+    edges: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
+) -> Array:
+    """The rise of H between neighbouring times in `edges`: positive even where H dwarfs it."""
+    whole, part, least = _integrals(edges, p, q, r, dimensions)
+    return jnp.maximum(jnp.diff(whole) + jnp.diff(part), jnp.diff(least))
+
+
+def table_time(position: ArrayLike, share: ArrayLike) -> Array:
+    """(p + q) t at `position`, from 0 to 1 along the time axis, where p / (p + q) = `share`."""
+    return jnp.expm1(_span(share) * jnp.sinh(_STRETCH * position))
+
+
+def _span(share: ArrayLike) -> Array:
+    return jnp.log1p(_LAST_HAZARD / share) / np.sinh(_STRETCH)
+
+
+def _integrals(
+    t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
+) -> tuple[Array, Array, Array]:
+    """H up to the last knot before `t`, H from there on, and half the hazard of p alone."""
+    t, p, q, r = (jnp.asarray(x, jnp.float64) for x in (t, p, q, r))
+    t = jnp.where(t < 0, 0.0, jnp.minimum(t, 1e18))
+    # The pace is p + q, unless that would put the share of p below the table's edge.
+    share = jnp.hypot((p + 1e-100) / (p + q + 1e-100), SMALLEST_SHARE)
+    pace = (p + 1e-100) / share
+    cubics = _cubics_in_time(share, r / (r + RECOVERY_SCALE * q + 1e-100), dimensions)
+    cells, span = len(cubics), _span(share)
+
+    def integral(cell: Array, reach: Array) -> Array:
+        within = reach[..., None] * (_GAUSS_POINTS + 1) / 2
+        a, b, c, d = jnp.moveaxis(cubics[cell], -1, 0)[..., None]
+        grown = jnp.exp(_STRETCH * (cell[..., None] + within) / cells)
+        # The last term and the factor after it are d(table_time) / d(position).
+        logs = a + within * (b + within * (c + within * d)) + span * (grown - 1 / grown) / 2
+        heights = jnp.exp(logs) * (grown + 1 / grown)
+        return reach * span * _STRETCH / (4 * cells) * (heights * _GAUSS_WEIGHTS).sum(-1)
+
+    totals = jnp.cumsum(integral(jnp.arange(cells), jnp.ones(cells)))
+    inside = jnp.minimum(pace * t, _LAST_HAZARD / share)
+    position = jnp.arcsinh(jnp.log1p(inside) / span) * cells / _STRETCH
+    cell = jnp.clip(position.astype(jnp.int32), 0, cells - 1)
+    beyond = (pace * t - inside) * jnp.exp(cubics[-1].sum())
+    whole = jnp.concatenate([jnp.zeros(1), totals])[cell]
+    return p / pace * whole, p / pace * (integral(cell, position - cell) + beyond), p * t / 2
+
+
+def _cubics_in_time(share: Array, recovery: Array, dimensions: int) -> Array:
+    """For each cell of the time axis, the coefficients of log(H' / p) in rising powers."""
+    table = _table(dimensions)
+    row, by_row = _cell(1 - jnp.log(share) / np.log(SMALLEST_SHARE), table.shape[0])
+    column, by_column = _cell(recovery, table.shape[1])
+    block = lax.dynamic_slice(table, (row, column, jnp.int32(0)), (4, 4, table.shape[2]))
+    spline = TABLE_UNIT * (jnp.outer(by_row, by_column)[..., None] * block).sum((0, 1))
+    return jnp.stack([spline[:-3], spline[1:-2], spline[2:-1], spline[3:]], axis=1) @ _BASIS.T
+
+
+_BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+
+
+def _cell(position: Array, coefficients: int) -> tuple[Array, Array]:
+    """The first of the four B-splines that reach `position`, from 0 to 1, and their values."""
+    scaled = position * (coefficients - 3)
+    first = jnp.clip(scaled.astype(jnp.int32), 0, coefficients - 4)
+    x = scaled - first
+    return first, _BASIS[0] + x * (_BASIS[1] + x * (_BASIS[2] + x * _BASIS[3]))
+
+
+@cache
+def _table(dimensions: int) -> np.ndarray:
+    with (files("bassfit.diffusion") / TABLE_FILE).open("rb") as file, np.load(file) as stored:
+        return stored[f"lattice_{dimensions}d"]

@@ -1,0 +1,65 @@
+import jax
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+import bassfit
+from bassfit.networks import shortest_paths
+from bassfit.networks.ensemble import count_by
+
+
+def by_dijkstra(sources, targets, waits, start):
+    hub = len(start)
+    rows, columns = np.append(sources, [hub] * hub), np.append(targets, range(hub))
+    matrix = csr_array((np.append(waits, start), (rows, columns)), (hub + 1, hub + 1))
+    return dijkstra(matrix, indices=hub)[:-1]
+
+
+def draws(nodes, edges, closed):
+    random = np.random.default_rng(1)
+    start, waits = np.full(nodes, np.inf, np.float32), random.exponential(size=edges)
+    start[random.choice(nodes, 4)] = random.exponential(size=4)
+    return start, np.where(random.random(edges) < closed, np.inf, waits).astype(np.float32)
+
+
+def assert_same_until(horizon, found, expected):
+    found, expected = (np.minimum(np.ravel(x), horizon) for x in (found, expected))
+    np.testing.assert_allclose(found, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [nx.cycle_graph(3000), nx.lollipop_graph(80, 500), nx.random_labeled_tree(3000, seed=0)],
+    ids=["narrow front", "front that overflows", "tree"],
+)
+def test_edges(graph):
+    network = bassfit.as_network(graph)
+    solve = jax.jit(shortest_paths.on_edges)
+    for closed, horizon in ((0, np.inf), (0.01, np.inf), (0, 30.0)):
+        start, waits = draws(len(graph), len(network.sources), closed)
+        found = solve(shortest_paths.Edges.of(network), start, waits, horizon)
+        expected = by_dijkstra(network.sources, network.targets, waits, start)
+        assert_same_until(horizon, found, expected)
+
+
+@pytest.mark.parametrize("shape", [(1001,), (9, 1, 2, 4, 3)])
+def test_lattices(shape):
+    lattice = bassfit.lattice(shape)
+    numbers = np.arange(lattice.size).reshape(lattice.sides)
+    targets = np.array([np.roll(numbers, -step, axis) for axis, step in lattice.shifts])
+    sources = np.broadcast_to(numbers, targets.shape)
+    solve = jax.jit(shortest_paths.on_lattice, static_argnums=0)
+    for closed, horizon in ((0, np.inf), (0.3, np.inf), (0, 3.0)):
+        start, waits = draws(lattice.size, targets.size, closed)
+        found = solve(lattice, start.reshape(numbers.shape), waits.reshape(targets.shape), horizon)
+        assert_same_until(horizon, found, by_dijkstra(sources, targets, waits, start))
+
+
+@pytest.mark.parametrize("shape", [(3, 50), (50, 3)])
+def test_counting(shape):
+    times = np.random.default_rng(0).choice([0, 0.1, 2, np.inf], shape).astype(np.float32)
+    t = np.array([2, -1, 0, 0.1, 0.2, 2, np.inf])
+    expected = ((times[..., None] <= t) & np.isfinite(times)[..., None]).sum(1)
+    np.testing.assert_array_equal(count_by(times, t), expected)

@@ -56,7 +56,7 @@ def assemble(
     if not running and entries.covers is None:
         if not every or spacing.unit != "day":
             spacing, values = with_longer_periods(spacing, values, notes)
-        if options.cumulative is None and (not every or len(np.unique(np.diff(entries.rows))) < 3):
+        if options.cumulative is None:
             weigh_rise(values, spacing.unit, notes)
     if every:
         notes.append(f"The rows were {'taken' if running else 'summed'} by {every}.")
@@ -139,7 +139,7 @@ def _check_reach(rows: Spacing, entries: Entries, running: bool) -> None:
         raise Refusal(
             f"nothing lies between {rows.label(rows.ends[widest])} ({word} {before}) and "
             f"{rows.label(rows.ends[widest + 1])} ({word} {after}), so one of them seems "
-            f"mistyped. Correct or remove that {word}."
+            f"mistyped. Correct or remove it, or add blank {word}s for the periods between."
         )
 
 

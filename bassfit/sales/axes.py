@@ -45,29 +45,52 @@ def names_time(header: str) -> bool:
         return False
     if measure and re.search(r"\b(per|a|by|to|this|last|each)\b|/", text):
         return False
-    return text == "t" or any(pattern.search(text) for pattern in _TIME_WORDS)
+    # Short words count only by themselves: "Audi Q5" is no quarter.
+    found = [match[0] for pattern in _TIME_WORDS for match in pattern.finditer(text)]
+    spelt_out = any(len(word) > 3 or not word.isascii() for word in found)
+    return spelt_out or _only_names_time(header)
+
+
+def _only_names_time(header: str) -> bool:
+    text = words.header_words(header)
+    rest = text
+    for pattern in _TIME_WORDS:
+        rest = pattern.sub("", rest)
+    rest = re.sub(r"\b(fiscal|calendar|iso|no|nr|num|number|since launch)\b|\W", "", rest)
+    return text == "t" or bool(text and not rest and any(map(str.isalpha, text)))
 
 
 def find_axes(survey: Survey, rows: np.ndarray, columns: np.ndarray) -> list[Axis]:
     """Every column that could date the rows, each by itself."""
     block = survey.sorts[np.ix_(rows, columns)]
     periods, numbers = (block == PERIOD), (block == NUMBER)
-    axes, unnamed = [], 1
+    axes: list[Axis] = []
+    first = True
     for place, column in enumerate(columns):
         holds = periods[:, place] | numbers[:, place]
-        if holds.sum() < 2 and not periods[:, place].any():
+        spelt = periods[:, place].any()
+        if holds.sum() < 2 and not spelt:
             continue
         above = survey.texts[rows[: np.argmax(holds)], column]
         named = names_time(header := next((text for text in above[::-1] if text), ""))
-        # Sales may look like years by chance, but hardly in the table's first numbers.
-        if not named and not periods[:, place].any():
-            if unnamed <= 0 or words.SALES.search(words.header_words(header)):
+        by_chance = not named and not spelt
+        # Across a sheet, the cell before the years heads the products and not the years.
+        text = "" if survey.grid.turned else words.header_words(header)
+        if by_chance:
+            if text and words.plain(header) in survey.reserved:
                 continue
-            unnamed -= 1
+            settled = any(axis.strength > Strength.COUNTED for axis in axes)
+            if settled or words.SALES.search(text) or (words.COUNTER.search(text) and not first):
+                continue
         axis = _axis(survey, rows[holds], int(column), header, named)
-        if axis:
+        if axis and by_chance and axis.strength == Strength.GUESSED:
+            # Order numbers look like Excel's days, and sales beyond the first column like years.
+            exact = axis.yearly and len(axis.rows) == holds.sum() > 2
+            if words.COUNTER.search(text.removeprefix("unnamed")) or not (first or exact):
+                axis = None
+        if axis and (first or not by_chance or axis.strength > Strength.COUNTED):
             axes.append(axis)
-            unnamed += axis.strength == Strength.COUNTED and not named and len(axes) == 1
+        first &= not by_chance
     return axes
 
 
@@ -80,11 +103,17 @@ def _axis(survey: Survey, rows: np.ndarray, column: int, header: str, named: boo
         other = style._replace(order=order)
         stamps |= {text: read_period(text, other) for text in stamps if not stamps[text].kind}
     read = np.array([stamps[text].kind > 0 for text in texts])
-    if read.mean() <= 0.6:
+    # Products of one file may be dated or only numbered.
+    numbered = np.array([text.isdecimal() for text in texts]) & _only_names_time(header)
+    if (read | numbered).mean() <= 0.6 or not read.any():
         return None
     kinds, starts, lengths = np.array([stamp for stamp in stamps.values() if stamp.kind]).T
     dated = np.isin(kinds, (DAYS, MONTHS))
     spelt = (survey.sorts[rows[read], column] == PERIOD).mean() > 0.5
+    if named and not spelt and not _only_names_time(header):  # "Last month" may head sales
+        steps = np.diff(np.unique(starts)) if len(np.unique(starts)) > 1 else np.ones(1)
+        named = bool(words.DATE.search(words.header_words(header))) and dated.all()
+        named |= bool(np.median(steps) <= lengths[0])
     if spelt or named:
         strength = Strength.DATED if dated.any() else Strength.NAMED
     elif dated.all() and _evenly_spaced(kinds[0], np.unique(starts), lengths[0]):
@@ -104,7 +133,10 @@ def _evenly_spaced(kind: int, starts: np.ndarray, length: int) -> bool:
         return kind == MONTHS
     if kind == DAYS:
         return bool(np.median(steps) == 1 or (len(steps) > 1 and regular_days(starts)))
-    return bool(np.median(steps) <= (3 if length == 1 else length) or np.ptp(steps) == 0)
+    return bool(
+        np.median(steps) <= (3 if length == 1 else length)
+        or (len(steps) > 1 and np.ptp(steps) == 0)
+    )
 
 
 def _counts(numbers: np.ndarray) -> bool:
@@ -120,9 +152,8 @@ def best_axis(axes: list[Axis], survey: Survey, columns: np.ndarray) -> Axis:
     return max([*joined, *axes], key=_rank)
 
 
-def _rank(axis: Axis) -> tuple[bool, bool, int, int]:
-    dated = axis.strength >= Strength.GUESSED
-    return dated and axis.variety > 1, axis.strength >= Strength.NAMED, axis.variety, axis.strength
+def _rank(axis: Axis) -> tuple[bool, int, int]:
+    return axis.variety > 1, axis.strength, axis.variety
 
 
 def _with_parts(year: Axis, axes: list[Axis], survey: Survey, columns: np.ndarray) -> Axis:

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from bassfit.sales.phrases import Refusal, listed, quoted
 from bassfit.sales.series import COVERS
 from bassfit.sales.survey import NONE, NUMBER, PERIOD, TEXT, sort_of
 from bassfit.sales.tables import Table
+
+
+class NoSales(Refusal):
+    """No column could be the sales."""
 
 
 def choose_table(tables: list[Table], options: Options, notes: list[str]) -> Table:
@@ -27,7 +32,8 @@ def choose_table(tables: list[Table], options: Options, notes: list[str]) -> Tab
             tables = [table for table in tables if finder(table, name)] or tables
     strongest = max(map(_strength, tables))
     tables = [table for table in tables if _strength(table) == strongest]
-    tables = [table for table in tables if figure_columns(table)] or tables[:1]
+    if len(tables) > 1:
+        tables = [table for table in tables if figure_columns(table)] or tables[:1]
     sheets = list(dict.fromkeys(table.grid.sheet for table in tables))
     if any(table.origins for table in tables):  # its years alone also pass for a table
         tables = [table for table in tables if not (table.axis and table.axis.yearly)]
@@ -112,6 +118,11 @@ def _date_matches(table: Table, name: ColumnName) -> bool:
 
 def date_columns(table: Table, options: Options, notes: list[str]) -> tuple[int, ...]:
     if options.date is None:
+        counter = (
+            table.axis.columns if table.axis and table.axis.strength == Strength.COUNTED else ()
+        )
+        if options.sales is not None and set(counter) & set(matching(table, options.sales)):
+            table = replace(table, axis=None)
         return _found_dates(table, notes)
     columns = [named_column(table, part, "--date") for part in _date_parts(table, options.date)]
     if table.axis and set(columns) == set(table.axis.columns):
@@ -150,7 +161,7 @@ def _refuse_unread_dates(table: Table) -> None:
         if names_time(name) or (digits > len(labels) / 2 and not table.axis):
             row = next((row for row in labels if sorts[row] == TEXT), labels[0])
             raise Refusal(
-                f"{table.place(table.rows.start + row, column)} holds {quoted(texts[row])}, and "
+                f"{table.place(table.rows.start + int(row), column)} holds {quoted(texts[row])}, and "
                 "neither that nor anything beside it can be read as a period. Write periods "
                 "such as 2024, 2024Q1, 2024-02 or 2024-02-29, and sales as plain numbers."
             )
@@ -184,13 +195,13 @@ def sales_columns(table: Table, dates: tuple[int, ...], taken: list[int]) -> lis
     """The columns that could be sales: no counter, price, share or part of a date."""
     figures = [column for column in figure_columns(table, dates) if column not in taken]
     if not figures:
-        raise Refusal(
-            "no column of figures was found beside the dates. Sales must be numbers; with one "
-            "row an order, add a column that holds 1."
+        raise NoSales(
+            "no column of numbers was found beside the dates. Name the sales with --sales; or, "
+            "with one row an order, count the rows with --every."
         )
     likely = [column for column in figures if not _is_something_else(table, column)]
     if not likely:
-        raise Refusal(
+        raise NoSales(
             f"{_menu(table, figures)} can only be taken for a counter, a price or the like, not "
             "sales. If sales are there, name them with --sales."
         )
@@ -219,7 +230,7 @@ def choose_sales(
     word = table.grid.column_word
     if options.sales is not None:
         column = named_column(table, options.sales, "--sales")
-        if column in dates and table.axis and table.axis.strength > Strength.COUNTED:
+        if column in dates:
             raise Refusal(f"{table.called(column)} holds the dates. Give --sales another {word}.")
         return column
     likely = sales_columns(table, dates, taken)

@@ -45,6 +45,8 @@ def read_dates(cells: pa.Array, header: str, options: Options, notes: list[str])
     style = column_style(texts, header)
     _refuse_days_without_years(texts)
     table = _settle_order(texts, style, options, notes)
+    if style.part != "F":
+        _check_short_pairs(texts, table, notes)
     kinds = table[:, 0]
     dated = np.isin(kinds, (DAYS, MONTHS))
     if dated.any():
@@ -97,7 +99,7 @@ def column_style(texts: list[str], header: str) -> Style:
 def _bare_style(texts: list[str], weekly: bool, quarterly: bool) -> Style:
     values = np.array([float(text) for text in texts])
     middle = np.sort(values)[len(values) // 2]
-    if all(re.fullmatch(r"\d\d?\.\d{4}", text) for text in texts):
+    if all(re.fullmatch(r"\d\d?\.\d{4}|(0\d|1[0-2])(19|20)\d\d", text) for text in texts):
         return Style()
     if FIRST_YEAR <= middle <= LAST_YEAR:
         parts = np.round(values % 1, 3)
@@ -140,10 +142,27 @@ def _refuse_days_without_years(texts: list[str]) -> None:
         return
     one_digit = any(re.search(r"(?<!\d)\d(?!\d)", text) for text, _ in pairs)
     if one_digit or len({pair[0] for _, pair in pairs}) > 1 or min(steps) == 7:
-        raise Refusal(
-            f"dates such as {quoted(pairs[0][0])} seem to be days without a year. Save them with "
-            "the year in four digits."
-        )
+        raise _no_year(pairs[0][0])
+
+
+def _check_short_pairs(texts: list[str], table: np.ndarray, notes: list[str]) -> None:
+    """01/24 is a month and a year only if the column then steps by months or quarters."""
+    pairs = [n for n, text in enumerate(texts[:400]) if re.fullmatch(r"\d\d?[-/ ]\d\d?", text)]
+    if len(pairs) < max(2, len(texts[:400]) / 2):
+        return
+    steps = np.diff(np.unique(table[pairs, 1]))
+    short = any(len(texts[n]) == 3 for n in pairs)
+    if short or not len(steps) or np.median(steps) > 3:
+        raise _no_year(texts[pairs[0]])
+    month = np.datetime64(int(table[pairs[0], 1]), "M")
+    notes.append(f"{quoted(texts[pairs[0]])} was read as the month {month}.")
+
+
+def _no_year(example: str) -> Refusal:
+    return Refusal(
+        f"dates such as {quoted(example)} seem to be days without a year. Save them with the "
+        "year in four digits."
+    )
 
 
 def _settle_order(texts: list[str], style: Style, options: Options, notes: list[str]) -> np.ndarray:
@@ -215,6 +234,9 @@ def give_years(stamps: Stamps, title: str, notes: list[str]) -> Stamps:
                 starts[row] = starts[before] + (starts[row] - starts[before]) % 12
                 kinds[row] = MONTHS
         return Stamps(np.where(kinds == YEARLESS, UNREAD, kinds), starts, lengths)
+    if (kinds == NUMBERS).any() and (lengths[rows] == 3).all():  # Q3, Q4, Q5
+        kinds[rows], starts[rows], lengths[rows] = NUMBERS, starts[rows] // 3 + 1, 1
+        return Stamps(kinds, starts, lengths)
     length = lengths[rows].min()
     kinds[rows[lengths[rows] > length]] = UNREAD
     rows = rows[lengths[rows] == length]

@@ -70,9 +70,11 @@ def _decode(content: bytes, notes: list[str]) -> str:
 def _code_page(sample: bytes) -> str:
     # Detectors guess wildly from a lone accent, so only whole foreign words are left to one.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff].){3}", sample):
-        return "cp1250" if re.search(rb"[a-z][\x9f\xb9\xf1]\W|pa\x9f", sample, re.I) else "cp1252"
+        return "cp1250" if re.search(rb"[a-z]([\x9f\xbf]|\xf1\W|[\xb3\xb9][a-z])", sample, re.I) else "cp1252"
     if re.search(rb"[\xc0-\xff][\xe0-\xff]{4}", sample):
         return "cp1251"
+    if re.search(rb"(?<![\x80-\xff])(?:[\x81-\x9f].){2}", sample):
+        return "cp932"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()

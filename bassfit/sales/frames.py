@@ -18,7 +18,7 @@ def read_frame(frame: pd.DataFrame) -> Grid:
         levels = []
     names = [(_index_name(level), *[""] * (depth - 1)) for level in levels]
     names += [name if depth > 1 else (name,) for name in frame.columns]
-    if isinstance(frame.columns, pd.RangeIndex) and frame.columns.start == 0:
+    if frame.columns.equals(pd.RangeIndex(frame.shape[1])):
         names[len(levels) :] = [("",)] * frame.shape[1]
     chunks = []
     for name, column in zip(names, [*levels, *(cells for _, cells in frame.items())], strict=True):

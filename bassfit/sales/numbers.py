@@ -70,7 +70,7 @@ def read_figures(
     """
     texts, codes = distinct(cells)
     both = np.array([_readings(text) for text in texts]).reshape(-1, 2)
-    doubtful = np.abs(both[:, 0] - both[:, 1]) > 0
+    doubtful = np.isfinite(both).all(axis=1) & (both[:, 0] != both[:, 1])
     mark, notes = decimal or _evident(both), []
     if mark is None and doubtful.any():
         example = int(np.argmax(doubtful))
@@ -88,6 +88,9 @@ def read_figures(
     values = both[:, ".,".index(mark or ".")].copy()
     if decimal is None and not doubtful.any():
         values = np.fmax(both[:, 0], both[:, 1])
+    shares = np.array(["%" in text for text in texts], bool)
+    if (~shares & (values > 0)).any():
+        values[shares] = np.nan
     dashes, unreadable = np.zeros((2, len(texts)), bool)
     for place in np.flatnonzero(~np.isfinite(values)):
         dashes[place] = is_dash(texts[place])

@@ -19,7 +19,7 @@ CLOCK = (
     r"\s*(?:Z|[A-Z]{2,4})?\s*(?:[+-]\d\d?:?\d{0,2})?(\s\d{4})?$"
 )
 FOOTNOTE = re.compile(
-    r"(?:[*†‡¹²³⁴]+|\[\w{1,3}\]|\(\w\)|\s\d\)|(?<=\d\d)\s?[aepr]|"
+    r"(?:[*†‡¹²³⁴]+|\[\w{1,8}\]|\(\w\)|\s\d\)|(?<=\d\d)\s?[aepr]|"
     r"\(?\b(?:est|estimated?|prelim|preliminary|provisional|partial|actuals?|revised)\.?\)?)$",
     re.I,
 )
@@ -30,9 +30,10 @@ _SPELLINGS = {
     "H": "h hy half s semester semestre halbjahr",
     "N": "m month mo monat mois mes",
     "P": "p period periode periodo d day tag",
-    "F": "fy cy y yr year fiscal jahr gj",
-    "": "of de del the st nd rd th er o e c ending ended end beginning commencing starting we wc "
-    "to 年 月 日 第 年第 年度 년 월 일 \u0433 mon tue tues wed thu thur thurs fri sat sun "
+    "F": "fy cy fiscal gj",
+    "A": "y yr year jahr",
+    "": "of de del the st nd rd th er o e c x ending ended end beginning commencing starting we "
+    "wc to 年 月 日 第 年第 年度 년 월 일 \u0433 mon tue tues wed thu thur thurs fri sat sun "
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch "
     "donnerstag freitag samstag sonntag di mi do fr sa so",
 }
@@ -89,7 +90,7 @@ def tokens(text: str) -> tuple[str, tuple[int, ...]]:
             shape += "M"
             numbers.append(MONTH_NUMBERS[word])
         elif word in _ORDINALS:
-            shape += "n"
+            shape += "Qn" if word.startswith("i") else "n"
             numbers.append(_ORDINALS[word])
         elif word == "fq":
             shape += "Q"
@@ -97,7 +98,7 @@ def tokens(text: str) -> tuple[str, tuple[int, ...]]:
             shape += _LETTERS.get(word, "?")
     if shape == "n" and "月" in text:
         shape = "M"
-    return shape, tuple(numbers)
+    return shape.replace("QnQ", "Qn").replace("QQ", "Q").replace("QnH", "Hn"), tuple(numbers)
 
 
 def _bare(whole: str, fraction: str, style: Style) -> Stamp:
@@ -117,6 +118,8 @@ def _bare(whole: str, fraction: str, style: Style) -> Stamp:
         return _part(number, style.part, int(digits))
     if len(whole) == 4:
         return _months(number, 1, 12)
+    if len(whole) == 6 and whole[:2] <= "12":
+        return _months(int(whole[2:]), int(whole[:2]), 1)
     if len(whole) == 6 or (len(whole) == 5 and style.part == "Q"):
         return _part(int(whole[:4]), style.part, int(whole[4:]))
     if len(whole) in (8, 14):
@@ -127,18 +130,27 @@ def _bare(whole: str, fraction: str, style: Style) -> Stamp:
 
 
 def _from_words(shape: str, numbers: tuple[int, ...], style: Style) -> Stamp:
-    if shape in ("Fn", "Fnn") and numbers[0] > 9:
+    if shape == "An":
+        return Stamp(NUMBERS, numbers[0])
+    shape = re.sub("[FA]+", "F", shape)
+    if shape in ("Fn", "Fnn"):
         return _months(_century(numbers[0]), 1, 12)
-    if re.fullmatch(r"[WNPF][nx]|[nx][WNP]", shape):
+    if re.fullmatch(r"[WNP][nx]|[nx][WNP]", shape):
         return Stamp(NUMBERS, numbers[0])
     if shape in ("Qn", "nQ"):
-        return Stamp(YEARLESS, 3 * numbers[0] - 3, 3) if 1 <= numbers[0] <= 4 else NOTHING
+        return (
+            Stamp(YEARLESS, 3 * numbers[0] - 3, 3)
+            if 1 <= numbers[0] <= 4
+            else Stamp(NUMBERS, numbers[0])
+        )
     if shape == "M":
         return Stamp(YEARLESS, numbers[0] - 1)
     if re.fullmatch(r"[nM]QY|nHY", shape) and len(numbers) == 2:
         return _part(numbers[1], shape[1], numbers[0])
     if shape in ("Qx", "Hx"):  # Q124
         return _part(_century(numbers[0] % 100), shape[0], numbers[0] // 100)
+    if shape == "QL":  # Q12024
+        return _part(numbers[0] % 10_000, "Q", numbers[0] // 10_000)
     fiscal, shape = shape.startswith("F"), shape.replace("F", "")
     split_year = re.fullmatch(r"[QH]n[Yn]n", shape) and _follows(*numbers[1:])
     if split_year or re.fullmatch(r"[QHWNP]n[Yn]", shape):
@@ -189,6 +201,9 @@ def _from_range(shape: str, numbers: tuple[int, ...], style: Style) -> Stamp:
     """A week or whole months, given by the first and the last day."""
     if len(shape) == len(numbers) == 6:
         first, last = (_from_date(shape[a:b], numbers[a:b], style) for a, b in ((0, 3), (3, 6)))
+    elif shape in ("MnnY", "nnMY"):
+        month, days = (numbers[0], numbers[1:3]) if shape[0] == "M" else (numbers[2], numbers[:2])
+        first, last = (_day(numbers[3], month, day) for day in days)
     elif shape in ("MnMnY", "nMnMY"):
         last = _from_date(shape[2:], numbers[2:], style)
         first = _from_date(shape[2:], (*numbers[:2], numbers[4]), style)

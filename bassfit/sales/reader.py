@@ -68,7 +68,7 @@ def read_sales(
             data, options = data.set_axis(index).to_frame(name), replace(options, sales=name)
         table, notes = _open(data, options)
         rows = _rows(table, options, notes)
-        column = choice.choose_sales(table, rows.dates, rows.drivers, options, notes)
+        column = _sales_column(rows, rows.drivers, notes)
         return _series(rows, column, np.arange(len(table.rows)), source, notes)
     except Refusal as refusal:
         raise refusal.about(source) from refusal.__cause__
@@ -85,7 +85,8 @@ def read_many(
     A series that cannot be read has its error in place of its sales. A fault of the whole file
     is raised.
     """
-    chosen = Options(**options | {"drivers": _names(options.get("drivers")), "by": by})
+    options["drivers"] = _names(options.get("drivers"))
+    chosen = Options(by=by, **options)
     source = source_name(path_or_frame)
     try:
         data = _tabular(path_or_frame)
@@ -111,7 +112,7 @@ def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
     assert options.by is not None
     key = choice.named_column(table, options.by, "--by")
     rows = _rows(table, options, notes)
-    column = choice.choose_sales(table, rows.dates, [*rows.drivers, key], options, notes)
+    column = _sales_column(rows, [*rows.drivers, key], notes)
     names, codes = rows.series_names(key, column)
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names) + 1)))[1:-1]
@@ -173,7 +174,9 @@ def _again(sales: Sales, options: Options) -> Sales:
 def _open(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
-    tables = [table for grid in grids for table in find_tables(grid)]
+    named = (options.by, options.sales, *options.drivers)
+    reserved = frozenset(plain(name) for name in named if isinstance(name, str))
+    tables = [table for grid in grids for table in find_tables(grid, reserved)]
     table = choice.choose_table(tables, options, notes)
     if table.origins:
         notes.append("The table of years against months or quarters was read as one series.")
@@ -190,8 +193,20 @@ def _rows(table: Table, options: Options, notes: list[str]) -> Rows:
     return Rows(table, dates, drivers, options)
 
 
+def _sales_column(rows: Rows, taken: list[int], notes: list[str]) -> int:
+    try:
+        return choice.choose_sales(rows.table, rows.dates, taken, rows.options, notes)
+    except choice.NoSales:
+        if not rows.options.every or not rows.repeats_dates():
+            raise
+    notes.append("No column holds quantities, so each row was counted as one sale.")
+    return rows.dates[0]
+
+
 def _series(rows: Rows, column: int, places: np.ndarray, source: str, notes: list[str]) -> Sales:
     table = rows.table
     entries = rows.entries(column, places, notes)
     name, header = table.names[column] or "sales", " ".join(table.headers[column]).strip()
+    if column in rows.dates:
+        name = header = "orders"
     return assemble(entries, rows.options, name, source, notes, header=header, title=table.title)

@@ -11,7 +11,7 @@ from bassfit.sales.axes import labels_of
 from bassfit.sales.choice import label_columns, matching
 from bassfit.sales.dates import Stamps, give_years, hours_of, read_dates
 from bassfit.sales.entries import OPENING, Entries
-from bassfit.sales.grid import as_typed, distinct
+from bassfit.sales.grid import as_typed, distinct, filled
 from bassfit.sales.numbers import Figures, evident_decimal, read_figures, with_flags
 from bassfit.sales.options import Options
 from bassfit.sales.periods import DAYS, MONTHS, NUMBERS, UNREAD, YEARLESS
@@ -38,6 +38,26 @@ class Rows:
             names = [table.names[column] for column in dates]
             self.labels = labels_of(table.grid, self.rows, dates, names)
             self.stamps = read_dates(self.labels, names[0], options, self.notes)
+            if options.every or options.by is not None:
+                self._fill_dates_down()
+
+    def _fill_dates_down(self) -> None:
+        """A date that stands once beside several regions' rows holds for all of them."""
+        blank = ~filled(self.labels)
+        if not blank.any():
+            return
+        named = np.zeros(len(blank), bool)
+        for column in self._label_columns:
+            texts, codes = self.texts(column)
+            named |= np.array([bool(t) and not words.is_summary(t) for t in texts])[codes]
+        above = np.maximum.accumulate(np.where(blank & named, 0, np.arange(len(blank))))
+        # Where nearly every row has a date, a blank is a fault and not a merged cell.
+        if (blank & named).mean() > 0.2:
+            self.stamps = Stamps(*(array[above] for array in self.stamps))
+
+    def repeats_dates(self) -> bool:
+        starts = self.stamps.starts[self.stamps.kinds == DAYS] if self.dates else np.zeros(0)
+        return len(np.unique(starts)) < len(starts)
 
     def texts(self, column: int) -> tuple[list[str], np.ndarray]:
         if column not in self._texts:
@@ -45,6 +65,10 @@ class Rows:
         return self._texts[column]
 
     def figures(self, column: int) -> Figures:
+        """A column's numbers. The column of dates stands for a count of the rows."""
+        if column in self.dates and column not in self._figures:
+            ones, none = np.where(self.stamps.kinds, 1.0, np.nan), np.zeros(len(self.rows), bool)
+            self._figures[column] = Figures(ones, none, none, [])
         if column not in self._figures:
             cells, delimiter = self._cells(column), self.table.grid.delimiter
             figures = read_figures(cells, self.options.decimal, self._likely_decimal, delimiter)
@@ -88,6 +112,9 @@ class Rows:
         dated = self.stamps.kinds != UNREAD if self.dates else np.ones(len(codes), bool)
         has_figure = ~np.isnan(self.figures(column).values)
         unnamed = np.array([not name for name in names])[codes]
+        if (unnamed & dated).mean() > 0.2:  # each name stands once, above its further rows
+            above = np.maximum.accumulate(np.where(unnamed & dated, 0, np.arange(len(codes))))
+            codes, unnamed = codes[above], unnamed[above]
         if (unnamed & dated & has_figure).any():
             cause = "does not say which series the row belongs to. Fill it in."
             raise self._refuse(int(np.argmax(unnamed & dated & has_figure)), key, cause)
@@ -120,20 +147,32 @@ class Rows:
         self, column: int, chosen: np.ndarray, notes: list[str]
     ) -> tuple[np.ndarray, Stamps]:
         stamps = Stamps(*(array[chosen] for array in self.stamps))
+        if self.options.by is not None and not stamps.kinds.any():  # a series with its own form
+            header = self.table.names[self.dates[0]]
+            stamps = read_dates(self.labels.take(chosen), header, self.options, notes)
         if (stamps.kinds == YEARLESS).any():
             headings = (self.table.title, self.table.names[column], self.table.names[self.dates[0]])
             stamps = give_years(stamps, " ".join(headings), notes)
         dated = stamps.kinds != UNREAD
         figures = self.figures(column)
         has_figure = ~np.isnan(figures.values[chosen]) & ~figures.dashes[chosen]
-        last = np.flatnonzero(dated)[-1] if dated.any() else len(chosen)
+        *_, before, last = [-1, len(chosen), *np.flatnonzero(dated)[-2:]]
+        if last - before > 1 and dated.sum() > 2 and not has_figure[last] and not self.drivers:
+            dated[last], last = False, before  # a date by itself under the table
         sums = np.concatenate([[0], np.nancumsum(np.where(dated, figures.values[chosen], 0))])
         left_out, since = [], 0
         for place in np.flatnonzero(~dated & has_figure):
             label, value = self._label(chosen[place]), figures.values[chosen[place]]
             botched = sum(map(str.isdigit, label)) > len(label) / 3
             sums_up = np.isclose(value, (sums[place], sums[place] - sums[since])).any()
-            summary = words.is_summary(label) or (sums_up and not botched and place - since > 1)
+            among_months = (
+                self.stamps.kinds[chosen[place]] == YEARLESS and stamps.lengths[place] > 1
+            )
+            summary = (
+                among_months
+                or words.is_summary(label)
+                or (sums_up and not botched and place - since > 1)
+            )
             if not summary and (botched or place < last) and (label or value):
                 raise self._refuse(
                     chosen[place],
@@ -143,7 +182,7 @@ class Rows:
                 )
             row = self.rows[chosen[place]] + self.table.grid.first_row
             left_out.append(f"{row} ({quoted(label)})" if label else str(row))
-            since = place + 1
+            since = int(place) + 1
         if not dated.any():
             raise Refusal(f"{self.table.called(self.dates[0])} holds no periods. Check --date.")
         if left_out:
@@ -222,6 +261,9 @@ class Rows:
             return kept
         for other in self._label_columns:
             texts, codes = self.texts(other)
+            if len(texts) <= 30 and len(kinds := np.unique(codes[chosen])) > 1:
+                examples = listed(sorted(quoted(texts[code]) for code in kinds), 3)
+                notes.append(f"The sums take in every {self.table.called(other)}: {examples}.")
             for code in self._total_labels(other):
                 sums_up = codes[chosen] == code
                 equal = np.isclose(values[sums_up].sum(), values[kept & ~sums_up].sum(), rtol=0.05)

@@ -85,9 +85,10 @@ def regular_days(days: np.ndarray) -> Spacing | None:
     into, left = days - first_day(months), first_day(months + 1) - days - 1
     four_weekly = len(steps) > 2 and (steps == 28).all()
     if steps.min() >= 24 and not four_weekly:
-        if ((into < 7) | (left < 7)).all():
-            # Fiscal months end on a set weekday, a few days to either side of the month's end.
-            closing = (left < 7).sum() > len(days) / 3
+        # Fiscal months end on a set weekday, and others on a working day, near the month's end.
+        weekday = not (steps % 7).any() and ((into < 7) | (left < 7)).all()
+        if weekday or (into < 7).all() or (left < 7).all() or ((into < 3) | (left < 3)).all():
+            closing = (left < 7).sum() >= len(days) / 3
             months = month_of(days + (-7 if closing else 7))
             if np.diff(months).all():
                 return _months(months, np.ones(len(days), int), closing)

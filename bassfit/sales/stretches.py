@@ -29,10 +29,11 @@ def with_longer_periods(
         size = int(steps[first])  # the figures `first` to `last` are this far apart
         name = _LONGER.get(spacing.unit, {}).get(size)
         at_end = last == len(steps)
-        jumps = values[last] > 2 * values[max(0, first - 2) : first + 1].max()
+        phase = spacing.ends[first] % size
+        short = first + (phase > 0 or first == 0)  # the figures before this cover one period
+        jumps = values[short : last + 1].min() > 2 * values[max(0, short - 3) : short].max()
         if name is None or (last - first < (3 if size == 7 else 2) and not (at_end and jumps)):
             continue
-        phase = spacing.ends[first] % size
         if phase == 0 and size != 7:  # dated by the first month
             run = np.arange(first, last + at_end)
             ends[run] += size - 1

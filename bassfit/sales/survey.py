@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bassfit.sales import limits
 from bassfit.sales.grid import Grid, distinct
 from bassfit.sales.numbers import is_dash, is_missing, is_number
 from bassfit.sales.periods import is_period
+from bassfit.sales.phrases import Refusal
 
 BLANK, NONE, NUMBER, PERIOD, TEXT = range(5)
 
@@ -16,12 +18,18 @@ class Survey:
     grid: Grid
     texts: np.ndarray
     sorts: np.ndarray
+    reserved: frozenset[str] = frozenset()  # headers that the user named as something else
 
     @classmethod
     def of(cls, grid: Grid, known: dict[str, int], most_columns: int | None = None) -> "Survey":
         """`known` keeps the sorts of texts from one survey to the next."""
         height, width = grid.shape
         width = min(width, most_columns or width)
+        if width > limits.COLUMNS:
+            raise Refusal(
+                f"the table has {width:,} {grid.column_word}s, and the limit is "
+                f"{limits.COLUMNS:,}. Save it with one row a period and product."
+            )
         height = min(height, max(40, min(2000, 60_000 // max(width, 1))))
         texts, codes = distinct(grid.take(np.arange(height)[:, None], np.arange(width)))
         known.update({text: sort_of(text) for text in texts if text not in known})

@@ -14,7 +14,7 @@ from bassfit.sales.phrases import quoted
 from bassfit.sales.survey import BLANK, NONE, NUMBER, PERIOD, TEXT, Survey
 
 _HEADER_ROWS = 8
-_ROWS_SEARCHED_FOR_DATES = 60
+_ROWS_SEARCHED_FOR_DATES = 200
 
 
 @dataclass(frozen=True)
@@ -50,20 +50,31 @@ class Table:
         return self.grid.place(row, column) + (f" ({self.called(column)})" if name else "")
 
 
-def find_tables(grid: Grid, turn: bool = True) -> list[Table]:
+def find_tables(grid: Grid, reserved: frozenset[str] = frozenset(), turn: bool = True) -> list[Table]:
     """The tables with periods down the rows, then those with periods across the columns."""
     if not all(grid.shape):
         return []
     known: dict[str, int] = {}
-    survey = Survey.of(grid, known)
+    survey = replace(Survey.of(grid, known), reserved=reserved)
     down = list(_tables(survey))
     across = []
     if turn and _may_run_across(survey, down):
-        across = list(_tables(Survey.of(grid.turn(), known, _ROWS_SEARCHED_FOR_DATES * 50)))
-        across = [table for table in across if _stands(table, down)]
+        across = _across(Survey.of(grid.turn(), known, _ROWS_SEARCHED_FOR_DATES), down)
+        if across and grid.shape[0] > _ROWS_SEARCHED_FOR_DATES:
+            across = _across(Survey.of(grid.turn(), known), down)
         down = [table for table in down if not any(_heads(wide, table) for wide in across)]
     crossed = [long for table in (*down, *across) if (long := _uncrossed(table))]
     return [*crossed, *down, *across]
+
+
+def _across(survey: Survey, down: list[Table]) -> list[Table]:
+    strongest = max((table.axis.strength for table in down if table.axis), default=0)
+    return [
+        table
+        for table in _tables(survey)
+        if _stands(table, down)
+        and (not table.axis or table.axis.strength >= min(strongest, Strength.GUESSED))
+    ]
 
 
 def _may_run_across(survey: Survey, down: list[Table]) -> bool:
@@ -160,7 +171,8 @@ def _table(survey: Survey, rows: np.ndarray, stop: int, columns: np.ndarray) -> 
     first_full = int(np.argmax(counts > 1)) if (counts > 1).any() else 0
     headers = np.flatnonzero(_header_like(block)[:first_full])
     skipped = int(headers[-1]) if len(headers) else 0
-    axes = find_axes(survey, rows[skipped:], columns) if len(columns) > 1 else []
+    lone = len(columns) == 1 and (survey.grid.turned or not (block == PERIOD).any())
+    axes = [] if lone else find_axes(survey, rows[skipped:], columns)
     axis = best_axis(axes, survey, columns) if axes else None
     if axis and axis.strength < Strength.DATED and not (counts > 1).any():
         axis = None

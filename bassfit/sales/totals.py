@@ -22,7 +22,7 @@ def mostly_rises(values: np.ndarray) -> bool:
     """Whether figures could be a running total: they never fall, or do once in a long run."""
     steps = np.diff(values)
     falls = int((steps < 0).sum())
-    return len(steps) > 1 and falls <= (len(steps) > 10) and (steps > 0).mean() > 0.5
+    return len(steps) > 1 and falls <= (len(steps) > 10) and bool((steps > 0).mean() > 0.5)
 
 
 def weigh_rise(values: np.ndarray, unit: Frequency, notes: list[str]) -> None:

@@ -38,7 +38,7 @@ MONTH = _words(
 WEEK = _words("weeks? wk woche kw kalenderwoche semaine semana settimana vecka uke uge неделя")
 DAY = _words("days? dd tag jour dia giorno dag dzien день", "日$")
 DATE = _words(
-    "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha data дата",
+    "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha дата",
     "datum yyyy yearmonth 日付 日期",
 )
 COUNTER = re.compile(

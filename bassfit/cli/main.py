@@ -6,10 +6,10 @@ import sys
 from collections.abc import Sequence
 
 from bassfit import __version__
-from bassfit.cli import forecast, read, simulate
+from bassfit.cli import adoptions, backtest, forecast, learn, read, simulate, validate
 from bassfit.errors import BassfitError
 
-COMMANDS = (forecast, read, simulate)
+COMMANDS = (forecast, read, backtest, validate, learn, simulate, adoptions)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -35,4 +35,6 @@ def convergence_of(
     with np.errstate(all="ignore"):
         r_hat = np.nan_to_num(array_stats.rhat(draws), nan=99.0, posinf=99.0)
         effective = np.nan_to_num(array_stats.ess(draws))
-    return Convergence(float(r_hat.max()), float(effective.min()), float(diverging.mean()), attempts)
+    return Convergence(
+        float(r_hat.max()), float(effective.min()), float(diverging.mean()), attempts
+    )

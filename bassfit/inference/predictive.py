@@ -36,7 +36,9 @@ def future_sales(problem: Problem, draws: Draws, rises: np.ndarray, seed: int) -
         return np.where(expected < _LARGEST_POISSON, counted, np.round(expected))
     if problem.counts:  # the same variance as counting, without its steps
         variance = np.log1p(1 / np.maximum(expected, 1.0))
-        expected *= np.exp(np.sqrt(variance) * streams[4].standard_normal(luck.shape) - variance / 2)
+        expected *= np.exp(
+            np.sqrt(variance) * streams[4].standard_normal(luck.shape) - variance / 2
+        )
     return expected
 
 
@@ -59,7 +61,11 @@ def _drift_and_noise(
 
 
 def _within_market(
-    remaining: np.ndarray, rises: np.ndarray, luck: np.ndarray, whole: bool, rng: np.random.Generator
+    remaining: np.ndarray,
+    rises: np.ndarray,
+    luck: np.ndarray,
+    whole: bool,
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """With a known market, luck changes how fast the rest of it adopts, and never its size."""
     chances = -np.expm1(-rises * np.exp(np.minimum(luck, _LARGEST_LOG)))

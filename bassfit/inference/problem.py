@@ -190,7 +190,7 @@ def _seasons(sales: Sales, launch: Launch, history: Period, drivers: tuple[Drive
     closed = _closed_phases(sales.values[single], design[single, : cycles[0]])
     single &= design[:, list(closed)].sum(axis=1) == 0
     # Relative to noise of a quarter. A zero only bounds the sales, so it counts for little.
-    weights = single / (1 + 16 * np.where(own.kind == ZERO, 1.5, own.own_variance))
+    weights = single / (own.drift_weight + 16 * np.where(own.kind == ZERO, 1.5, own.own_variance))
     others = np.zeros((len(sales), len(drivers)))
     for at, driver in enumerate(drivers):
         others[:, at] = (driver.values(len(sales)) - driver.base) / driver.step

@@ -13,7 +13,7 @@ from bassfit.inference.convergence import Convergence, convergence_of
 from bassfit.inference.prior import Prior
 from bassfit.progress import progress
 
-CHAINS, DRAWS = 4, 1000
+CHAINS, DRAWS = 4, 750
 
 
 class _Effort(NamedTuple):

@@ -32,9 +32,7 @@ def smoothed(history: Period, rises: np.ndarray, scatter: Scatter) -> Smoothed:
     others = Level(
         (before.mean / before.variance + after.mean / after.variance) / precision, 1 / precision
     )
-    still = history._replace(
-        drift_weight=history.drift_weight * _HELD, smear=history.smear / _HELD
-    )
+    still = history._replace(drift_weight=history.drift_weight * _HELD, smear=history.smear / _HELD)
     level, log_likelihood = step(
         np, others, Period(*(column[:, None] for column in still)), log_share, scatter
     )

@@ -1,0 +1,69 @@
+"""The FILE of a command that fits: a sales file, or a saved fit."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from bassfit.cli.model_flags import add_model_flags, model_options
+from bassfit.cli.read import add_reading_flags, reading_options
+from bassfit.errors import BassfitError
+
+if TYPE_CHECKING:
+    from bassfit.fitting.result import Fit
+    from bassfit.inference.spec import ModelSpec
+    from bassfit.sales.series import Sales
+
+_HDF5 = b"\x89HDF"
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a sales file, - for stdin, or a saved fit")
+    add_reading_flags(parser)
+    add_model_flags(parser)
+
+
+def fit_from(args: argparse.Namespace) -> "Fit":
+    """The saved fit, or a new one. Whether it converged is for the caller to say."""
+    from bassfit.fitting.fit import checked_seed, fit_problem
+    from bassfit.inference.problem import pose
+
+    if not _is_saved_fit(args.file):
+        return fit_problem(pose(*sales_and_spec_from(args)), args.seed or 0)
+    fit = _saved_fit(args)
+    if args.seed is not None:
+        fit.seed = checked_seed(args.seed)
+    return fit
+
+
+def sales_and_spec_from(args: argparse.Namespace) -> tuple["Sales", "ModelSpec"]:
+    from bassfit.fitting.fit import sales_and_spec
+
+    if _is_saved_fit(args.file):
+        fit = _saved_fit(args)
+        return fit.sales, fit.spec
+    options = model_options(args)
+    return sales_and_spec(args.file, options.pop("model", None), options | reading_options(args))
+
+
+def _saved_fit(args: argparse.Namespace) -> "Fit":
+    from bassfit.fitting.storage import load
+
+    if given := [*reading_options(args), *model_options(args)]:
+        raise BassfitError(
+            f"{args.file} is a saved fit, so its setting for {given[0].replace('_', ' ')} cannot "
+            "change. Leave out that flag, or give the sales file to fit it again."
+        )
+    return load(args.file)
+
+
+def _is_saved_fit(name: str) -> bool:
+    path = Path(name)
+    if path.suffix.lower() == ".nc":
+        return True
+    try:
+        if not path.is_file():  # a pipe can be read only once
+            return False
+        with path.open("rb") as file:
+            return file.read(len(_HDF5)) == _HDF5
+    except OSError:
+        return False

@@ -1,0 +1,7 @@
+"""`bassfit learn`."""
+
+import argparse
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    commands.add_parser("learn")

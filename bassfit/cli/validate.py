@@ -1,0 +1,7 @@
+"""`bassfit validate`."""
+
+import argparse
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    commands.add_parser("validate")

@@ -1,0 +1,32 @@
+"""A fit and its forecast as plain data, for other programs."""
+
+from typing import Any
+
+from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.result import Fit
+from bassfit.fitting.sentences import assumptions
+from bassfit.sales.calendar import labels
+
+
+def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
+    problem, summary = fit._problem, fit.summary()
+    first, last = labels(fit.sales.periods[[0, -1]])
+    peak = {
+        key: labels(problem.periods(int(time) - 1, int(time)))[0]
+        for key, time in summary.loc["peak_time", ["median", "low", "high"]].items()
+    }
+    return {
+        "sales": {
+            "name": fit.sales.name,
+            "source": fit.sales.source,
+            "frequency": problem.period_name,
+            "first": first,
+            "last": last,
+            "sold": problem.sold,
+        },
+        "notes": assumptions(problem, len(forecast.periods)),
+        "summary": summary.to_dict("index"),
+        "peak_period": {**peak, "chance_passed": fit._findings.peaked},
+        "convergence": {"converged": fit.convergence.converged, **fit.convergence._asdict()},
+        "forecast": forecast.to_frame().to_dict("records"),
+    }

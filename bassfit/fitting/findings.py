@@ -1,0 +1,108 @@
+"""The quantities that a fit reports, and how far the data decide each."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bassfit.inference.curve import log_shares
+from bassfit.inference.level import POSITIVE
+from bassfit.inference.milestones import Peak, peak_of, word_of_mouth
+from bassfit.inference.posterior import Draws
+from bassfit.inference.prior import NAMES
+from bassfit.inference.problem import Problem
+from bassfit.inference.smoother import smoothed
+
+_THINNING = 3
+_QUANTILES = (10, 50, 90)
+# The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
+_DECIDED, _HELPED = 0.35, 0.65
+
+
+class Findings(NamedTuple):
+    table: pd.DataFrame
+    peak: Peak
+    peaked: float  # the chance that the peak is within the history, and not at its very end
+    trend: np.ndarray  # the 10%, 50% and 90% quantiles in each period of the sales
+
+
+def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
+    few = draws.every(_THINNING)
+    rises = few.rises(problem, problem.steps)
+    log_trend = smoothed(problem.history, rises, few.scatter).log_trend
+    peak = peak_of(problem, few, log_trend, seed)
+    after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
+    before = _prior_quantities(problem, len(few.parameters), seed)
+    peaked = float(np.mean(peak.position < problem.steps - 1))
+
+    rows = {}
+    for name, values in after.items():
+        low, median, high = np.percentile(values, _QUANTILES, method="inverted_cdf")
+        rows[name] = (median, low, high, _decider(problem, name, values, before[name], peaked))
+    table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high", "decided_by"])
+    trend = np.exp(np.percentile(log_trend[problem.launch.lead :], _QUANTILES, axis=1))
+    return Findings(table.rename_axis("quantity"), peak, peaked, trend * problem.unit)
+
+
+def _quantities(
+    problem: Problem, draws: Draws, peak: Peak, by_mouth: np.ndarray
+) -> dict[str, np.ndarray]:
+    p, q, r = draws.rates.T
+    with np.errstate(divide="ignore"):
+        influence = 1 / r
+    return {
+        "p": p,
+        "q": q,
+        "r": r,
+        "market_size": draws.market_size(problem),
+        "peak_time": peak.position + 1.0,
+        "peak_sales": peak.sales,
+        "word_of_mouth": by_mouth,
+        "influence": influence,
+        "noise": draws.scatter.noise,
+        "drift": draws.scatter.drift,
+        **{
+            f"effect of {driver.name}": np.exp(effect)
+            for driver, effect in zip(problem.drivers, draws.effects.T, strict=True)
+        },
+    }
+
+
+def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.ndarray]:
+    """What one would say from the prior, knowing only the age and the size of the latest sales."""
+    rng = np.random.default_rng([seed, 3])
+    effects = rng.standard_normal((count, len(problem.drivers)))
+    draws = Draws(
+        problem.prior.parameters(problem.prior.draw(rng, count)), effects, np.zeros(count)
+    )
+    rises = draws.rises(problem, problem.steps)
+    log_trend = log_shares(rises)
+    history = problem.history
+    last = np.flatnonzero(history.kind == POSITIVE)[-1]
+    level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]
+    draws = draws._replace(log_remaining=level - rises.sum(axis=0) + np.log(problem.unit))
+    peak = peak_of(problem, draws, log_trend + level, seed)
+    return _quantities(problem, draws, peak, word_of_mouth(problem, draws, rises))
+
+
+def _decider(
+    problem: Problem, name: str, after: np.ndarray, before: np.ndarray, peaked: float
+) -> str:
+    parameter = "r" if name == "influence" else name
+    if parameter in NAMES and not np.isnan(problem.prior.fixed[NAMES.index(parameter)]):
+        return "given"
+    if name == "market_size" and problem.spec.market_size:
+        return "given"
+    width = _width(after, name)
+    narrowing = width / max(_width(before, name), 1e-12)
+    if name in ("market_size", "peak_sales", "peak_time"):
+        # However wide the prior was, a range wider than this is set by where the prior ends.
+        narrowing = max(narrowing, width / np.log(8.0) * _HELPED)
+        if peaked < 0.5 and width > np.log(3.0):
+            return "prior"
+    return "data" if narrowing < _DECIDED else "both" if narrowing < _HELPED else "prior"
+
+
+def _width(values: np.ndarray, name: str) -> float:
+    low, high = np.percentile(values, (10, 90), method="inverted_cdf")
+    return float(high - low if name == "word_of_mouth" else np.log(high) - np.log(low))

@@ -1,0 +1,61 @@
+"""`fit`: sales in, a posterior out."""
+
+import inspect
+from numbers import Integral
+from typing import Any
+
+from bassfit.errors import BassfitError
+from bassfit.files import PathLike
+from bassfit.fitting.result import Fit
+from bassfit.fitting.trust import warn_if_unconverged
+from bassfit.inference.problem import Problem, pose
+from bassfit.inference.sampler import sample
+from bassfit.inference.spec import ModelSpec, spec_from
+from bassfit.sales.reader import read_sales
+from bassfit.sales.series import Sales
+
+_READING = set(list(inspect.signature(read_sales).parameters)[1:]) - {"drivers"}
+
+
+def fit(
+    data: Any, seed: int = 0, *, model: ModelSpec | PathLike | None = None, **settings: Any
+) -> Fit:
+    """Fit the Bass-SIR model (Fibich 2016) to one product's sales.
+
+    Args:
+        data: `Sales`, a path, a DataFrame, or a Series on periods, dates or integers.
+        seed: the same data and seed give the same fit.
+        model: a `ModelSpec`, or the path of a TOML model file.
+        settings: any keyword of `ModelSpec`, which overrides `model`, or of `read_sales`.
+
+    Example:
+        >>> import bassfit
+        >>> bassfit.fit([3, 5, 9, 16]).forecast(horizon=2).to_frame().shape
+        (2, 15)
+    """
+    sales, spec = sales_and_spec(data, model, settings)
+    result = fit_problem(pose(sales, spec), seed)
+    warn_if_unconverged(result.convergence, sales.source)
+    return result
+
+
+def sales_and_spec(
+    data: Any, model: ModelSpec | PathLike | None, settings: dict[str, Any]
+) -> tuple[Sales, ModelSpec]:
+    """Sort keywords into those for reading and those for the model, and use them."""
+    spec = spec_from(model, {name: settings[name] for name in settings if name not in _READING})
+    reading = {name: settings[name] for name in settings if name in _READING}
+    if spec.drivers:
+        reading["drivers"] = list(spec.drivers)
+    return read_sales(data, **reading), spec
+
+
+def fit_problem(problem: Problem, seed: int) -> Fit:
+    seed = checked_seed(seed)
+    return Fit(problem, sample(problem.numbers(), problem.prior, seed), seed)
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, Integral) or int(seed) < 0:
+        raise BassfitError(f"the seed is {seed!r}, but must be a whole number, zero or more.")
+    return int(seed)

@@ -1,0 +1,175 @@
+"""What a fit and a forecast mean, in plain words. Every range holds 80% of the probability."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.fitting.findings import Findings
+from bassfit.inference.calendar_cycles import season_design
+from bassfit.inference.problem import Problem
+from bassfit.sales.calendar import labels
+from bassfit.wording import amount, counted
+
+DECIDERS = {
+    "data": "The data decide this.",
+    "both": "The data and the prior both shape this.",
+    "prior": "The prior decides this more than the data do.",
+    "given": "You set this.",
+}
+_SURE = 0.85
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+class Statement(NamedTuple):
+    topic: str
+    headline: str  # the answer in a few words
+    text: str
+    decided_by: str
+
+
+def statements(problem: Problem, findings: Findings) -> list[Statement]:
+    return [
+        _peak(problem, findings),
+        _market(problem, findings),
+        _word_of_mouth(findings),
+        _influence(problem, findings),
+        *_effects(problem, findings),
+    ]
+
+
+def total_sentence(problem: Problem, draws: np.ndarray) -> str:
+    low, median, high = np.percentile(draws.sum(axis=1), (10, 50, 90), method="inverted_cdf")
+    return (
+        f"In the next {counted(draws.shape[1], problem.period_name)}, expect about "
+        f"{amount(median)} in sales {_range(low, high)}, on top of {amount(problem.sold)} so far."
+    )
+
+
+def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
+    """What the reader and the model took for granted."""
+    notes = [*problem.sales.notes, *problem.launch.notes]
+    if np.isnan(problem.sales.values).sum() > (problem.sales.spans - 1).sum():
+        notes.append("What sold in the missing periods is left out of all totals.")
+    if problem.counts:
+        notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
+    notes += _seasons(problem)
+    for driver in problem.drivers:
+        if blanks := np.isnan(driver.known[: driver.history]).sum():
+            rule = "the value before" if driver.base else "zero"
+            notes.append(f'"{driver.name}" has {counted(blanks, "blank")}, taken as {rule}.')
+        if note := driver.assumption(problem.sales.periods, horizon):
+            notes.append(note)
+    return notes
+
+
+def _peak(problem: Problem, findings: Findings) -> Statement:
+    time, height = (findings.table.loc[name] for name in ("peak_time", "peak_sales"))
+    low, when, high = (_period(problem, int(time[key]) - 1) for key in ("low", "median", "high"))
+    dates = "" if low == high else f" (80% range {low} to {high})"
+    size = (
+        f"about {amount(height['median'])} a {problem.period_name} "
+        f"{_range(height['low'], height['high'])}"
+    ).strip()
+    size += ", with seasons evened out" if problem.seasons.cycles else ""
+    weaker = max(time["decided_by"], height["decided_by"], key=list(DECIDERS).index)
+    if findings.peaked >= _SURE and time["median"] == 1:
+        headline, text = "At launch", f"Sales peaked at launch, in {when}{dates}, at {size}."
+    elif findings.peaked >= _SURE:
+        headline, text = f"Passed, {when}", f"Sales have peaked, in {when}{dates}, at {size}."
+    else:
+        headline = f"Around {when}"
+        text = (
+            f"Sales peak around {when}{dates}, at {size}. "
+            f"The chance that they have already peaked is {_percent(findings.peaked)}."
+        )
+    return Statement("Peak", headline, text, weaker)
+
+
+def _market(problem: Problem, findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["market_size"]
+    digits = 2 if high > 1.3 * low else 3
+    size = f"{'about ' * bool(low != high)}{amount(median, digits)} {_range(low, high)}".strip()
+    text = (
+        f"The market size is {size}, and {amount(problem.sold)} of it has sold. It counts everyone "
+        "who will ever adopt, however late, so plan with the forecast instead."
+    )
+    return Statement("Market size", amount(median, digits), text, decided_by)
+
+
+def _word_of_mouth(findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["word_of_mouth"]
+    spread = "" if _percent(low) == _percent(high) else f" ({_percent(low)} to {_percent(high)})"
+    spread = spread.replace("(", "(80% range ")
+    text = f"Word of mouth brought {_percent(median)} of the adoption so far{spread}."
+    return Statement("Word of mouth", _percent(median).capitalize(), text, decided_by)
+
+
+def _influence(problem: Problem, findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["influence"]
+    if np.isinf(median):
+        text = "Adopters stay influential for ever: this is the plain Bass model."
+        return Statement("Influence", "For ever", text, decided_by)
+    length = f"{amount(median, 2)} {problem.period_name}{'s' * (amount(median, 2) != '1')}"
+    text = f"An adopter stays influential for about {length} {_range(low, high)}".strip() + "."
+    return Statement("Influence", length, text, decided_by)
+
+
+def _effects(problem: Problem, findings: Findings) -> list[Statement]:
+    found = []
+    for driver in problem.drivers:
+        median, low, high, decided_by = findings.table.loc[f"effect of {driver.name}"]
+        rates = {"p": "own adoption (p)", "q": "word of mouth (q)", "both": "both p and q"}
+        change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
+        text = (
+            f'Raising "{driver.name}" {change} multiplies {rates[driver.target]} by '
+            f"{amount(median)} {_range(low, high, 3)}."
+        )
+        found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
+    return found
+
+
+def _seasons(problem: Problem) -> list[str]:
+    seasons = problem.seasons
+    if not seasons.cycles:
+        return []
+    phases = seasons.cycles[0]
+    periods = problem.periods(problem.steps, problem.steps + phases)
+    design = season_design(periods, seasons.cycles)[:, :phases]
+    closed = seasons.is_closed(design)
+    factors = np.where(closed, np.nan, np.exp(design @ seasons.mean[:phases]))
+
+    def name(at: np.intp) -> str:
+        period = periods[at]
+        if phases == 52:
+            return f"the week of {period.start_time.day} {period.start_time.month_name()}"
+        if phases == 7:
+            return _WEEKDAYS[period.day_of_week]
+        return period.start_time.month_name() if phases == 12 else f"Q{period.quarter}"
+
+    notes = [f"Nothing ever sells in {name(at)}, now or later." for at in np.flatnonzero(closed)]
+    if phases == 7:
+        notes = [note.replace(" in ", " on a ") for note in notes]
+    if np.nanmax(factors) / np.nanmin(factors) > 1.1:
+        best, worst = np.nanargmax(factors), np.nanargmin(factors)
+        notes.append(
+            f"Sales are seasonal, from {factors[worst]:.0%} of the trend ({name(worst)}) to "
+            f"{factors[best]:.0%} ({name(best)})."
+        )
+    return notes
+
+
+def _period(problem: Problem, position: int) -> str:
+    label = labels(problem.periods(position, position + 1))[0]
+    prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
+    return prefix.get(problem.sales.frequency, "") + label
+
+
+def _range(low: float, high: float, digits: int = 2) -> str:
+    while digits < 4 and high < low * (1 + 10 ** (1.5 - digits)):
+        digits += 1
+    ends = amount(low, digits), amount(high, digits)
+    return "" if ends[0] == ends[1] else f"(80% range {ends[0]} to {ends[1]})"
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"

@@ -1,0 +1,137 @@
+"""Saved fits: netCDF files that hold the ArviZ tree, and all that is needed to forecast again.
+
+The prior and the seasons are stored as numbers, so a saved fit keeps its meaning when the defaults
+change.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from bassfit import __version__
+from bassfit.errors import BassfitError
+from bassfit.files import PathLike, write_files
+from bassfit.fitting.result import Fit
+from bassfit.inference.convergence import Convergence
+from bassfit.inference.prior import Prior
+from bassfit.inference.problem import pose
+from bassfit.inference.sampler import Sample
+from bassfit.inference.seasons import Seasons
+from bassfit.inference.spec import ModelSpec
+from bassfit.sales.calendar import run_of
+from bassfit.sales.series import Sales
+
+FORMAT = 1
+_ENGINE = "h5netcdf"
+_SETTINGS = "bassfit"
+_POSITIONS = "unconstrained_posterior"
+
+
+def save(fit: Fit, path: PathLike) -> None:
+    write_files({Path(path): fit_bytes(fit)})
+
+
+def fit_bytes(fit: Fit) -> bytes:
+    problem, sample = fit._problem, fit._sample
+    seasons = problem.seasons
+    settings = {
+        "format": FORMAT,
+        "written_by": __version__,
+        "seed": fit.seed,
+        "spec": problem.spec.to_dict(),
+        "sales": _sales_dict(problem.sales),
+        "prior": problem.prior.to_dict(),
+        "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
+        "convergence": sample.convergence._asdict(),
+    }
+    tree = fit.idata.copy()
+    tree.attrs[_SETTINGS] = json.dumps(settings)
+    tree[_POSITIONS] = xr.Dataset(
+        {
+            "position": (("chain", "draw", "coordinate"), sample.positions),
+            "log_remaining": (("chain", "draw"), sample.log_remaining),
+        }
+    )
+    # Checksums, so that damage is found and never read as draws.
+    encoding = {
+        node.path: {name: {"fletcher32": True} for name, x in node.data_vars.items() if x.size}
+        for node in tree.subtree
+    }
+    return bytes(tree.to_netcdf(engine=_ENGINE, encoding=encoding))
+
+
+def load(path: PathLike) -> Fit:
+    """A fit that `Fit.save` or `bassfit forecast` wrote."""
+    try:
+        Path(path).open("rb").close()
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
+    try:
+        with xr.open_datatree(Path(path), engine=_ENGINE) as opened:
+            tree = opened.load()
+        settings = json.loads(tree.attrs.pop(_SETTINGS))
+        if settings["format"] <= FORMAT:
+            return _restored(tree, settings)
+    except Exception as error:  # HDF5 reports damage in many ways
+        raise BassfitError(
+            f"{path}: this is not a saved fit, or it is damaged. Fit the sales file again."
+        ) from error
+    raise BassfitError(
+        f"{path}: it has format {settings['format']}, from a newer bassfit; this one reads up to "
+        f"format {FORMAT}. Upgrade bassfit."
+    )
+
+
+def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> Fit:
+    stored = settings["seasons"]
+    mean = np.array(stored["mean"], float)
+    covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
+    seasons = Seasons(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
+    sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"])
+    problem = pose(sales, spec, Prior.from_dict(settings["prior"]), seasons)
+    positions = tree[_POSITIONS]
+    sample = Sample(
+        positions["position"].to_numpy(),
+        positions["log_remaining"].to_numpy(),
+        {str(name): x.to_numpy() for name, x in tree["sample_stats"].data_vars.items()},
+        Convergence(**settings["convergence"]),
+    )
+    fit = Fit(problem, sample, settings["seed"])
+    fit.idata = tree.drop_nodes(_POSITIONS)
+    return fit
+
+
+def _sales_dict(sales: Sales) -> dict[str, Any]:
+    dated = isinstance(sales.periods, pd.PeriodIndex)
+    return {
+        "first": int(sales.periods[0].ordinal if dated else sales.periods[0]),
+        "freq": sales.periods.freqstr if dated else None,
+        "values": sales.values.tolist(),
+        "spans": sales.spans.tolist(),
+        "opening_total": bool(sales.opening_total),
+        "name": sales.name,
+        "source": sales.source,
+        "notes": list(sales.notes),
+        "drivers": {name: column.tolist() for name, column in sales.drivers.items()},
+    }
+
+
+def _sales_from(stored: dict[str, Any]) -> Sales:
+    first, freq = stored["first"], stored["freq"]
+    start = pd.PeriodIndex.from_ordinals([first], freq=freq) if freq else pd.Index([first])
+    drivers = pd.DataFrame(stored["drivers"], dtype=float)
+    return Sales(
+        run_of(start, 0, len(stored["values"])),
+        np.array(stored["values"], float),
+        np.array(stored["spans"], int),
+        stored["opening_total"],
+        stored["name"],
+        stored["source"],
+        tuple(stored["notes"]),
+        drivers.set_axis(run_of(start, 0, len(drivers))),
+    )

@@ -1,0 +1,73 @@
+"""The posterior as a tree for ArviZ."""
+
+import numpy as np
+import xarray as xr
+
+from bassfit.inference.calendar_cycles import season_design
+from bassfit.inference.level import MISSING, SPIKE_VARIANCE
+from bassfit.inference.posterior import Draws, draws_at
+from bassfit.inference.prior import NAMES
+from bassfit.inference.problem import Problem
+from bassfit.inference.sampler import Sample
+from bassfit.inference.smoother import smoothed
+from bassfit.sales.calendar import labels
+
+_DIMS = ("chain", "draw")
+_CELLS = 400_000  # periods x draws that are smoothed at a time, to bound the memory
+
+
+def tree_of(problem: Problem, sample: Sample, seed: int) -> xr.DataTree:
+    shape = sample.log_remaining.shape
+    draws = draws_at(problem, sample.positions, sample.log_remaining)
+    coords = {dim: np.arange(size) for dim, size in zip(_DIMS, shape, strict=True)}
+
+    values = dict(zip(NAMES, draws.parameters.T, strict=True))
+    values["market_size"] = draws.market_size(problem)
+    posterior = xr.Dataset({name: (_DIMS, x.reshape(shape)) for name, x in values.items()}, coords)
+    if problem.drivers:
+        posterior["effect"] = ((*_DIMS, "driver"), draws.effects.reshape(*shape, -1))
+        posterior["driver"] = [driver.name for driver in problem.drivers]
+    stats = xr.Dataset({name: (_DIMS, x) for name, x in sorted(sample.stats.items())}, coords)
+    for name, kind in (("diverging", bool), ("jumped", bool), ("n_steps", int)):
+        stats[name] = stats[name].astype(kind)
+
+    seen = problem.history.kind != MISSING
+    periods = {"period": np.array(labels(problem.periods(0, problem.steps)))[seen]}
+    log_likelihood, replicas = (
+        xr.Dataset(
+            {"sales": ((*_DIMS, "period"), x[seen].T.reshape(*shape, seen.sum()))}, coords | periods
+        )
+        for x in _by_period(problem, draws, seed)
+    )
+    groups = {
+        "posterior": posterior,
+        "sample_stats": stats,
+        "log_likelihood": log_likelihood,
+        "posterior_predictive": replicas,
+        "observed_data": xr.Dataset({"sales": ("period", problem.launch.values[seen])}, periods),
+    }
+    return xr.DataTree.from_dict(groups)
+
+
+def _by_period(problem: Problem, draws: Draws, seed: int) -> np.ndarray:
+    """Each figure's log-likelihood given the others, and replicas of it: 2 x periods x draws."""
+    rng = np.random.default_rng([seed, 4])
+    history, spans = problem.history, problem.launch.spans[:, None]
+    design = season_design(problem.periods(0, problem.steps), problem.seasons.cycles)
+    factors = np.exp(design @ problem.seasons.mean)[:, None] * problem.unit
+    covered = np.arange(problem.steps) + 1 - problem.launch.spans
+    found = np.empty((2, problem.steps, len(draws.parameters)), np.float32)
+    size = max(_CELLS // max(problem.steps, 1), 500)
+    for start in range(0, len(draws.parameters), size):
+        batch = slice(start, start + size)
+        some = Draws(*(array[batch] for array in draws))
+        past = smoothed(history, some.rises(problem, problem.steps), some.scatter)
+        expected = np.exp(past.log_trend) * factors
+        for end in np.flatnonzero(spans > 1):
+            expected[end] = expected[max(covered[end], 0) : end + 1].sum(axis=0)
+        spikes = rng.random(expected.shape) < some.scatter.surprises
+        variance = past.level.variance + some.scatter.noise**2 / spans + SPIKE_VARIANCE * spikes
+        expected *= np.exp(np.minimum(np.sqrt(variance) * rng.standard_normal(expected.shape), 30))
+        found[0, :, batch] = past.log_likelihood
+        found[1, :, batch] = rng.poisson(np.minimum(expected, 1e15)) if problem.counts else expected
+    return found

@@ -1,0 +1,175 @@
+"""Default priors from many past launches, by expectation-maximisation.
+
+There are two learnt kinds of launch at every frequency: a slow build, and a peak at once. Within a
+kind, the centres lie near a line in the log of the period's length, and the scale is shared. So a
+frequency with few launches of a kind, or none, borrows from the others. A third, wide kind is not
+learnt: it leaves room for a launch unlike any seen.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bassfit.inference.evidence import Evidence, evidence_of
+from bassfit.inference.prior import DEGREES, NAMES, Prior, mixed, uncorrelated
+from bassfit.inference.problem import frequency_for, pose
+from bassfit.inference.spec import ModelSpec
+from bassfit.sales.calendar import PERIODS_PER_YEAR
+from bassfit.sales.series import Sales
+
+FREQUENCIES = tuple(PERIODS_PER_YEAR)
+
+# Where learning starts, and what it is shrunk toward: medians for yearly periods, how their logs
+# change with the log of the periods in a year, and spreads.
+_SLOW_BUILD = ([7e-4, 0.6, 0.3, 0.15, 0.3, 0.02], [-0.7, -0.65, 0.1, 0.1, -0.1, 0.0])
+_PEAK_AT_ONCE = ([0.1, 1.2, 1.2, 0.08, 0.3, 0.02], [-0.3, -0.3, 0.0, 0.0, -0.05, 0.0])
+_SPREADS = np.array([2.0, 0.7, 1.0, 0.7, 0.45, 1.0])
+_ANYTHING = uncorrelated([3e-3, 0.3, 0.3, 0.1, 0.1, 0.01], [2.2, 1.0, 1.2, 1.0, 1.2, 1.0])
+_ANYTHING_WEIGHT = 0.1
+
+# Launches come in families, so a hundred of them are less evidence than they seem. These pulls are
+# in numbers of launches.
+_PULL_TO_START = 1.0
+_PULL_TO_LINE = 5.0
+_PULL_TO_SPREADS = 4.0
+_CORRELATION_KEPT = 0.7
+_ROUNDS = 25
+
+# Late life says little about a launch, so only this many periods are used.
+_LONGEST = {"day": 365, "week": 78, "month": 108, "quarter": 48, "year": 26}
+_COARSER = {"week": {"month": 4, "quarter": 13}, "month": {"quarter": 3, "year": 12},
+            "quarter": {"year": 4}, "day": {"week": 7, "month": 30}}  # fmt: skip
+_SUMMED_WEIGHT = 0.3
+_FEWEST_SUMMED = 5
+
+
+class Lesson(NamedTuple):
+    frequency: str
+    weight: float
+    evidence: Evidence
+
+
+def lessons_from(sales: Sales, spec: ModelSpec) -> list[Lesson]:
+    """What one launch teaches at its own frequency and, summed, at coarser ones."""
+    frequency = frequency_for(sales, spec)
+    versions = [(frequency, 1.0, sales)]
+    for coarser, size in _COARSER.get(frequency, {}).items():
+        if (count := len(sales) // size) >= _FEWEST_SUMMED:
+            versions.append((coarser, _SUMMED_WEIGHT, _summed(sales, size, count, coarser)))
+    return [
+        Lesson(name, weight, evidence_of(problem, wide_prior(name)))
+        for name, weight, version in versions
+        for problem in [pose(version.head(_LONGEST[name]), replace(spec, frequency=name))]
+    ]
+
+
+def wide_prior(frequency: str) -> Prior:
+    """Wide enough to cover whatever is learnt."""
+    start = _start()[FREQUENCIES.index(frequency)]
+    kinds = Prior(np.array([2.0, 1.0]), start, np.tile(np.diag(1.2 * _SPREADS**2), (2, 1, 1)))
+    return mixed((0.85, kinds), (0.15, _ANYTHING))
+
+
+def learn_defaults(lessons: Sequence[Lesson]) -> dict[str, Prior]:
+    """A prior for each frequency, and one for periods of unknown length."""
+    centres = _start()
+    scales = np.tile(np.diag(_SPREADS**2), (2, 1, 1))
+    shares = np.ones((len(FREQUENCIES), 2))
+    for _ in range(_ROUNDS):
+        priors = _priors(shares, centres, scales)
+        totals = [
+            _expectations(prior, [lesson for lesson in lessons if lesson.frequency == frequency])
+            for frequency, prior in priors.items()
+        ]
+        launches, pulls, sums, squares = (
+            np.array(part)[:, :2] for part in zip(*totals, strict=True)
+        )
+        centres = _centres(pulls, sums)
+        scales = _scales(launches, pulls, sums, squares, centres)
+        # Which kind is common at a frequency says more of our launches than of the user's.
+        shares = launches + 1 + 0.15 * launches.sum(axis=1, keepdims=True)
+    priors = _priors(shares, centres, scales)
+    return {**priors, "period": _undated(priors)}
+
+
+def _summed(sales: Sales, size: int, count: int, frequency: str) -> Sales:
+    values = sales.values[: size * count].reshape(count, size).sum(axis=1)
+    periods = pd.period_range("2000", periods=count, freq=frequency[0].upper())
+    return Sales(periods, values, np.ones(count, int), source=sales.source)
+
+
+def _line_terms() -> np.ndarray:
+    return np.column_stack([np.ones(len(FREQUENCIES)), np.log(list(PERIODS_PER_YEAR.values()))])
+
+
+def _start() -> np.ndarray:
+    """frequencies x kinds x NAMES."""
+    kinds = (_SLOW_BUILD, _PEAK_AT_ONCE)
+    return np.stack([_line_terms() @ [np.log(medians), slopes] for medians, slopes in kinds], 1)
+
+
+def _priors(shares: np.ndarray, centres: np.ndarray, scales: np.ndarray) -> dict[str, Prior]:
+    return {
+        frequency: mixed(
+            (1 - _ANYTHING_WEIGHT, Prior(shares[at], centres[at], scales)),
+            (_ANYTHING_WEIGHT, _ANYTHING),
+        )
+        for at, frequency in enumerate(FREQUENCIES)
+    }
+
+
+def _expectations(prior: Prior, lessons: list[Lesson]) -> tuple[np.ndarray, ...]:
+    """For each kind: its launches, and Student-t weighted sums of 1, x and x x'."""
+    kinds, size = prior.centres.shape
+    if not lessons:
+        return (
+            np.zeros(kinds),
+            np.zeros(kinds),
+            np.zeros((kinds, size)),
+            np.zeros_like(prior.scales),
+        )
+    positions = np.vstack([lesson.evidence.positions for lesson in lessons])
+    densities, distances = prior.by_kind(positions)
+    chances = densities.reshape(kinds, len(lessons), -1)
+    chances = chances * np.array([lesson.evidence.weights for lesson in lessons])
+    chances *= (np.array([lesson.weight for lesson in lessons]) / chances.sum(axis=(0, 2)))[:, None]
+    chances = chances.reshape(kinds, -1)
+    pulls = chances * (DEGREES + size) / (DEGREES + distances)
+    squares = np.array([(positions.T * pull) @ positions for pull in pulls])
+    return chances.sum(axis=1), pulls.sum(axis=1), pulls @ positions, squares
+
+
+def _centres(pulls: np.ndarray, sums: np.ndarray) -> np.ndarray:
+    terms, centres = _line_terms(), _start()
+    for kind in range(2):
+        weight = pulls[:, kind] + _PULL_TO_START
+        own = (sums[:, kind] + _PULL_TO_START * centres[:, kind]) / weight[:, None]
+        trust = terms / (1 / weight + 1 / _PULL_TO_LINE)[:, None]
+        line = terms @ np.linalg.solve(trust.T @ terms, trust.T @ own)
+        centres[:, kind] = line + (own - line) * (weight / (weight + _PULL_TO_LINE))[:, None]
+    return centres
+
+
+def _scales(
+    launches: np.ndarray, pulls: np.ndarray, sums: np.ndarray, squares: np.ndarray, at: np.ndarray
+) -> np.ndarray:
+    cross = np.einsum("fki,fkj->kij", sums, at)
+    scatter = squares.sum(axis=0) - cross - cross.mT + np.einsum("fk,fki,fkj->kij", pulls, at, at)
+    scales = scatter + _PULL_TO_SPREADS * np.diag(_SPREADS**2)
+    scales /= (launches.sum(axis=0) + _PULL_TO_SPREADS)[:, None, None]
+    return scales * (_CORRELATION_KEPT + (1 - _CORRELATION_KEPT) * np.eye(len(NAMES)))
+
+
+def _undated(priors: dict[str, Prior]) -> Prior:
+    """Each kind at long and at short periods, widened to span two frequencies."""
+    parts = []
+    for share, pair in ((0.5, ("year", "quarter")), (0.3, ("month", "week"))):
+        one, other = (priors[frequency] for frequency in pair)
+        half = (one.centres - other.centres)[:2] / 2
+        scales = one.scales[:2] + half[:, :, None] * half[:, None]
+        weights = (one.weights + other.weights)[:2]
+        parts.append((share, Prior(weights, one.centres[:2] - half, scales)))
+    return mixed(*parts, (0.2, _ANYTHING))

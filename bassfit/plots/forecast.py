@@ -1,0 +1,81 @@
+"""Sales, their trend and their forecast."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from bassfit.plots.style import BLUE, INK, ORANGE, literal, styled_axes
+from bassfit.plots.timeline import label_time, x_values
+from bassfit.sales.series import Sales
+
+_MOST_MARKERS = 80
+_HEADROOM = 4  # the axis stops at this many times the medians and the history
+
+
+def plot_forecast(
+    sales: Sales,
+    periods: pd.Index,
+    frame: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    sold_before: float | None = None,
+) -> Axes:
+    """Sales per period; or, given what `sold_before` the history, their running total."""
+    ax = styled_axes(ax)
+    kind, past = "sales", per_period(sales)
+    if sold_before is not None:
+        kind = "cumulative"
+        past = np.where(np.isnan(sales.values), np.nan, sold_before + np.nancumsum(sales.values))
+    plot_history(ax, sales, past)
+    plot_bands(ax, periods, frame, kind)
+
+    top = max(np.nanmax(past, initial=0), frame[f"{kind}_50"].max())
+    if frame[f"{kind}_90"].max() > _HEADROOM * top:
+        ax.set_ylim(top=_HEADROOM * top)
+        ax.set_title("The band goes on above the plot", loc="right", fontsize="small")
+    unit = "in all" if sold_before is not None else f"per {sales.frequency}"
+    return finished(ax, sales, unit)
+
+
+def plot_trend(sales: Sales, trend: np.ndarray, ax: Axes | None = None) -> Axes:
+    ax = styled_axes(ax)
+    plot_history(ax, sales, per_period(sales))
+    x = x_values(sales.periods)
+    ax.plot(x, trend[1], color=ORANGE, linewidth=2, label="Trend")
+    ax.fill_between(x, trend[0], trend[2], color=ORANGE, alpha=0.25, linewidth=0, label="80% range")
+    return finished(ax, sales, f"per {sales.frequency}")
+
+
+def plot_history(ax: Axes, sales: Sales, values: np.ndarray, label: str = "Sold") -> None:
+    marker = "o" if np.count_nonzero(~np.isnan(values)) <= _MOST_MARKERS else None
+    style = {"marker": marker, "markersize": 3.5, "linewidth": 1.2 if marker else 0.8}
+    ax.plot(x_values(sales.periods), values, color=INK, label=label, zorder=3, **style)  # type: ignore[arg-type]
+
+
+def plot_bands(ax: Axes, periods: pd.Index, frame: pd.DataFrame, kind: str = "sales") -> None:
+    x = x_values(periods)
+    single = len(periods) == 1
+    ax.plot(x, frame[f"{kind}_50"], color=BLUE, linewidth=2, marker="o" * single, label="Forecast")
+    for low, high, alpha in ((25, 75, 0.3), (10, 90, 0.15)):
+        ends = frame[f"{kind}_{low}"], frame[f"{kind}_{high}"]
+        band = ax.vlines if single else ax.fill_between
+        band(x, *ends, color=BLUE, alpha=alpha, linewidth=12 * single, label=f"{high - low}% range")
+
+
+def per_period(sales: Sales) -> np.ndarray:
+    """The sales, with a figure for several periods spread evenly over them."""
+    values = sales.values.copy()
+    for end in np.flatnonzero(sales.spans > 1):
+        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
+    if sales.opening_total:
+        values[0] = np.nan
+    return values
+
+
+def finished(ax: Axes, sales: Sales, unit: str) -> Axes:
+    ax.set_ylim(bottom=0)
+    name = sales.name if len(sales.name) <= 36 else sales.name[:35] + "…"
+    ax.set_ylabel(f"{literal(name)}, {unit}")
+    label_time(ax, sales.periods)
+    ax.legend(frameon=False, loc="best")
+    return ax

@@ -1,0 +1,90 @@
+"""The report: one self-contained HTML page."""
+
+from collections.abc import Sequence
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from bassfit import __version__
+from bassfit.files import PathLike, write_files
+from bassfit.fitting.display import forecast_table, rate_table, settings
+from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.result import Fit
+from bassfit.fitting.section import Presented, Section
+from bassfit.fitting.sentences import DECIDERS, assumptions, statements, total_sentence
+from bassfit.fitting.trust import trust_sentence
+from bassfit.report.figures import picture
+from bassfit.wording import counted
+
+_TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "year"}
+_LONGEST_OPEN_TABLE = 24
+_LIMITS = (
+    "The model is Bass-SIR (G. Fibich, Physical Review E 94, 032305, 2016). People adopt on their "
+    "own or through earlier adopters, whose influence fades. It counts first purchases: repeat "
+    "purchases and replacements look to it like a larger market.",
+    "The prior is what earlier launches looked like. Early sales fix the pace of growth, but say "
+    "little about the market size or about how long influence lasts, so there the prior decides.",
+)
+
+
+def write_report(
+    path: PathLike, fit: Fit, horizon: int = 12, include: Sequence[Presented] = ()
+) -> None:
+    """Write the page for `fit`, with a section for each result in `include`, such as a backtest."""
+    write_files({Path(path): report_html(fit, fit.forecast(horizon), include)})
+
+
+def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:
+    problem, horizon = fit._problem, len(forecast.periods)
+    frame = forecast.to_frame()
+    totals = frame[:0]
+    if every := _TOTALS_BY.get(fit.sales.frequency):
+        totals = forecast.to_frame(every)
+    how = Section(
+        "What was read, and how it was fitted",
+        sentences=[f"Read {fit.sales.describe()}.", *settings(problem)],
+        points=assumptions(problem, horizon),
+        figures=[("The sales, and their trend without noise or seasons.", fit.plot)],
+        tables=[rate_table(problem, fit._findings)],
+        notes=[trust_sentence(fit.convergence), *_LIMITS],
+    )
+    return render(
+        "forecast.html",
+        title=f"Forecast of {fit.sales.name}",
+        subtitle=f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}",
+        warning=None if fit.convergence.converged else trust_sentence(fit.convergence),
+        lead=total_sentence(problem, forecast.draws),
+        statements=statements(problem, fit._findings),
+        deciders=DECIDERS,
+        main_figure=("Four outcomes in five should fall within the paler band.", forecast.plot),
+        total_figure=("Everything sold by each date.", partial(forecast.plot, cumulative=True)),
+        table=forecast_table(frame),
+        table_is_long=horizon > _LONGEST_OPEN_TABLE,
+        totals=forecast_table(totals).rename(columns={"period": every}),
+        every=every,
+        sections=[*(result._section() for result in include), how],
+    )
+
+
+def sections_html(title: str, subtitle: str, sections: Sequence[Section]) -> str:
+    """A page of sections alone."""
+    return render("page.html", title=title, subtitle=subtitle, sections=sections)
+
+
+def render(template: str, **values: Any) -> str:
+    return _templates().get_template(template).render(version=__version__, **values)
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("bassfit.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters["picture"] = picture
+    return templates

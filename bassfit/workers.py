@@ -1,0 +1,1 @@
+"""Running independent jobs on local cores or on a cluster."""

@@ -8,7 +8,8 @@ import pandas as pd
 from bassfit.sales import limits
 from bassfit.sales.entries import OPENING, Entries
 from bassfit.sales.options import Options
-from bassfit.sales.ordering import averages, one_a_period
+from bassfit.sales.ordering import averages, last_of_each_month, one_a_period, without_part_month
+from bassfit.sales.periods import DAYS
 from bassfit.sales.phrases import Refusal, listed, quoted
 from bassfit.sales.series import COVERS, Sales
 from bassfit.sales.spacing import Spacing, place
@@ -36,6 +37,8 @@ def assemble(
     running = _is_running(entries, options, header or name, title, notes)
     if spacing is None:
         entries = one_a_period(entries, every, running, notes)
+        if entries.kind == DAYS and not every and entries.covers is None:
+            entries = (last_of_each_month if running else without_part_month)(entries, notes)
         spacing = place(entries.kind, entries.starts, entries.lengths, running, every is not None)
     notes += filter(None, [spacing.note])
     if entries.covers is not None:

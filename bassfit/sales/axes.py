@@ -35,6 +35,7 @@ class Axis:
     variety: int  # how many different labels they hold
     yearly: bool = False
     yearless: bool = False
+    daily: bool = False
 
 
 def names_time(header: str) -> bool:
@@ -71,15 +72,15 @@ def find_axes(survey: Survey, rows: np.ndarray, columns: np.ndarray) -> list[Axi
         spelt = periods[:, place].any()
         if holds.sum() < 2 and not spelt:
             continue
-        above = survey.texts[rows[: np.argmax(holds)], column]
-        named = names_time(header := next((text for text in above[::-1] if text), ""))
+        header = _header_above(survey, rows[: np.argmax(holds)], column, columns)
+        named = names_time(header)
         by_chance = not named and not spelt
         # Across a sheet, the cell before the years heads the products and not the years.
         text = "" if survey.grid.turned else words.header_words(header)
         if by_chance:
             if text and words.plain(header) in survey.reserved:
                 continue
-            settled = any(axis.strength > Strength.COUNTED for axis in axes)
+            settled = any(axis.strength > Strength.COUNTED and axis.variety > 1 for axis in axes)
             if settled or words.SALES.search(text) or (words.COUNTER.search(text) and not first):
                 continue
         axis = _axis(survey, rows[holds], int(column), header, named)
@@ -94,8 +95,19 @@ def find_axes(survey: Survey, rows: np.ndarray, columns: np.ndarray) -> list[Axi
     return axes
 
 
+def _header_above(survey: Survey, rows: np.ndarray, column: int, columns: np.ndarray) -> str:
+    """The nearest text above, unless it stands alone in its row as a title does."""
+    for row in rows[::-1]:
+        if text := survey.texts[row, column]:
+            beside = np.count_nonzero(survey.sorts[row, columns] > NUMBER) > 1
+            return text if beside or _only_names_time(text) else ""
+    return ""
+
+
 def _axis(survey: Survey, rows: np.ndarray, column: int, header: str, named: bool) -> Axis | None:
     texts = survey.texts[rows, column]
+    if not len(texts):
+        return None
     different = list(dict.fromkeys(texts))
     style = column_style(different, header)
     stamps = {text: read_period(text, style) for text in different}
@@ -123,8 +135,9 @@ def _axis(survey: Survey, rows: np.ndarray, column: int, header: str, named: boo
     else:
         return None
     yearly = bool(((kinds == MONTHS) & (lengths == 12)).all())
+    daily = strength == Strength.DATED and bool((kinds == DAYS).all())
     yearless = bool(spelt and (kinds == YEARLESS).any())
-    return Axis((column,), strength, rows[read], len(starts), yearly, yearless)
+    return Axis((column,), strength, rows[read], len(starts), yearly, yearless, daily)
 
 
 def _evenly_spaced(kind: int, starts: np.ndarray, length: int) -> bool:
@@ -149,7 +162,12 @@ def best_axis(axes: list[Axis], survey: Survey, columns: np.ndarray) -> Axis:
     """The finest dates on offer, counting a year column together with its parts."""
     years = [axis for axis in axes if axis.yearly]
     joined = [_with_parts(year, axes, survey, columns) for year in years]
-    return max([*joined, *axes], key=_rank)
+    best = max([*joined, *axes], key=_rank)
+    if len(best.columns) > 1 or not best.daily:
+        return best
+    # Of an order's several dates, the first that every row has is the likeliest date of sale.
+    alike = [a for a in axes if a.daily and a.variety > max(best.variety / 2, 1)]
+    return next((axis for axis in alike if len(axis.rows) >= len(best.rows)), best)
 
 
 def _rank(axis: Axis) -> tuple[bool, int, int]:

@@ -212,7 +212,7 @@ def _is_something_else(table: Table, column: int) -> bool:
     name, texts = words.header_words(table.names[column]), sample(table, column)
     if words.SALES.fullmatch(name):
         return False
-    if table.grid.turned:  # the names are products, and "Galaxy Index" is no counter
+    if table.grid.turned and table.axis:  # the names are products, and "Galaxy Index" is no counter
         return bool(re.search(r"\b(price|asp|growth|share|change)\b|%", name))
     if words.NOT_SALES.search(name) or words.COUNTER.search(name) or "%" in texts[0]:
         return True
@@ -238,6 +238,9 @@ def choose_sales(
     running = [column for column in likely if words.says_cumulative(names[column])]
     if len(likely) == 2 and len(running) == 1:
         likely = running if options.cumulative else [c for c in likely if c not in running]
+    parts = [column for column in likely if not words.TOTAL.fullmatch(names[column])]
+    if len(parts) == 1 and len(likely) == 2 and len({(*sample(table, c),) for c in likely}) == 1:
+        likely = parts
     if not table.grid.turned:
         selling = [c for c in likely if words.SALES.search(names[c]) and c not in running]
         money = [c for c in likely if words.TAKINGS.search(names[c]) and c not in running]

@@ -1,6 +1,7 @@
 """A column of labels to stamps. One format holds for the whole column."""
 
 import re
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,12 +40,19 @@ class Stamps(NamedTuple):
 
 
 def read_dates(cells: pa.Array, header: str, options: Options, notes: list[str]) -> Stamps:
+    eve = False
     if pc.any(pc.match_substring(cells, ":")).as_py():
+        eve = _are_local_midnights(cells)
         cells = _without_clock(cells)
     texts, codes = distinct(cells)
     style = column_style(texts, header)
     _refuse_days_without_years(texts)
+    if vocabulary.DAY.match(vocabulary.header_words(header)):
+        options = replace(options, every="day")  # prefer the order that gives days
     table = _settle_order(texts, style, options, notes)
+    if eve:
+        table[:, 1] += 1
+        notes.append("The times are midnights east of Greenwich written in UTC: the next day's.")
     if style.part != "F":
         _check_short_pairs(texts, table, notes)
     kinds = table[:, 0]
@@ -81,6 +89,9 @@ def column_style(texts: list[str], header: str) -> Style:
     words = vocabulary.header_words(header)
     weekly, quarterly = vocabulary.WEEK.search(words), vocabulary.QUARTER.search(words)
     digits = [text for text in texts[:2000] if re.search(r"\d", text)]
+    short = digits and all(re.fullmatch(r"'?\d\d", text) for text in digits)
+    if short and (vocabulary.YEAR.search(words) or digits[0][0] == "'") and min(digits) != "01":
+        return Style(numbers="years")
     bare = [text.removesuffix("e0").replace(",", ".") for text in digits if _BARE.fullmatch(text)]
     if len(bare) > len(digits) / 2:
         return _bare_style(bare, bool(weekly), bool(quarterly))
@@ -122,6 +133,13 @@ def _part_of(pairs: list, weekly: bool, quarterly: bool, padded: bool) -> str:
     several_years = len({year for year, _ in pairs}) > 1
     wraps = several_years and set(parts) == {1, 2, 3, 4} and not padded
     return "Q" if wraps or (quarterly and max(parts, default=0) <= 4) else "N"
+
+
+def _are_local_midnights(cells: pa.Array) -> bool:
+    """2023-12-31T23:00:00Z is how a database in Paris exports 1 January."""
+    evening = r"[T ](1[3-9]|2[0-3]):[03]0:00(\.0+)?(Z|\+00:?(00)?| UTC)$"
+    found = [re.search(evening, text) for text in cells[:200].to_pylist() if ":" in text]
+    return len(found) > 1 and all(found) and len({at[1] for at in found if at}) <= 2
 
 
 def _without_clock(cells: pa.Array) -> pa.Array:
@@ -224,11 +242,31 @@ def _merit(table: np.ndarray, order: str, every: str | None) -> tuple[bool, bool
     return bool(even), order != "ymd", in_order, UNITS.index(unit) if even else 0
 
 
+def run_on(stamps: Stamps, notes: list[str]) -> Stamps:
+    """Months numbered 11, 12, 1, 2, or weeks 51, 52, 1, go on into the next year."""
+    rows = np.flatnonzero(stamps.kinds == NUMBERS)
+    numbers = stamps.starts[rows]
+    steps = np.diff(numbers)
+    turns = (numbers[1:] == 1) & np.isin(numbers[:-1], (4, 12, 13, 52, 53))
+    if not turns.any() or (steps[~turns] < 0).any():
+        return stamps
+    starts = stamps.starts.copy()
+    starts[rows[1:]] = numbers[0] + np.cumsum(np.where(turns, 1, steps))
+    notes.append("The periods' numbers start again at 1, and were read as running on.")
+    return stamps._replace(starts=starts)
+
+
 def give_years(stamps: Stamps, title: str, notes: list[str]) -> Stamps:
     """Place bare month or quarter names, which follow one another through the years."""
     kinds, starts, lengths = (array.copy() for array in stamps)
     rows = np.flatnonzero(np.isin(kinds, (YEARLESS, MONTHS)))
+    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
     if (kinds[rows] == MONTHS).any():  # Jan 2023, Feb, Mar
+        if kinds[rows[0]] == YEARLESS and len(years) == 1:
+            kinds[rows[0]], starts[rows[0]] = (
+                MONTHS,
+                starts[rows[0]] + (int(min(years)) - 1970) * 12,
+            )
         for before, row in pairwise(rows):
             if kinds[row] == YEARLESS and kinds[before] == MONTHS:
                 starts[row] = starts[before] + (starts[row] - starts[before]) % 12
@@ -245,7 +283,6 @@ def give_years(stamps: Stamps, title: str, notes: list[str]) -> Stamps:
         steps = -(-steps % 12)
     months = np.concatenate([[0], np.cumsum(steps)]) + starts[rows[0]]
     months -= months.min() // 12 * 12
-    years = set(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", title))
     if len(years) == 1 and months.max() < 12:
         notes.append(f"The year, {min(years)}, was taken from the heading.")
         kinds[rows], starts[rows] = MONTHS, (int(min(years)) - 1970) * 12 + months

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, pairwise
 
 from bassfit.sales.grid import Grid, grid_of
 from bassfit.sales.numbers import is_number
@@ -25,8 +25,10 @@ _NOT_A_TABLE = "this is not a table that can be read. Save it as CSV, a workbook
 
 
 def read_delimited(content: bytes, notes: list[str]) -> Grid:
-    text = _decode(content, notes).lstrip("\ufeff").rstrip("\0")
-    if "\0" in text or re.match(r'\s*(<[?!]|<html|<table|%PDF|[\[{]\s*[{"\[])', text, re.I):
+    text = _decode(content, notes).lstrip("\ufeff").replace("\0", "")
+    if re.search(r"[\x01-\x08]", text[:2000]) or re.match(
+        r'\s*(<[?!]|<html|<table|%PDF|[\[{]\s*[{"\[])', text, re.I
+    ):
         raise Refusal(_NOT_A_TABLE)
     content = re.sub(r"\r\r\n|\r\n?", "\n", text).encode() if "\r" in text else text.encode()
     head = text[:50_000].splitlines()[:200]
@@ -37,6 +39,12 @@ def read_delimited(content: bytes, notes: list[str]) -> Grid:
     declared = re.match(r'"?sep=(.)"?\W*$', head[0]) if head else None
     lines = [line for line in head if line.strip() and not comment.match(line)]
     delimiter = declared[1] if declared else _delimiter(lines)
+
+    if declared:
+        content = b"\n" + content.partition(b"\n")[2]
+
+    elif header := _commented_header(head, delimiter):
+        content = content.replace(header.encode(), header.lstrip("# ").encode(), 1)
 
     def rows(strict: bool) -> Iterator[list[str]]:
         stream = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
@@ -51,6 +59,17 @@ def read_delimited(content: bytes, notes: list[str]) -> Grid:
     return replace(grid, delimiter=delimiter)
 
 
+def _commented_header(head: list[str], delimiter: str) -> str:
+    """A line such as "# month,sales" that stands right above the figures, as NumPy writes it."""
+    for comment, line in pairwise(head):
+        if comment.startswith("#") and not line.startswith("#"):
+            names, cells = comment.split(delimiter), line.split(delimiter)
+            short = all(re.fullmatch(r"#? ?\w+( \w+)?", name) for name in names)
+            fits = len(names) == len(cells) > 1 and is_number(cells[-1].strip())
+            return comment if short and fits and not is_number(names[-1].strip()) else ""
+    return ""
+
+
 def _decode(content: bytes, notes: list[str]) -> str:
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
@@ -59,7 +78,7 @@ def _decode(content: bytes, notes: list[str]) -> str:
     try:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or 0 in head:
+        if encoding:
             raise Refusal(_NOT_A_TABLE) from error
         sample = content[max(0, error.start - 2000) : error.start + 20_000]
     encoding = _code_page(sample.rpartition(b"\n")[0] or sample)
@@ -70,7 +89,11 @@ def _decode(content: bytes, notes: list[str]) -> str:
 def _code_page(sample: bytes) -> str:
     # Detectors guess wildly from a lone accent, so only whole foreign words are left to one.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff].){3}", sample):
-        return "cp1250" if re.search(rb"[a-z]([\x9f\xbf]|\xf1\W|[\xb3\xb9][a-z])", sample, re.I) else "cp1252"
+        return (
+            "cp1250"
+            if re.search(rb"[a-z]([\x9f\xbf]|\xf1\W|[\xb3\xb9][a-z])", sample, re.I)
+            else "cp1252"
+        )
     if re.search(rb"[\xc0-\xff][\xe0-\xff]{4}", sample):
         return "cp1251"
     if re.search(rb"(?<![\x80-\xff])(?:[\x81-\x9f].){2}", sample):

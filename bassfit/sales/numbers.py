@@ -12,7 +12,7 @@ from bassfit.sales.vocabulary import NO, YES, plain
 
 _DASHES = frozenset("-\u2010\u2011\u2012\u2013\u2014\u2212")
 _MISSING = re.compile(
-    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|:|\?|tb[adc]|"
+    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|:(?: [a-z])?|\?|tb[adc]|"
     r"missing|unknown|no data|not available",
     re.I,
 )
@@ -24,15 +24,16 @@ _NUMBER = re.compile(
     rf"""(?:="|['~≈])?\s*(?P<before>[-+\u2212\u2013(]?\s*(?:{_MONEY}\s*[-\u2212(]?)?)\s*
     (?P<digits>\d{{1,3}}(?:[\s'\u2019]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)
     (?:[eE](?P<power>[-+]?\d{{1,3}}))?
-    \s*(?P<scale>(?i:k|thousand|m|mn|mm|mio\.?|millions?|bn?|billions?)|%)?
+    \s*(?P<scale>(?i:k|thousand|m|mn|mm|mio\.?|millions?|bn|billions?)|B|(?<=\d)b|%)?
     \s*(?:{_MONEY}|(?i:units?|pcs\.?|stk\.?|stück|ea)|[台個])?\s*(?P<after>\)?-?)\s*(?:{_MONEY})?
-    "?\s*(?:[*†‡¹²³]+|\[\w{{1,3}}\]|\((?:[a-z]|est\.?)\)|\s[epr])?""",
+    "?\s*(?:[*†‡¹²³]+|(?:\[[\w ]{{1,8}}\])+|\((?:[a-z]|est\.?)\)|\s[bdeprsu]{{1,2}})?""",
     re.X,
 )
 _GROUPED = {
     ".": re.compile(r"(?:[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+|\d*)(?:\.\d*)?"),
     ",": re.compile(r"(?:[1-9]\d{0,2}(?:\.\d{3})+|\d*)(?:,\d*)?"),
 }
+_FULL_WIDTH = str.maketrans("\uff0c\uff0e\uff0d", ",.-")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -76,6 +77,9 @@ def read_figures(
         example = int(np.argmax(doubtful))
         commas = "," in texts[example]
         smoother = _smoother(both[codes], doubtful[codes])
+        grouped = both[doubtful].max(axis=1)
+        if (both[~doubtful, 0] > 0).any() and (grouped % 10 == 0).any():
+            smoother = "." if commas else ","  # whoever writes 950 would write 1.2, not 1.200
         if commas and delimiter != ";":
             mark = likely or (smoother if delimiter == "\t" else None) or "."
         else:
@@ -113,7 +117,7 @@ def _readings(text: str) -> tuple[float, float]:
     """The value if the decimal mark is a point, and if it is a comma; NaN where it cannot be."""
     if text.isdecimal():
         return float(text), float(text)
-    match = _NUMBER.fullmatch(text)
+    match = _NUMBER.fullmatch(text.translate(_FULL_WIDTH))
     if not match or ("(" in match["before"]) != (")" in match["after"]):
         return np.nan, np.nan
     digits = match["digits"]
@@ -142,7 +146,7 @@ def _evident(both: np.ndarray) -> str | None:
 
 
 def _smoother(both: np.ndarray, doubtful: np.ndarray) -> str | None:
-    """The mark under which the doubtful figures are nearer in size to the plain ones.
+    """The mark under which the doubtful figures are far nearer in size to the plain ones.
 
     950 beside 1.200 is no fall to 1.2, and 2 beside 1.875 no rise to 1,875.
     """
@@ -151,4 +155,4 @@ def _smoother(both: np.ndarray, doubtful: np.ndarray) -> str | None:
     if not edges.any():
         return None
     point, comma = np.abs(np.diff(np.log(both[positive]), axis=0))[edges].sum(axis=0)
-    return "." if point < comma else ","
+    return "." if 2 * point < comma else "," if 2 * comma < point else None

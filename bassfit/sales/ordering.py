@@ -7,6 +7,7 @@ import numpy as np
 from bassfit.sales.entries import Entries
 from bassfit.sales.periods import DAYS, MONTHS
 from bassfit.sales.phrases import Refusal, listed
+from bassfit.sales.spacing import first_day, month_of, regular_days
 
 
 def one_a_period(entries: Entries, every: str | None, running: bool, notes: list[str]) -> Entries:
@@ -37,6 +38,37 @@ def one_a_period(entries: Entries, every: str | None, running: bool, notes: list
     return replace(entries[opens], values=values, drivers=averages(entries.drivers, opens))
 
 
+def last_of_each_month(entries: Entries, notes: list[str]) -> Entries:
+    """Totals announced every so often belong on a calendar of months, not one of days."""
+    steps = np.diff(entries.starts)
+    if not len(steps) or np.median(steps) < 20 or regular_days(entries.starts):
+        return entries
+    entries = entries[~np.isnan(entries.values)]
+    months = month_of(entries.starts)
+    last = np.append(np.diff(months) > 0, True)
+    if not last.all():
+        notes.append("Where a month has several totals, the last was taken.")
+    notes.append("Each total stands for the end of the month that it falls in.")
+    return replace(entries, kind=MONTHS, starts=months, lengths=np.ones_like(months))[last]
+
+
+def without_part_month(entries: Entries, notes: list[str]) -> Entries:
+    """After a run of month ends, a last date well short of one is the month so far."""
+    left = first_day(month_of(entries.starts) + 1) - entries.starts - 1
+    if (
+        len(left) < 4
+        or left[:-1].max() > 3
+        or left[-1] <= 3
+        or np.diff(entries.starts[:-1]).min() < 24
+    ):
+        return entries
+    if not (np.diff(entries.starts) % 7).any():  # fiscal months
+        return entries
+    day = np.datetime64(int(entries.starts[-1]), "D")
+    notes.append(f"The figure for {day} covers only part of a period, and was left out.")
+    return entries[np.arange(len(left) - 1)]
+
+
 def averages(drivers: np.ndarray, opens: np.ndarray) -> np.ndarray:
     """The mean of the given values in each group of rows."""
     counts = np.add.reduceat(~np.isnan(drivers), opens, dtype=float)
@@ -45,7 +77,7 @@ def averages(drivers: np.ndarray, opens: np.ndarray) -> np.ndarray:
 
 def _runs_on(totals: np.ndarray) -> bool:
     """Whether one total runs through all rows, as beside orders, and not one for each region."""
-    return bool((np.diff(totals) < 0).mean() < 0.1)
+    return bool((np.diff(totals) < 0).sum() < 0.1 * len(totals))
 
 
 def _repeated(entries: Entries, opens: np.ndarray) -> Refusal:

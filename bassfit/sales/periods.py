@@ -33,7 +33,7 @@ _SPELLINGS = {
     "F": "fy cy fiscal gj",
     "A": "y yr year jahr",
     "": "of de del the st nd rd th er o e c x ending ended end beginning commencing starting we "
-    "wc to 年 月 日 第 年第 年度 년 월 일 \u0433 mon tue tues wed thu thur thurs fri sat sun "
+    "three twelve months wc to 年 月 日 第 年第 年度 년 월 일 \u0433 mon tue tues wed thu thur thurs fri sat sun "
     "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch "
     "donnerstag freitag samstag sonntag di mi do fr sa so",
 }
@@ -53,7 +53,7 @@ class Style(NamedTuple):
 
     order: str = "dmy"  # of 01/02/03
     part: str = "N"  # what the 04 of 2024-04 is: a month N, quarter Q, week W, or next year F
-    numbers: str = "dates"  # what a bare number is: dates, serials, fractions or counts
+    numbers: str = "dates"  # what a bare number is: dates, years, serials, fractions or counts
 
 
 NOTHING = Stamp(UNREAD)
@@ -105,6 +105,8 @@ def _bare(whole: str, fraction: str, style: Style) -> Stamp:
     number, part = int(whole), float(f"0.{fraction}")
     if style.numbers == "counts":
         return Stamp(NUMBERS, number) if not part and abs(number) < 10**15 else NOTHING
+    if style.numbers == "years":
+        return _months(_century(number), 1, 12)
     if style.numbers == "serials":
         return _day(1899, 12, 30, later=number) if 10_000 < number < 100_000 else NOTHING
     if style.numbers == "fractions":
@@ -232,7 +234,9 @@ def _century(year: int) -> int:
 
 def _part(year: int, letter: str, number: int) -> Stamp:
     if letter == "W":
-        return _day(*datetime.date.fromisocalendar(year, number, 1).timetuple()[:3], length=7)
+        # Calendars other than ISO's have a week 0 or a week 53, which joins the next year's first.
+        first = datetime.date.fromisocalendar(year, 1, 1).timetuple()[:3]
+        return _day(*first, later=7 * number - 7, length=7) if number <= 53 else NOTHING
     if letter == "F":
         return NOTHING
     return _months(year, (number - 1) * _MONTHS_IN[letter] + 1, _MONTHS_IN[letter])

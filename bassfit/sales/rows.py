@@ -9,7 +9,7 @@ import pyarrow as pa
 from bassfit.sales import vocabulary as words
 from bassfit.sales.axes import labels_of
 from bassfit.sales.choice import label_columns, matching
-from bassfit.sales.dates import Stamps, give_years, hours_of, read_dates
+from bassfit.sales.dates import Stamps, give_years, hours_of, read_dates, run_on
 from bassfit.sales.entries import OPENING, Entries
 from bassfit.sales.grid import as_typed, distinct, filled
 from bassfit.sales.numbers import Figures, evident_decimal, read_figures, with_flags
@@ -150,6 +150,9 @@ class Rows:
         if self.options.by is not None and not stamps.kinds.any():  # a series with its own form
             header = self.table.names[self.dates[0]]
             stamps = read_dates(self.labels.take(chosen), header, self.options, notes)
+        if not np.isin(stamps.kinds, (DAYS, MONTHS)).any():
+            self._check_one_series(column, chosen, stamps)
+            stamps = run_on(stamps, notes)
         if (stamps.kinds == YEARLESS).any():
             headings = (self.table.title, self.table.names[column], self.table.names[self.dates[0]])
             stamps = give_years(stamps, " ".join(headings), notes)
@@ -190,6 +193,20 @@ class Rows:
             notes.append(f"Left out as a total or a note: {word} {listed(left_out, 4)}.")
         return chosen[dated], Stamps(*(array[dated] for array in stamps))
 
+    def _check_one_series(self, column: int, chosen: np.ndarray, stamps: Stamps) -> None:
+        """January after December is next year's, unless another column changes just there."""
+        chosen, starts = chosen[stamps.kinds > 0], stamps.starts[stamps.kinds > 0]
+        restarts = np.diff(starts) < 0
+        if not restarts.any() or len(np.unique(starts)) == len(starts):
+            return
+        for other in sorted(self.table.names.keys() - {column, *self.dates, *self.drivers})[:20]:
+            changes = np.diff(self.texts(other)[1][chosen]) != 0
+            if changes.any() and restarts[changes].all():
+                raise Refusal(
+                    f"the periods name no year, and start again where {self.table.called(other)} "
+                    "changes. Keep one product's rows, or give each period its year in four digits."
+                )
+
     def _order_hint(self) -> str:
         if self.options.dayfirst is None:
             return ""
@@ -226,7 +243,17 @@ class Rows:
     def _check_not_split(self, column: int, chosen: np.ndarray) -> None:
         """An unquoted 1,200 in a comma file makes its row longer than the header."""
         table, grid = self.table, self.table.grid
-        if grid.delimiter not in (",", " ") or table.origins or not table.header_rows:
+        if grid.delimiter not in (",", " ") or table.origins:
+            return
+        if not grid.turned and table.names.get(column + 1) == "" and column + 1 not in self.dates:
+            (heads, own), (tails, codes) = self.texts(column), self.texts(column + 1)
+            rest = chosen[np.array([bool(tail) for tail in tails])[codes[chosen]]][:1000]
+            joined = (f"{heads[own[row]]},{tails[codes[row]]}" for row in rest)
+            if 0 < len(rest) < len(chosen) + bool(table.names[column]) and all(
+                re.fullmatch(r"\D?\d{1,3},\d{3}(\.\d+)?", text) for text in joined
+            ):
+                raise _split(self.rows[rest[0]])
+        if not table.header_rows:
             return
         if grid.turned:
             lines, width = np.array([column]), grid.lengths[self.dates[0] if self.dates else column]
@@ -235,10 +262,7 @@ class Rows:
         sheet = grid.turn() if grid.turned else grid
         for line in lines[grid.lengths[lines] > width][:1000]:
             if re.fullmatch(r"[\d.]+", sheet.text(line, width)):
-                raise Refusal(
-                    f"row {line + 1} has more cells than the header. If a figure such as 1,200 "
-                    "was split, put it in quotes or remove its comma; otherwise name every column."
-                )
+                raise _split(line)
 
     def _not_subtotals(
         self, column: int, chosen: np.ndarray, stamps: Stamps, notes: list[str]
@@ -257,12 +281,19 @@ class Rows:
             else:
                 notes.append("Left out as totals: the months that stand among the days.")
                 kept &= ~months
+        for other in self._label_columns[:20]:
+            kept &= ~self._planned(other, chosen, notes)
         if self.options.every is None:
             return kept
         for other in self._label_columns:
             texts, codes = self.texts(other)
             if len(texts) <= 30 and len(kinds := np.unique(codes[chosen])) > 1:
                 examples = listed(sorted(quoted(texts[code]) for code in kinds), 3)
+                if words.MEASURE.fullmatch(words.header_words(self.table.names[other])):
+                    raise Refusal(
+                        f"{self.table.called(other)} holds {examples}, which cannot be summed "
+                        "together. Keep only the rows of sales."
+                    )
                 notes.append(f"The sums take in every {self.table.called(other)}: {examples}.")
             for code in self._total_labels(other):
                 sums_up = codes[chosen] == code
@@ -275,6 +306,20 @@ class Rows:
                     notes.append(f"Rows marked {quoted(texts[code])} were left out as totals.")
                     kept &= ~sums_up
         return kept
+
+    def _planned(self, column: int, chosen: np.ndarray, notes: list[str]) -> np.ndarray:
+        """The rows marked as a forecast or a budget, in a column that marks others as actual."""
+        sample = self.table.survey.texts[self.table.rows.start : self.table.rows.stop, column]
+        if not any(words.ACTUAL.fullmatch(words.plain(text)) for text in set(sample[:300])):
+            return np.zeros(len(chosen), bool)
+        texts, codes = self.texts(column)
+        plans = np.array([bool(words.PLANNED.match(words.plain(t))) for t in texts])[codes[chosen]]
+        if plans.all():
+            return ~plans
+        if plans.any():
+            mark = quoted(texts[codes[chosen[plans][0]]])
+            notes.append(f"Rows marked {mark} were left out, since they are not actual sales.")
+        return plans
 
     @cached_property
     def _label_columns(self) -> list[int]:
@@ -323,3 +368,10 @@ class Rows:
             cause = f"is neither a count of periods nor {quoted(SINCE_LAUNCH)}. Correct it."
             raise self._refuse(chosen[np.argmin(spans != 0)], self._covers[0], cause)
         return spans
+
+
+def _split(line: int) -> Refusal:
+    return Refusal(
+        f"row {line + 1} has more cells than the header. If a figure such as 1,200 was split, put "
+        "it in quotes or remove its comma; otherwise name every column."
+    )

@@ -1,6 +1,6 @@
 """From stamps to a frequency: which period each row ends in, and how many periods it covers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from bassfit.sales.periods import DAYS, NUMBERS, Frequency
 from bassfit.sales.phrases import Refusal
 
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+_NEAREST_MONTH = "Dates a few days to either side of a month's end were taken to mark that end."
 _WEEK_ENDS = ("WED", "THU", "FRI", "SAT", "SUN", "MON", "TUE")  # 1970 began on a Thursday
 
 
@@ -59,9 +60,10 @@ def place(
         return _months(starts, lengths)
     if (lengths == 7).all() and not (np.diff(starts) % 7).any():
         return single("week", starts // 7, int(starts[0] % 7))
-    if spacing := regular_days(starts):
+    steps, spacing = np.diff(starts), regular_days(starts)
+    # A few orders can fall like fiscal months by chance, and must stay in their own months.
+    if spacing and not (loose and spacing.note == _NEAREST_MONTH and len(steps) < 6):
         return spacing
-    steps = np.diff(starts)
     if loose or not len(steps) or np.median(steps) <= 3:
         return single("day", starts)
     months = month_of(starts)
@@ -89,13 +91,16 @@ def regular_days(days: np.ndarray) -> Spacing | None:
         weekday = not (steps % 7).any() and ((into < 7) | (left < 7)).all()
         if weekday or (into < 7).all() or (left < 7).all() or ((into < 3) | (left < 3)).all():
             closing = (left < 7).sum() >= len(days) / 3
-            months = month_of(days + (-7 if closing else 7))
-            if np.diff(months).all():
-                return _months(months, np.ones(len(days), int), closing)
+            nearest = month_of(days + (-7 if closing else 7))
+            if np.diff(nearest).all():
+                spacing = _months(nearest, np.ones(len(days), int), closing)
+                return (
+                    replace(spacing, note=_NEAREST_MONTH) if (nearest - months).any() else spacing
+                )
         elif np.ptp(into) <= 6 and np.diff(months).all():
             return _months(months, np.ones(len(days), int))
     weeks = np.rint(steps / 7).astype(int)
-    if (steps % 7 == 0).mean() < 0.6 or np.median(weeks) > 4:
+    if (steps % 7 == 0).mean() < (0.6 if np.median(weeks) == 1 else 1) or np.median(weeks) > 4:
         return None
     anchor = int(np.bincount(days % 7).argmax())
     ends = round((days[0] - anchor) / 7) + np.concatenate([[0], np.cumsum(weeks)])

@@ -50,7 +50,9 @@ class Table:
         return self.grid.place(row, column) + (f" ({self.called(column)})" if name else "")
 
 
-def find_tables(grid: Grid, reserved: frozenset[str] = frozenset(), turn: bool = True) -> list[Table]:
+def find_tables(
+    grid: Grid, reserved: frozenset[str] = frozenset(), turn: bool = True
+) -> list[Table]:
     """The tables with periods down the rows, then those with periods across the columns."""
     if not all(grid.shape):
         return []
@@ -68,7 +70,7 @@ def find_tables(grid: Grid, reserved: frozenset[str] = frozenset(), turn: bool =
 
 
 def _across(survey: Survey, down: list[Table]) -> list[Table]:
-    strongest = max((table.axis.strength for table in down if table.axis), default=0)
+    strongest = max((t.axis.strength for t in down if t.axis and t.axis.variety > 1), default=0)
     return [
         table
         for table in _tables(survey)
@@ -81,7 +83,7 @@ def _may_run_across(survey: Survey, down: list[Table]) -> bool:
     """Whether some row that no dates lead has several labels: a cheap test for a long file."""
     free = np.isin(survey.sorts, (NUMBER, PERIOD))
     for table in down:
-        if table.axis and table.axis.strength >= Strength.GUESSED:
+        if table.axis and table.axis.strength >= Strength.GUESSED and table.axis.variety > 1:
             free[table.rows.start : table.rows.stop, list(table.names)] = False
     return bool((free.sum(axis=1) >= 2).any())
 
@@ -233,7 +235,7 @@ def _header_rows(survey: Survey, above: list[int], columns: np.ndarray) -> list[
     while len(rows) < 3 and rows[0] - 1 in above:
         row = rows[0] - 1
         starts_at_left = survey.sorts[row, columns[0]] != BLANK
-        if starts_at_left and (counts[row] <= 2 < len(columns) or counts[row] == 1):
+        if starts_at_left and counts[row] <= 2:
             break
         if starts_at_left and survey.texts[row, columns[0]].endswith(":"):
             break

@@ -75,6 +75,9 @@ SUMMARY = _words(
     r"forecast budget plan target projected projection to.date (?<=\d{4})\s?\(?[fb]",
     "%",
 )
+ACTUAL = _words("actuals? historical history observed ist reel real")
+PLANNED = _words("forecasts? budget plan target projected projection prognose prevision")
+MEASURE = _words(r"(parameter|metric|measure|indicator|variable|unit)(\sname)?")
 YES = frozenset({"yes", "y", "true", "t", "x", "on", "ja", "oui", "si", "sim", "wahr", "vrai"})
 NO = frozenset({"no", "n", "false", "f", "off", "nein", "nee", "non", "nao", "falsch", "faux"})
 

@@ -124,7 +124,7 @@ def _axis(survey: Survey, rows: np.ndarray, column: int, header: str, named: boo
     spelt = (survey.sorts[rows[read], column] == PERIOD).mean() > 0.5
     if named and not spelt and not _only_names_time(header):  # "Last month" may head sales
         steps = np.diff(np.unique(starts)) if len(np.unique(starts)) > 1 else np.ones(1)
-        named = bool(words.DATE.search(words.header_words(header))) and dated.all()
+        named = bool(words.DATE.search(words.header_words(header)) and dated.all())
         named |= bool(np.median(steps) <= lengths[0])
     if spelt or named:
         strength = Strength.DATED if dated.any() else Strength.NAMED

@@ -161,8 +161,8 @@ def _refuse_unread_dates(table: Table) -> None:
         if names_time(name) or (digits > len(labels) / 2 and not table.axis):
             row = next((row for row in labels if sorts[row] == TEXT), labels[0])
             raise Refusal(
-                f"{table.place(table.rows.start + int(row), column)} holds {quoted(texts[row])}, and "
-                "neither that nor anything beside it can be read as a period. Write periods "
+                f"{table.place(table.rows.start + int(row), column)} holds "
+                f"{quoted(texts[row])}, which cannot be read as a period. Write periods "
                 "such as 2024, 2024Q1, 2024-02 or 2024-02-29, and sales as plain numbers."
             )
 
@@ -238,7 +238,7 @@ def choose_sales(
     running = [column for column in likely if words.says_cumulative(names[column])]
     if len(likely) == 2 and len(running) == 1:
         likely = running if options.cumulative else [c for c in likely if c not in running]
-    parts = [column for column in likely if not words.TOTAL.fullmatch(names[column])]
+    parts = [column for column in likely if not words.only_total(names[column])]
     if len(parts) == 1 and len(likely) == 2 and len({(*sample(table, c),) for c in likely}) == 1:
         likely = parts
     if not table.grid.turned:
@@ -286,9 +286,3 @@ def series_names(
             )
         found[name] = column
     return found
-
-
-def label_columns(table: Table, used: set[int]) -> list[int]:
-    """The unused columns of text, such as regions."""
-    sorts = table.survey.sorts[table.rows.start : table.rows.stop]
-    return [c for c in table.names if c not in used and (sorts[:, c] == TEXT).sum() > 1]

@@ -12,8 +12,8 @@ from bassfit.sales.vocabulary import NO, YES, plain
 
 _DASHES = frozenset("-\u2010\u2011\u2012\u2013\u2014\u2212")
 _MISSING = re.compile(
-    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|:(?: [a-z])?|\?|tb[adc]|"
-    r"missing|unknown|no data|not available",
+    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|:(?: [a-z])?|"
+    r"\?|tb[adc]|missing|unknown|no data|not available",
     re.I,
 )
 _MONEY = (

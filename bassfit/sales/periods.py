@@ -32,10 +32,11 @@ _SPELLINGS = {
     "P": "p period periode periodo d day tag",
     "F": "fy cy fiscal gj",
     "A": "y yr year jahr",
-    "": "of de del the st nd rd th er o e c x ending ended end beginning commencing starting we "
-    "three twelve months wc to 年 月 日 第 年第 年度 년 월 일 \u0433 mon tue tues wed thu thur thurs fri sat sun "
-    "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch "
-    "donnerstag freitag samstag sonntag di mi do fr sa so",
+    "": "of de del the st nd rd th er o e c x ending ended end beginning commencing starting "
+    "three twelve months we wc to 年 月 日 第 年第 年度 년 월 일 \u0433 "
+    "mon tue tues wed thu thur thurs fri sat sun di mi do fr sa so "
+    "monday tuesday wednesday thursday friday saturday sunday "
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
 }
 _LETTERS = {word: letter for letter, words in _SPELLINGS.items() for word in words.split()}
 _ORDINALS = {"first": 1, "second": 2, "third": 3, "fourth": 4, "i": 1, "ii": 2, "iii": 3, "iv": 4}

@@ -11,6 +11,7 @@ import pandas as pd
 from bassfit.errors import BassfitError
 from bassfit.sales import choice
 from bassfit.sales.assembly import assemble
+from bassfit.sales.extraction import entries_of
 from bassfit.sales.grid import as_typed
 from bassfit.sales.indexed import as_series, series_entries
 from bassfit.sales.options import ColumnName, Options
@@ -19,7 +20,7 @@ from bassfit.sales.rows import Rows
 from bassfit.sales.series import Sales
 from bassfit.sales.sources import is_file, open_grids, source_name
 from bassfit.sales.tables import Table, find_tables
-from bassfit.sales.vocabulary import TOTAL, plain
+from bassfit.sales.vocabulary import only_total, plain
 
 
 def read_sales(
@@ -119,7 +120,7 @@ def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
     return rows, {
         as_typed(name): (column, places)
         for name, places in zip(names, groups, strict=True)
-        if len(places) and not _is_total(name)
+        if len(places) and not only_total(name)
     }
 
 
@@ -127,11 +128,7 @@ def _by_columns(table: Table, options: Options, notes: list[str]) -> _Found:
     rows = _rows(table, options, notes)
     names = choice.series_names(table, rows.dates, rows.drivers, options.by)
     everything = np.arange(len(table.rows))
-    return rows, {name: (c, everything) for name, c in names.items() if not _is_total(name)}
-
-
-def _is_total(name: str) -> bool:
-    return bool(TOTAL.fullmatch(plain(name).removeprefix("grand ")))
+    return rows, {name: (c, everything) for name, c in names.items() if not only_total(name)}
 
 
 def _names(drivers: ColumnName | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
@@ -205,7 +202,7 @@ def _sales_column(rows: Rows, taken: list[int], notes: list[str]) -> int:
 
 def _series(rows: Rows, column: int, places: np.ndarray, source: str, notes: list[str]) -> Sales:
     table = rows.table
-    entries = rows.entries(column, places, notes)
+    entries = entries_of(rows, column, places, notes)
     name, header = table.names[column] or "sales", " ".join(table.headers[column]).strip()
     if column in rows.dates:
         name = header = "orders"

@@ -115,6 +115,11 @@ def says_cumulative(header: str) -> bool:
     return bool(CUMULATIVE.search(words)) and not NOT_CUMULATIVE.search(words)
 
 
+def only_total(label: str) -> bool:
+    """Whether a name is "Total" or the like, and not that of a product such as "Total Care"."""
+    return bool(TOTAL.fullmatch(plain(label).removeprefix("grand ")))
+
+
 def is_summary(label: str) -> bool:
     """Whether a row so labelled holds a total, an average or a plan, not one period's sales."""
     return bool(TOTAL.search(plain(label)) or SUMMARY.search(plain(label)))

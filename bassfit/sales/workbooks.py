@@ -14,7 +14,6 @@ from bassfit.sales.grid import Grid, as_text, check_cells, grid_of
 from bassfit.sales.phrases import Refusal, listed, quoted
 from bassfit.sales.vocabulary import plain
 
-
 # A cell that shows an error such as #DIV/0!, or a formula that was never calculated.
 _FAULT = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]+)</v>'

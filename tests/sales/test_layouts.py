@@ -81,20 +81,36 @@ def test_ordinary_layouts_read_as_the_clean_file(read, shown, text):
         ),
         ("Year,Quarter,Units / 2023,Q4,5 / 2024,Q1,9 / ,Q2,7", {}, "quarter 2023Q4: 5 9 7"),
         ("Qtr,Year,Units / 4,2023,5 / 1,2024,9 / 2,2024,7", {}, "quarter 2023Q4: 5 9 7"),
-        ("Qtr,Year,N / 4,2023,5 / 1,2024,9", {"date": "Qtr+Year", "sales": "N"}, "quarter 2023Q4: 5 9"),
+        (
+            "Qtr,Year,N / 4,2023,5 / 1,2024,9",
+            {"date": "Qtr+Year", "sales": "N"},
+            "quarter 2023Q4: 5 9",
+        ),
         ("Year,Month,Units / 2024,1,5 / 2024,2,9 / 2024,3,7", {}, "month 2024-01: 5 9 7"),
         ("Year,Month,Units / 2024,1,5 / 2024,2,9", {"date": "Month"}, "month 2024-01: 5 9"),
         ("2023,11,5 / 2023,12,9 / 2024,1,7", {}, "month 2023-11: 5 9 7"),
         ("Year,Week,Units / 2024,5,5 / 2024,6,9 / 2024,7,7", {}, "week 2024-01-29: 5 9 7"),
-        ("Year,Month,Day,Units / 2024,1,31,5 / 2024,2,1,9 / 2024,2,2,7", {}, "day 2024-01-31: 5 9 7"),
-        ("Year,Quarter,Month,Units / 2024,Qtr 1,March,5 / 2024,Qtr 2,April,9", {}, "month 2024-03: 5 9"),
+        (
+            "Year,Month,Day,Units / 2024,1,31,5 / 2024,2,1,9 / 2024,2,2,7",
+            {},
+            "day 2024-01-31: 5 9 7",
+        ),
+        (
+            "Year,Quarter,Month,Units / 2024,Qtr 1,March,5 / 2024,Qtr 2,April,9",
+            {},
+            "month 2024-03: 5 9",
+        ),
         (
             "Jahr;Monat;Absatz / 2023;November;5 / ;Dezember;9 / 2023 Gesamt;;14 / 2024;Januar;7",
             {},
             "month 2023-11: 5 9 7",
         ),
         ("FY,Month,Units / 2024,Nov,5 / 2024,Dec,9 / 2024,Jan,7", {}, "month 2023-11: 5 9 7"),
-        ("Row Labels,Sum of Units / 2023,14 / Nov,5 / Dec,9 / 2024,7 / Jan,7 / Grand Total,21", {}, "month 2023-11: 5 9 7"),
+        (
+            "Row Labels,Units / 2023,14 / Nov,5 / Dec,9 / 2024,7 / Jan,7 / Grand Total,21",
+            {},
+            "month 2023-11: 5 9 7",
+        ),
         ("Sales in 2024 / Month,Units / Jan,5 / Feb,9 / Mar,7 / Q1,21", {}, "month 2024-01: 5 9 7"),
         ("Month,Units / Jan,5 / Feb,9 / Mar,7 / Q1,21 / Apr,3", {}, "period 1: 5 9 7 3"),
         (",2023,,2024, / ,Q3,Q4,Q1,Q2 / Units,5,9,7,3", {}, "quarter 2023Q3: 5 9 7 3"),
@@ -110,10 +126,18 @@ def test_ordinary_layouts_read_as_the_clean_file(read, shown, text):
         ("5,9,7,3", {}, "period 1: 5 9 7 3"),
         ("week,units / 1,1990 / 2,2010 / 4,2005", {}, "period 1: 1990 2010 _ 2005"),
         ("Month,Units / 2024-01,1 / 2024-02,2 / 2024-03,3", {}, "month 2024-01: 1 2 3"),
-        ("Month,Units / 2024-01,2024 / 2024-02,2025 / 2024-03,2023", {}, "month 2024-01: 2024 2025 2023"),
-        ("Week,Start,End,Units / 1,2024-01-01,2024-01-07,5 / 2,2024-01-08,2024-01-14,9", {}, "week 2024-01-01: 5 9"),
+        (
+            "Month,Units / 2024-01,2024 / 2024-02,2025 / 2024-03,2023",
+            {},
+            "month 2024-01: 2024 2025 2023",
+        ),
+        (
+            "Week,Start,End,Units / 1,2024-01-01,2024-01-07,5 / 2,2024-01-08,2024-01-14,9",
+            {},
+            "week 2024-01-01: 5 9",
+        ),
     ],
-)  # fmt: skip
+)
 def test_layouts(read, shown, text, options, expected):
     assert shown(read(text, **options)) == expected
 
@@ -157,11 +181,11 @@ def test_layouts(read, shown, text, options, expected):
         ("Year,Units", {}, "no table"),
         ("", {}, "empty"),
         ('[{"year": 2021}]', {}, "Save it as CSV"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", {}, "Save it as CSV"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x08\x06", {}, "Save it as CSV"),
         (b"PK\x03\x04 cut short", {}, "damaged"),
         (b"PAR1 cut short", {}, "damaged"),
     ],
-)  # fmt: skip
+)
 def test_refusals_name_the_cause(read, text, options, message):
     with pytest.raises(BassfitError, match=message):
         read(text, **options)

@@ -193,3 +193,11 @@ def test_standard_input_is_read_without_the_heavy_libraries():
         [sys.executable, "-c", script], input=TEXT.encode("utf-16"), capture_output=True, check=True
     )
     assert done.stdout.decode() == TEXT
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "=B4*2"])
+def test_an_error_or_an_uncalculated_formula_is_not_a_gap(read, cell):
+    book = workbook(Cover=[["Notes"]], Data=ROWS)
+    book["Data"]["C5"] = cell
+    with pytest.raises(BassfitError, match="row 5, column 3"):
+        read(saved(book))

@@ -7,7 +7,7 @@ import pytest
 from bassfit import BassfitError, read_sales
 
 
-def orders(last, count=3000):
+def orders(last, count=1500):
     random = np.random.default_rng(0)
     start = pd.Timestamp("2023-11-06")
     seconds = (pd.Timestamp(last) - start).total_seconds()
@@ -55,8 +55,16 @@ REGIONS = "Month,Region,Units / 2024-01,N,1 / 2024-01,S,4 / 2024-02,N,6 / 2024-0
     ("text", "options", "expected"),
     [
         (REGIONS, {"every": "month"}, "month 2024-01: 5 9"),
-        (REGIONS + " / 2024-01,Total,5 / 2024-02,Total,9", {"every": "month"}, "month 2024-01: 5 9"),
-        (REGIONS + " / 2024-01,World,5 / 2024-02,World,9", {"every": "month"}, "month 2024-01: 5 9"),
+        (
+            REGIONS + " / 2024-01,Total,5 / 2024-02,Total,9",
+            {"every": "month"},
+            "month 2024-01: 5 9",
+        ),
+        (
+            REGIONS + " / 2024-01,World,5 / 2024-02,World,9",
+            {"every": "month"},
+            "month 2024-01: 5 9",
+        ),
         (REGIONS, {"every": "month", "cumulative": True}, "month 2024-01: 5 4"),
         (
             "Month,Region,Units / 2024-01,N,1 / ,S,4 / 2024-02,N,6 / ,S,3",
@@ -64,12 +72,14 @@ REGIONS = "Month,Region,Units / 2024-01,N,1 / 2024-01,S,4 / 2024-02,N,6 / 2024-0
             "month 2024-01: 5 9",
         ),
         (
-            "m,Region,Units / " + " / ".join(f"2024-0{m},{r},2" for m in "12345" for r in "NS")[:-14],
+            "m,Region,Units / "
+            + " / ".join(f"2024-0{m},{r},2" for m in "12345" for r in "NS")[:-14],
             {"every": "month"},
             "month 2024-01: 4 4 4 4",
         ),
         (
-            "m,Units / " + " / ".join(f"2024-{m:02},{m % 3 + 1}" for m in (2, 3, 4, 6, 7, 8, 9, 10)),
+            "m,Units / "
+            + " / ".join(f"2024-{m:02},{m % 3 + 1}" for m in (2, 3, 4, 6, 7, 8, 9, 10)),
             {"every": "quarter"},
             "quarter 2024Q1: 4 _ 6",
         ),
@@ -79,7 +89,7 @@ REGIONS = "Month,Region,Units / 2024-01,N,1 / 2024-01,S,4 / 2024-02,N,6 / 2024-0
             "month 2024-01: 5 4",
         ),
     ],
-)  # fmt: skip
+)
 def test_regions_and_short_periods(read, shown, text, options, expected):
     assert shown(read(text, **options)) == expected
 

@@ -14,6 +14,9 @@ from bassfit.networks.graphs import Graph, Lattice
 
 _FRONT = 128  # the edges that a front may hold
 SMALL_GRAPH = 4096  # with fewer edges, whole sweeps are as cheap as a front
+_BLOCKS = 32  # a sweep takes the edges in this many blocks, and skips those with no open edge
+_RIMMED_SIDE = 16  # rims on shorter sides would take too much memory in many dimensions
+_IN_BOUNDS: dict = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 _NEXT_FLOAT = np.float32(1 + 2.0**-23)
 
 
@@ -51,8 +54,8 @@ def on_lattice(lattice: Lattice, start: Array, waits: Array, horizon: Array) -> 
 
     def sweep(times: Array) -> Array:
         relaxed = times
-        for incoming, (axis, step) in zip(arriving, lattice.shifts, strict=True):
-            relaxed = jnp.minimum(relaxed, after(jnp.roll(times, step, axis), incoming))
+        for incoming, neighbour in zip(arriving, _neighbours(lattice, times), strict=True):
+            relaxed = jnp.minimum(relaxed, after(neighbour, incoming))
         return relaxed
 
     def two_sweeps(state: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -63,6 +66,24 @@ def on_lattice(lattice: Lattice, start: Array, waits: Array, horizon: Array) -> 
 
     arriving = [jnp.roll(w, s, axis) for w, (axis, s) in zip(waits, lattice.shifts, strict=True)]
     return lax.while_loop(lambda state: state[1], two_sweeps, (start, jnp.bool_(True)))[0]
+
+
+def _neighbours(lattice: Lattice, times: Array) -> list[Array]:
+    """`times` rolled in each direction. Views of one copy with a rim cost less than a copy each."""
+    rims = [int(side >= _RIMMED_SIDE) for side in times.shape]
+    rimmed = jnp.pad(times, [(rim, rim) for rim in rims])
+    for axis in np.flatnonzero(rims):
+        side = times.shape[axis]
+        for source, place in ((side - 1, 0), (0, side + 1)):
+            corner = [place if other == axis else rim for other, rim in enumerate(rims)]
+            face = lax.index_in_dim(times, source, int(axis))
+            rimmed = lax.dynamic_update_slice(rimmed, face, corner)
+
+    def rolled(axis: int, step: int) -> Array:
+        corner = np.array(rims) - step * (np.arange(times.ndim) == axis)
+        return lax.slice(rimmed, corner.tolist(), (corner + times.shape).tolist())
+
+    return [rolled(a, step) if rims[a] else jnp.roll(times, step, a) for a, step in lattice.shifts]
 
 
 def _round_ring(start: Array, waits: Array, step: int, horizon: Array) -> Array:
@@ -82,26 +103,58 @@ def _round_ring(start: Array, waits: Array, step: int, horizon: Array) -> Array:
 
 def on_edges(edges: Edges, start: Array, waits: Array, horizon: Array) -> Array:
     """`waits` is the time to cross each edge."""
+    small = len(waits) < SMALL_GRAPH
+    block = -(-len(waits) // _BLOCKS)
+    if not small:
+        edges, waits = _open_edges(edges, waits, block * _BLOCKS)
     degrees = jnp.diff(edges.offsets)
+
+    def relax(times: Array, sources: Array, targets: Array, waits: Array) -> Array:
+        arrivals = after(times.at[sources].get(**_IN_BOUNDS), waits)
+        return times.at[targets].min(arrivals, **_IN_BOUNDS)
+
+    def relax_block(number: Array, times: Array) -> Array:
+        columns = edges.sources, edges.targets, waits
+        return relax(times, *(lax.dynamic_slice_in_dim(x, number * block, block) for x in columns))
 
     def sweep(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         times = state[0]
-        arrivals = after(times.at[edges.sources].get(**_IN_BOUNDS), waits)
-        relaxed = times.at[edges.targets].min(arrivals, **_IN_BOUNDS)
-        changed = (relaxed < times) & (relaxed <= horizon)
+        if small:
+            relaxed = relax(times, edges.sources, edges.targets, waits)
+        else:
+            relaxed = lax.fori_loop(0, -(-edges.offsets[-1] // block), relax_block, times)
+        changed = (relaxed < times) & (relaxed <= horizon) & (degrees > 0)
         return relaxed, changed, jnp.where(changed, degrees, 0).sum(dtype=jnp.int32)
 
     def sweep_then_follow(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        times, changed, _ = lax.while_loop(lambda s: s[2] > _FRONT // 2, sweep, sweep(state))
-        times, pending = _follow_front(edges, times, changed & (degrees > 0), waits, horizon)
+        times, changed, _ = lax.while_loop(lambda s: s[2] > _FRONT // 2, sweep, state)
+        times, pending = _follow_front(edges, times, changed, waits, horizon)
         return times, changed, pending
 
-    advance = sweep if len(waits) < SMALL_GRAPH else sweep_then_follow
     state = (start, jnp.ones(start.shape, bool), jnp.int32(len(waits)))
-    return lax.while_loop(lambda s: s[2] > 0, advance, state)[0]
+    return lax.while_loop(lambda s: s[2] > 0, sweep if small else sweep_then_follow, state)[0]
 
 
-_IN_BOUNDS: dict = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
+def _open_edges(edges: Edges, waits: Array, length: int) -> tuple[Edges, Array]:
+    """The open edges moved to the start of arrays of this `length`. Edge 0 fills the rest."""
+    is_open = waits < jnp.inf
+    earlier = _count_before(is_open)
+    places = jnp.where(is_open, earlier[:-1], length)
+    numbers = jnp.arange(len(waits), dtype=jnp.int32)
+    kept = jnp.zeros(length, jnp.int32).at[places].set(numbers, mode="drop")
+    sources, targets, shares, waits = (x.at[kept].get(**_IN_BOUNDS) for x in (*edges[:3], waits))
+    return Edges(sources, targets, shares, earlier[edges.offsets]), waits
+
+
+def _count_before(flags: Array) -> Array:
+    """The true flags before each place and before the end. Counting bits is faster than cumsum."""
+    bits = jnp.uint32(1) << jnp.arange(32, dtype=jnp.uint32)
+    rows = jnp.pad(flags, (0, 32 - len(flags) % 32)).reshape(-1, 32)
+    words = jnp.where(rows, bits, 0).sum(1, dtype=jnp.uint32)
+    counts = lax.population_count(words)
+    before = (jnp.cumsum(counts, dtype=jnp.uint32) - counts)[:, None]
+    before += lax.population_count(words[:, None] & (bits - 1))
+    return before.ravel()[: len(flags) + 1].astype(jnp.int32)
 
 
 def _follow_front(
@@ -125,7 +178,7 @@ def _follow_front(
         live = (arrivals == times[targets]) & (arrivals <= horizon) & (arrivals < jnp.inf)
         return front(times, targets, live)
 
-    nodes = jnp.searchsorted(jnp.cumsum(changed, dtype=jnp.int32), slots + 1).astype(jnp.int32)
+    nodes = jnp.searchsorted(_count_before(changed)[1:], slots + 1).astype(jnp.int32)
     state = front(times, nodes, nodes < len(times))
     state = lax.while_loop(lambda s: (s[3][-1] > 0) & (s[3][-1] <= _FRONT), step, state)
     return state[0], state[3][-1]

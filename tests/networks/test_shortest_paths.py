@@ -44,7 +44,7 @@ def test_edges(graph):
         assert_same_until(horizon, found, expected)
 
 
-@pytest.mark.parametrize("shape", [(1001,), (9, 1, 2, 4, 3)])
+@pytest.mark.parametrize("shape", [(1001,), (17, 1, 2, 20, 3)])
 def test_lattices(shape):
     lattice = bassfit.lattice(shape)
     numbers = np.arange(lattice.size).reshape(lattice.sides)

@@ -4,6 +4,7 @@ import argparse
 
 from bassfit.cli.inputs import add_input, sales_and_spec_from
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+from bassfit.cli.portfolio import add_scheduler
 
 _FILES = ("backtest.csv", "backtest.html")
 
@@ -12,10 +13,11 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "backtest",
         help="score past forecasts against what followed",
-        description=f"Refit at successive cuts, score each forecast, and write {' and '.join(_FILES)}.",
+        description=f"Refit at successive cuts, score each, and write {' and '.join(_FILES)}.",
     )
     parser.add_argument("--horizon", type=int, metavar="N", help="periods ahead to score")
     parser.add_argument("--cuts", type=int, default=6, metavar="N", help="how many (default 6)")
+    add_scheduler(parser)
     add_output(parser)
     add_input(parser)
     parser.set_defaults(run=run)
@@ -28,7 +30,14 @@ def run(args: argparse.Namespace) -> None:
     from bassfit.validation.backtest import backtest
 
     sales, spec = sales_and_spec_from(args)
-    result = backtest(sales, args.seed or 0, horizon=args.horizon, cuts=args.cuts, model=spec)
+    result = backtest(
+        sales,
+        args.seed or 0,
+        horizon=args.horizon,
+        cuts=args.cuts,
+        client=args.scheduler,
+        model=spec,
+    )
     read = " ".join((f"Read {sales.describe()}.", *sales.notes))
     page = sections_html(f"Backtest of {sales.name}", read, [result._section()])
     files = dict(zip(_FILES, (csv_text(result.to_frame()), page), strict=True))

@@ -1,15 +1,93 @@
-"""`bassfit forecast --by`."""
+"""`bassfit forecast --by`, and the flags that say where work runs."""
 
 import argparse
+import sys
+import warnings
+
+from bassfit.cli.model_flags import model_options
+from bassfit.cli.outputs import check_output, deliver
+from bassfit.cli.read import reading_options
+from bassfit.errors import BassfitError
+
+_FINISHED = "finished"  # the folder in --out from which a later run resumes
+_SOME_FAILED = 1
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    pass
+    flags = parser.add_argument_group("many series")
+    flags.add_argument(
+        "--by",
+        nargs="?",
+        const=True,
+        metavar="COL",
+        help="forecast each series that this column names; with no COL, each column of figures",
+    )
+    flags.add_argument(
+        "--pool",
+        action=argparse.BooleanOptionalAction,
+        help="let each series borrow a prior from the others",
+    )
+    flags.add_argument(
+        "--workers", type=int, metavar="N", help="series to fit at once (default: one a core)"
+    )
+    add_scheduler(flags)
+
+
+def add_scheduler(flags: argparse._ActionsContainer) -> None:
+    flags.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
 def is_asked_for(args: argparse.Namespace) -> bool:
+    if args.by is not None:
+        return True
+    if args.model:
+        from bassfit.portfolio.model_file import portfolio_model
+
+        asked = portfolio_model(args.model)
+        if asked.by is not None:
+            return True
+        if asked.pool:
+            raise BassfitError(f'{args.model}: pool needs many series. Add by = "COLUMN".')
+    for name in ("pool", "workers", "scheduler"):
+        if getattr(args, name) not in (None, False):
+            raise BassfitError(f"--{name} is for many series. Add --by COLUMN, or leave it out.")
     return False
 
 
 def run(args: argparse.Namespace) -> int:
-    raise NotImplementedError
+    if args.backtest:
+        raise BassfitError(
+            "--backtest is for one series. Leave it out, and run `bassfit backtest` on that series."
+        )
+
+    from bassfit.fitting.trust import ConvergenceWarning
+    from bassfit.portfolio.result import FILES
+    from bassfit.portfolio.run import FailedSeriesWarning, forecast_portfolio
+    from bassfit.sales.phrases import quoted
+
+    check_output(args, FILES)
+    with warnings.catch_warnings():
+        for kind in (ConvergenceWarning, FailedSeriesWarning):
+            warnings.simplefilter("ignore", kind)
+        result = forecast_portfolio(
+            args.file,
+            None if args.by is True else args.by,
+            horizon=args.horizon,
+            seed=args.seed or 0,
+            pool=args.pool,
+            resume=args.out / _FINISHED,
+            client=args.scheduler,
+            workers=args.workers,
+            **model_options(args),
+            **reading_options(args),
+        )
+    deliver(args, result._files(), repr(result), result._facts() if args.json else {})
+
+    remarks = [f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items()]
+    if result.unconverged:
+        remarks.append(result._overview.doubt_sentence())
+    if result.resumed:
+        remarks.insert(0, f"{result.resumed:,} series came from an earlier run in {args.out}")
+    for remark in remarks:
+        print(f"bassfit: {remark}", file=sys.stderr)
+    return _SOME_FAILED if result.failures else 0

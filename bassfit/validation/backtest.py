@@ -1,6 +1,7 @@
 """Refit at successive cuts, and set each forecast beside what followed."""
 
 from collections.abc import Sequence
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -13,10 +14,10 @@ from bassfit.fitting.fit import checked_seed, fit_problem, sales_and_spec
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.inference.problem import FEWEST_VALUES, frequency_for, pose
 from bassfit.inference.spec import ModelSpec, spec_from
-from bassfit.progress import progress
 from bassfit.sales.calendar import labels
 from bassfit.sales.series import Sales
 from bassfit.validation.backtest_result import MODEL, NAIVE, PLAIN_BASS, Backtest
+from bassfit.workers import workers_for
 
 _HORIZONS = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 6}
 _NAIVE_WINDOWS = {"day": 7, "week": 4, "month": 12, "quarter": 4, "year": 1, "period": 1}
@@ -30,6 +31,7 @@ def backtest(
     *,
     horizon: int | None = None,
     cuts: int | Sequence[int] = 6,
+    client: Any = None,
     model: ModelSpec | PathLike | None = None,
     **settings: Any,
 ) -> Backtest:
@@ -42,6 +44,7 @@ def backtest(
         data, seed, model, settings: as for `fit`.
         horizon: how many periods ahead to score. The default suits the frequency.
         cuts: how many cuts to spread over the history, or a list of how many periods each keeps.
+        client: a Dask client, or a scheduler's address, on which to fit the cuts.
     """
     sales, spec = sales_and_spec(data, model, settings)
     seed = checked_seed(seed)
@@ -49,12 +52,9 @@ def backtest(
     frequency = frequency_for(sales, spec)
     horizon = _HORIZONS[frequency] if horizon is None else checked_horizon(horizon)
     chosen = _cuts(sales, cuts, horizon)
-    frames = []
-    with progress("Backtesting", len(chosen)) as advance:
-        for cut in chosen:
-            frames.append(score_cut(sales, spec, cut, horizon, seed))
-            advance()
-    frame = pd.concat(frames, ignore_index=True)
+    jobs = [partial(score_cut, sales, spec, cut, horizon, seed) for cut in chosen]
+    with workers_for(client) as team:
+        frame = pd.concat(team.results(jobs, "Backtesting"), ignore_index=True)
     return Backtest(sales, frame, frequency, _NAIVE_WINDOWS[frequency])
 
 
@@ -120,7 +120,9 @@ def _cuts(sales: Sales, cuts: int | Sequence[int], horizon: int) -> list[int]:
         last = max(
             np.searchsorted(possible, len(sales) - (horizon + 1) // 2), first + int(cuts) - 1
         )
-        spread = np.linspace(first, min(last, len(possible) - 1), min(int(cuts), len(possible)))
+        spread = np.linspace(
+            first, min(int(last), len(possible) - 1), min(int(cuts), len(possible))
+        )
         return sorted(
             set(possible[np.minimum(spread.round().astype(int), len(possible) - 1)].tolist())
         )

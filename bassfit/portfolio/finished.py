@@ -1,0 +1,74 @@
+"""Finished work on disk, each piece under a digest of everything that it depends on."""
+
+import contextlib
+import hashlib
+import json
+import re
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from bassfit.files import PathLike, check_writable, write_files
+from bassfit.inference.spec import ModelSpec
+from bassfit.sales.series import Sales
+from bassfit.workers import source_digest
+
+FORMAT = 1
+
+_LIBRARIES = ("jax", "jaxlib", "pymc", "pytensor", "blackjax", "numpy", "scipy", "pandas")
+_OWN_NAME = re.compile(r"bassfit-[0-9a-f]{64}\.json")
+
+
+def key_of(sales: Sales, spec: ModelSpec, *settings: Any) -> str:
+    """Names are no part of it, so users' text never becomes a file name."""
+    numbers = (sales.values.tolist(), sales.spans.tolist(), bool(sales.opening_total))
+    calendar = (str(sales.periods.dtype), str(sales.periods[0]))
+    drivers = "" if sales.drivers.empty else sales.drivers.to_csv()
+    return digest_of([numbers, calendar, drivers, spec.to_dict(), settings, _code()])
+
+
+def digest_of(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+
+
+class Finished:
+    """A folder of JSON records. Without a folder, nothing is kept."""
+
+    def __init__(self, folder: PathLike | None) -> None:
+        self._folder = None if folder is None else Path(folder)
+        self._wanted: set[Path] = set()
+        if folder is not None:
+            check_writable(folder)
+
+    def get(self, key: str) -> Any:
+        """None if the record is missing or damaged, so that the work is done again."""
+        if path := self._path(key):
+            with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+                record = json.loads(path.read_bytes())
+                if record["format"] == FORMAT and record["check"] == digest_of(record["content"]):
+                    return record["content"]
+        return None
+
+    def put(self, key: str, content: Any) -> None:
+        if path := self._path(key):
+            record = {"format": FORMAT, "check": digest_of(content), "content": content}
+            write_files({path: json.dumps(record)})
+
+    def forget_the_rest(self) -> None:
+        """Remove the records that this run had no use for. Other files stay."""
+        for path in self._folder.glob("*.json") if self._folder else ():
+            if _OWN_NAME.fullmatch(path.name) and path not in self._wanted:
+                with contextlib.suppress(OSError):
+                    path.unlink()
+
+    def _path(self, key: str) -> Path | None:
+        if self._folder is None:
+            return None
+        self._wanted.add(path := self._folder / f"bassfit-{key}.json")
+        return path
+
+
+@cache
+def _code() -> list[str]:
+    return [source_digest(), *map(version, _LIBRARIES)]

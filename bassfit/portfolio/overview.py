@@ -1,0 +1,206 @@
+"""A portfolio for reading: its sentences, its table and its page."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from bassfit.fitting.display import settings
+from bassfit.fitting.section import Figure, Section
+from bassfit.inference.problem import pose
+from bassfit.inference.spec import ModelSpec
+from bassfit.portfolio.outlook import Outlook
+from bassfit.sales.phrases import listed, quoted
+from bassfit.wording import amount, counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# What keeps the page and the terminal's text short, however many series there are.
+_RANKED, _PLOTTED, _PRINTED, _NOTES, _OPEN_FAILURES = 15, 6, 20, 12, 10
+_SURELY_PEAKED = 0.85
+_LIMITS = (
+    "There is one chance in ten of selling less than a range's low end, and one in ten of selling "
+    "more than its high end. Ranges do not add up across series or periods. A * marks a figure "
+    "that the prior decides more than the data do."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    source: str
+    outlooks: dict[str, Outlook]
+    failures: dict[str, str]
+    spec: ModelSpec
+    pooled: bool
+
+    @property
+    def unconverged(self) -> list[str]:
+        return [name for name, outlook in self.outlooks.items() if not outlook.converged]
+
+    def failure_sentence(self) -> str:
+        total = len(self.outlooks) + len(self.failures)
+        names = listed(list(map(quoted, self.failures)))
+        return f"{len(self.failures):,} of {total:,} series could not be forecast: {names}."
+
+    def doubt_sentence(self) -> str:
+        names = listed(list(map(quoted, self.unconverged)))
+        return (
+            f"WARNING: sampling did not converge for {len(self.unconverged):,} series, so do not "
+            f"rely on the figures for {names}."
+        )
+
+    def section(self) -> Section:
+        rest = len(self.outlooks) - _PRINTED
+        failures = list(self.failures.items())[:_OPEN_FAILURES]
+        table = pd.DataFrame(map(self._printed_row, self._ranking[:_PRINTED]))
+        return Section(
+            "The portfolio",
+            sentences=[self._opening(), *self._settings(), *self._warnings()],
+            points=[f"{quoted(name)}: {cause}" for name, cause in failures],
+            tables=[table],
+            figures=[self._totals_figure()],
+            notes=[*[f"And {rest:,} smaller series."] * (rest > 0), _LIMITS, *self._notes()],
+        )
+
+    def page(self) -> str:
+        from bassfit.plots.portfolio import sparkline
+        from bassfit.report.page import render
+
+        rows = []
+        for name in self._ranking:
+            outlook = self.outlooks[name]
+            rows.append({**_cells(outlook), "line": sparkline(outlook.sales, outlook.frame)})
+        largest = self._ranking[:_PLOTTED]
+        drawn = Section(
+            "Each series" if len(self.outlooks) <= _PLOTTED else f"The {_PLOTTED} largest series",
+            figures=[(self._label(name), partial(self.plot_series, name)) for name in largest],
+        )
+        how = Section(
+            "What was read, and how it was fitted",
+            sentences=self._settings(),
+            points=self._notes(),
+            notes=[
+                "series.csv has every series' estimates and notes, and forecast.csv its periods."
+            ],
+        )
+        return render(
+            "portfolio.html",
+            title=f"Forecasts of {len(self.outlooks):,} series",
+            subtitle=f"From {self.source}",
+            lead=self._opening(),
+            warnings=self._warnings(),
+            failures=self.failures,
+            failures_are_few=len(self.failures) <= _OPEN_FAILURES,
+            totals_figure=self._totals_figure(),
+            ahead=self._ahead,
+            rows=rows,
+            limits=_LIMITS,
+            sections=[drawn, how] if how.sentences or how.points else [drawn],
+        )
+
+    def plot_totals(self, ax: "Axes | None" = None) -> "Axes":
+        from bassfit.plots.portfolio import plot_totals
+
+        names = self._ranking[:_RANKED]
+        totals = pd.DataFrame([self.outlooks[name].figures for name in names], index=names)
+        doubtful = [not self.outlooks[name].converged for name in names]
+        return plot_totals(totals, doubtful, f"Sales in the {self._ahead}", ax)
+
+    def plot_series(self, name: str, ax: "Axes | None" = None) -> "Axes":
+        from bassfit.plots.forecast import plot_forecast
+
+        outlook = self.outlooks[name]
+        return plot_forecast(outlook.sales, outlook.periods, outlook.frame, ax)
+
+    @cached_property
+    def _ranking(self) -> list[str]:
+        return sorted(self.outlooks, key=lambda n: (-self.outlooks[n].figures["total_50"], n))
+
+    @cached_property
+    def _ahead(self) -> str:
+        kinds = {outlook.figures["frequency"] for outlook in self.outlooks.values()}
+        horizon = len(self.outlooks[self._ranking[0]].frame)
+        return f"next {counted(horizon, kinds.pop() if len(kinds) == 1 else 'period')}"
+
+    def _opening(self) -> str:
+        figures = [outlook.figures for outlook in self.outlooks.values()]
+        chances = [own["chance_peaked"] for own in figures]
+        past = sum(chance >= _SURELY_PEAKED for chance in chances)
+        ahead = sum(chance <= 1 - _SURELY_PEAKED for chance in chances)
+        peaks = [
+            f"{words} {count:,}"
+            for words, count in (
+                ("has passed for", past),
+                ("is still ahead for", ahead),
+                ("could be past or ahead for", len(chances) - past - ahead),
+            )
+            if count
+        ]
+        how = "each with a prior borrowed from the others" if self.pooled else "each on its own"
+        lasts = {own["last"] for own in figures}
+        start = lasts.pop() if len(lasts) == 1 else "its own last figure"
+        return (
+            f"{len(figures):,} series, {how}, forecast for the {self._ahead} after {start}. "
+            f"The peak {listed(peaks)}."
+        )
+
+    def _settings(self) -> list[str]:
+        return settings(pose(self.outlooks[self._ranking[0]].sales, self.spec))
+
+    def _warnings(self) -> list[str]:
+        said = ((self.failures, self.failure_sentence), (self.unconverged, self.doubt_sentence))
+        return [sentence() for names, sentence in said if names]
+
+    def _notes(self) -> list[str]:
+        """What was assumed, each note once with the series that it is about, commonest first."""
+        about = defaultdict(list)
+        for name in self._ranking:
+            for note in self.outlooks[name].notes:
+                about[note].append(quoted(name))
+        notes = [
+            f"{'Every series' if len(names) == len(self.outlooks) else listed(names, 3)}: {note}"
+            for note, names in sorted(about.items(), key=lambda item: -len(item[1]))
+        ]
+        if (rest := len(notes) - _NOTES) > 0:
+            notes[_NOTES:] = [f"The series' table has {counted(rest, 'further note')}."]
+        return notes
+
+    def _totals_figure(self) -> Figure:
+        which = (
+            "Each series'" if len(self.outlooks) <= _RANKED else f"The {_RANKED} largest series'"
+        )
+        return f"{which} total: the median, and its 80% range.", self.plot_totals
+
+    def _label(self, name: str) -> str:
+        return name + ("" if self.outlooks[name].converged else " (did not converge)")
+
+    def _printed_row(self, name: str) -> dict[str, str]:
+        cells = _cells(self.outlooks[name])
+        return {
+            "series": quoted(name)[1:-1] + " (unconverged)" * (not cells["converged"]),
+            "sold": cells["sold"],
+            self._ahead: cells["total"],
+            "80% range": cells["range"],
+            "peak": cells["peak"],
+        }
+
+
+def _cells(outlook: Outlook) -> dict[str, Any]:
+    figures = outlook.figures
+
+    def mark(name: str) -> str:
+        return "*" * (figures[f"{name}_decided_by"] == "prior")
+
+    return {
+        "name": outlook.sales.name,
+        "converged": outlook.converged,
+        "last": figures["last"],
+        "sold": amount(figures["sold"]),
+        "total": amount(figures["total_50"]),
+        "range": f"{amount(figures['total_10'], 2)} to {amount(figures['total_90'], 2)}",
+        "peak": figures["peak_period_50"] + mark("peak_time"),
+        "market": amount(figures["market_size_50"], 2) + mark("market_size"),
+    }

@@ -1,0 +1,52 @@
+import pandas as pd
+import pytest
+
+import bassfit
+
+SIMULATED = {
+    "North": [120, 190, 310, 470, 650, 800, 860, 790],
+    "=South <b>$1$</b>": [15, 22, 41, 58, 95, 130],
+    '../Öst, "NA"': [900, 1400, 1300, 950, 600, 410, 260],
+}
+
+
+@pytest.fixture(scope="session")
+def long_table():
+    rows = [
+        (name, 2012 + at, value)
+        for name, values in SIMULATED.items()
+        for at, value in enumerate(values)
+    ]
+    return pd.DataFrame(rows, columns=["region", "year", "sales"])
+
+
+@pytest.fixture(scope="session")
+def kept(tmp_path_factory):
+    return tmp_path_factory.mktemp("kept")
+
+
+@pytest.fixture(scope="session")
+def portfolio(long_table, kept):
+    return bassfit.forecast_portfolio(long_table, "region", horizon=3, resume=kept)
+
+
+@pytest.fixture
+def fitted(monkeypatch, portfolio):
+    """The names of the series that get fitted. Each is handed North's draws, which is quick."""
+    from bassfit.portfolio import run
+
+    north, names = portfolio._outlooks["North"], []
+
+    def record(sales, spec, horizon, seed):
+        names.append(sales.name)
+        if sales.name == "crash":
+            raise ZeroDivisionError("division by zero")
+        return {
+            "converged": sales.name != "shaky",
+            "figures": north.figures,
+            "notes": [repr(spec)],
+            "forecast": north.frame.to_dict("list"),
+        }
+
+    monkeypatch.setattr(run, "forecast_series", record)
+    return names

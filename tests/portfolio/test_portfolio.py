@@ -1,0 +1,112 @@
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import bassfit
+from bassfit import BassfitError, forecast_portfolio
+
+
+def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
+    north = long_table[long_table["region"] == "North"]
+    fit = bassfit.fit(north[["year", "sales"]])
+    alone = fit.forecast(3)
+    frame = portfolio.to_frame()
+    assert list(frame.columns) == ["series", *alone.to_frame().columns]
+    assert list(frame["series"].unique()) == list(long_table["region"].unique())
+    pd.testing.assert_frame_equal(frame.iloc[:3, 1:], alone.to_frame(), check_exact=True)
+
+    row = portfolio.summary().loc["North"]
+    assert (row["status"], row["sold"], row["last"]) == ("ok", north["sales"].sum(), "2019")
+    assert np.mean(alone.draws.sum(axis=1) <= row["total_90"]) == pytest.approx(0.9, abs=0.002)
+    assert row["q_10"] == fit.summary().loc["q", "low"]
+
+
+def test_order_company_and_workers_change_nothing(portfolio, long_table):
+    others = long_table[long_table["region"] != "North"].iloc[::-1]
+    again = forecast_portfolio(others, "region", horizon=3, workers=1).to_frame()
+    expected = portfolio.to_frame().query("series != 'North'")
+    first, second = (x.set_index(["series", "period"]).sort_index() for x in (again, expected))
+    pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+def test_failures_are_listed_and_the_rest_finish(fitted):
+    data = {"good": [3, 5, 9], "short": [3, 5], "crash": [4, 5, 9], "unread": object()}
+    with pytest.warns(UserWarning, match='3 of 4 series could not be forecast: "short", "crash"'):
+        result = forecast_portfolio(data)
+    assert set(result.to_frame()["series"]) == {"good"}
+    assert result.failures["short"].startswith("there are only 2 values")
+    assert "ZeroDivisionError" in result.failures["crash"]
+    assert list(result.summary()["status"]) == ["ok", "failed", "failed", "failed"]
+    with pytest.raises(BassfitError, match="has no forecast: there are only 2"):
+        result.plot("short")
+    with pytest.raises(BassfitError, match='Try "good"'):
+        result.plot("god")
+
+
+def test_an_unconverged_series_is_flagged_everywhere_even_when_resumed(fitted, tmp_path):
+    for _ in range(2):
+        with pytest.warns(bassfit.ConvergenceWarning, match='"shaky"'):
+            result = forecast_portfolio({"good": [3, 5, 9], "shaky": [4, 5, 9]}, resume=tmp_path)
+    assert (result.resumed, result.unconverged) == (2, ["shaky"])
+    assert result.summary().loc["shaky", "status"] == "unconverged"
+    assert "shaky (unconverged)" in repr(result)
+    result.save(tmp_path)
+    assert "shaky<strong>did not converge" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_columns_are_series_without_by(fitted):
+    wide = pd.DataFrame({"year": [2020, 2021, 2022], "a": [3, 5, 9], "b": [4, 6, 8]})
+    assert list(forecast_portfolio(wide).summary().index) == ["a", "b"]
+
+
+def test_the_model_reaches_every_series(fitted, long_table, tmp_path):
+    (path := tmp_path / "model.toml").write_text('by = "region"\nrecovery = false\n')
+    notes = forecast_portfolio(long_table, model=path, seasons=False).summary()["notes"]
+    assert len(notes) == 3
+    assert all("recovery=False, seasons=False" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"by": "regoin"}, 'Is it "region"'),
+        ({"horizon": 0}, "horizon is 0"),
+        ({"workers": 0}, "workers is 0"),
+        ({"pool": "yes"}, "true or false"),
+        ({"client": 8786}, "Give a distributed.Client"),
+        ({"client": ""}, "no Dask scheduler answers"),
+        ({"client": "", "workers": 2}, "Leave out one"),
+        ({"recovry": False}, "Did you mean 'recovery'"),
+        ({"market_size": 10}, '"North" could not be forecast, nor could 2 others: 4,190 have'),
+    ],
+)
+def test_bad_input_is_refused_before_any_fit(fitted, long_table, options, message):
+    with pytest.raises(BassfitError, match=message):
+        forecast_portfolio(long_table, **{"by": "region", **options})
+    assert not fitted
+
+
+def test_names_stay_text(portfolio, long_table, tmp_path):
+    with warnings.catch_warnings(action="error"):
+        portfolio.save(tmp_path)
+    north, south, east = long_table["region"].unique()
+    for name in ("forecast.csv", "series.csv"):
+        assert list(pd.read_csv(tmp_path / name)["series"].unique()) == [north, f"'{south}", east]
+    for page in ((tmp_path / "report.html").read_text("utf-8"), portfolio._repr_html_()):
+        assert "&lt;b&gt;$1$" in page
+        assert "<b>$1$" not in page
+
+
+def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path):
+    rng = np.random.default_rng(0)
+    data = {f"product {n}": rng.integers(1, 900, 500) for n in range(200)}
+    result = forecast_portfolio(data)
+    result.save(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    table = page[page.index('<table class="series">') :].partition("</table>")[0]
+    assert all(f"<td>{name}</td>" in table for name in data)
+    assert len(table) < 900 * len(data)
+    assert page.count("<figure>") == 7
+    assert len(repr(result).splitlines()) < 50

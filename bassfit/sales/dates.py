@@ -45,6 +45,8 @@ def read_dates(cells: pa.Array, header: str, options: Options, notes: list[str])
         eve = _are_local_midnights(cells)
         cells = _without_clock(cells)
     texts, codes = distinct(cells)
+    if len(texts) > 5000:
+        texts, codes = distinct(_whole_days(cells))
     style = column_style(texts, header)
     _refuse_days_without_years(texts)
     if vocabulary.DAY.match(vocabulary.header_words(header)):
@@ -149,6 +151,16 @@ def _without_clock(cells: pa.Array) -> pa.Array:
     cells = pc.replace_substring_regex(cells, r"[ ,]+\d\d?:\d\d(?::\d\d)?(?: ?[AP]M)?$", "")
     coded = cells.dictionary_encode()
     return pc.replace_substring_regex(coded.dictionary, CLOCK, r"\3").take(coded.indices)
+
+
+def _whole_days(cells: pa.Array) -> pa.Array:
+    """The same for times that are numbers: Excel's, 20240229101500 and Unix's."""
+    numbers = r"^(?:(\d{5})\.\d+(?:e0)?|((?:19|20)\d{6})\d{6}|(\d{10})\d{3})$"
+    cells = pc.replace_substring_regex(cells, numbers, r"\1\2\3")
+    unix = pc.match_substring_regex(cells, r"^1\d{9}$")
+    seconds = pc.if_else(unix, cells, pa.scalar("0", cells.type)).cast(pa.int64())
+    days = seconds.cast(pa.timestamp("s")).cast(pa.date32()).cast(cells.type)
+    return pc.if_else(unix, days, cells)
 
 
 def _refuse_days_without_years(texts: list[str]) -> None:

@@ -9,7 +9,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from bassfit.sales.grid import Grid, grid_of
+import numpy as np
+import pyarrow as pa
+
+from bassfit.sales.grid import TEXT, Grid, check_cells, grid_of, tidied
 from bassfit.sales.numbers import is_number
 from bassfit.sales.periods import is_period
 from bassfit.sales.phrases import Refusal
@@ -21,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 936, 949)]
+_LARGE = 1_000_000
 _NOT_A_TABLE = "this is not a table that can be read. Save it as CSV, a workbook or Parquet."
 
 
@@ -52,11 +56,40 @@ def read_delimited(content: bytes, notes: list[str]) -> Grid:
             return _rows(map(_single_spaced, stream), delimiter, comment, strict)
         return _rows(stream, delimiter, comment, strict)
 
+    commented = re.search(rb"\n#(?!\d)" if numbered else rb"\n#", content) or content[:1] == b"#"
+    if len(content) > _LARGE and not commented and (even := _even_rows(content, delimiter)):
+        return even
     try:
         grid = grid_of(rows(strict=True))
     except csv.Error:  # such as a space after a closing quote, which does no harm
         grid = grid_of(rows(strict=False))
     return replace(grid, delimiter=delimiter)
+
+
+def _even_rows(content: bytes, delimiter: str) -> Grid | None:
+    """Arrow parses several times faster, but only rows of one length with tidy quotes."""
+    from pyarrow import csv as arrow
+
+    width = content[: content.find(b"\n")].count(delimiter.encode()) + 1
+    untidy = content.count(b'"') % 2 or f'{delimiter} "'.encode() in content
+    if untidy or delimiter == " " or not delimiter.isascii() or width > 1000:
+        return None
+    names = [str(number) for number in range(width)]
+    try:
+        table = arrow.read_csv(
+            pa.BufferReader(content),
+            arrow.ReadOptions(column_names=names, use_threads=False),
+            arrow.ParseOptions(
+                delimiter=delimiter, newlines_in_values=True, ignore_empty_lines=False
+            ),
+            arrow.ConvertOptions(column_types=dict.fromkeys(names, TEXT)),
+        )
+    except pa.ArrowInvalid:
+        return None
+    height = table.num_rows
+    check_cells(height * width)
+    cells = tidied([chunk for column in table.columns for chunk in column.chunks])
+    return Grid(cells, np.arange(height), np.full(height, width), height, delimiter=delimiter)
 
 
 def _commented_header(head: list[str], delimiter: str) -> str:

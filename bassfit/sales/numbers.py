@@ -76,14 +76,9 @@ def read_figures(
     if mark is None and doubtful.any():
         example = int(np.argmax(doubtful))
         commas = "," in texts[example]
-        smoother = _smoother(both[codes], doubtful[codes])
-        grouped = both[doubtful].max(axis=1)
-        if (both[~doubtful, 0] > 0).any() and (grouped % 10 == 0).any():
-            smoother = "." if commas else ","  # whoever writes 950 would write 1.2, not 1.200
-        if commas and delimiter != ";":
-            mark = likely or (smoother if delimiter == "\t" else None) or "."
-        else:
-            mark = likely or smoother or ("," if delimiter == ";" and not commas else ".")
+        mark = likely or (
+            "." if commas else _mark_of_points(both[codes], doubtful[codes], delimiter)
+        )
         if mark == "," or (not likely and (delimiter == ";" or not commas)):
             notes.append(
                 f"{quoted(texts[example])} was read as {both[example, '.,'.index(mark)]:.12g}. "
@@ -145,14 +140,16 @@ def _evident(both: np.ndarray) -> str | None:
     return None if point == comma else "." if point > comma else ","
 
 
-def _smoother(both: np.ndarray, doubtful: np.ndarray) -> str | None:
-    """The mark under which the doubtful figures are far nearer in size to the plain ones.
+def _mark_of_points(both: np.ndarray, doubtful: np.ndarray, delimiter: str) -> str:
+    """The decimal mark of a column whose only marks are points before three digits.
 
-    950 beside 1.200 is no fall to 1.2, and 2 beside 1.875 no rise to 1,875.
+    950 beside 1.234 is no fall to 1.2, and 2 beside 1.875 no rise to 1,875.
     """
     positive = both[:, 0] > 0
     edges = np.diff(doubtful[positive])
-    if not edges.any():
-        return None
+    if edges.any() and (both[doubtful, 1] % 10 == 0).any():
+        return ","  # whoever writes 950 would write 1.2, not 1.200
     point, comma = np.abs(np.diff(np.log(both[positive]), axis=0))[edges].sum(axis=0)
-    return "." if 2 * point < comma else "," if 2 * comma < point else None
+    if 2 * point < comma or 2 * comma < point:
+        return "." if point < comma else ","
+    return "," if delimiter == ";" else "."

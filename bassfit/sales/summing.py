@@ -62,7 +62,7 @@ def summed(
         notes.append(
             f"{target.label(ends[-1])} is only partly covered, up to "
             f"{spacing.label(spacing.ends[-1])}, and was left out so that it is not taken for a "
-            "fall. If it is complete, add a row for its last day, with 0 if none were sold."
+            "fall. If it is complete, add a row at its end, with 0 if none were sold."
         )
     whole[-1] |= len(ends) == 1
     if holed := [target.label(end) for end in ends[:-1][~whole[:-1]][:50]]:

@@ -39,7 +39,7 @@ WEEK = _words("weeks? wk woche kw kalenderwoche semaine semana settimana vecka u
 DAY = _words("days? dd tag jour dia giorno dag dzien день", "日$")
 DATE = _words(
     "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha дата",
-    "datum yyyy yearmonth 日付 日期",
+    r"^created$ ed\sat$ datum yyyy yearmonth 日付 日期",
 )
 COUNTER = re.compile(
     r"^(#|n|t|no\.?|nr\.?|row|obs|line|unnamed: \d+|level \d)$|"

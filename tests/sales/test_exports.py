@@ -53,12 +53,13 @@ READ = {
     ),
     "a commented header": ("# month,cumulative / 2024-01,5 / 2024-02,14 / 2024-03,21", {}, MONTHS),
     "a database shell": (
-        "  month | units / ------+---- / 2024-01-01 | 5 / 2024-02-01 | 9 / 2024-03-01 | 7 / (3 rows)",
+        "  month | units / ------+---- / 2024-01-01 | 5 / 2024-02-01 | 9 / 2024-03-01 | 7"
+        " / (3 rows)",
         {},
         MONTHS,
     ),
     "midnight in UTC": (
-        "t,n sold / 2023-12-31T23:00:00Z,5 / 2024-01-31T23:00:00Z,9 / 2024-02-29T23:00:00Z,7",
+        "t,y / 2023-12-31T23:00:00Z,5 / 2024-01-31T23:00:00Z,9 / 2024-02-29T23:00:00Z,7",
         {},
         MONTHS,
     ),
@@ -68,7 +69,8 @@ READ = {
         MONTHS,
     ),
     "forecast rows": (
-        "m,Units,Type / 2024-01,5,Actual / 2024-02,9,Actual / 2024-03,7,Actual / 2024-04,8,Forecast",
+        "m,Units,Type / 2024-01,5,Actual / 2024-02,9,Actual / 2024-03,7,Actual / "
+        "2024-04,8,Forecast",
         {},
         MONTHS,
     ),

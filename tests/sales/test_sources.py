@@ -5,6 +5,7 @@ import gzip
 import io
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -13,7 +14,7 @@ import pytest
 
 from bassfit import BassfitError, read_sales
 from bassfit.cli.main import main
-from bassfit.sales import limits
+from bassfit.sales import delimited, limits
 
 MONTHS = pd.period_range("2024-01", periods=3, freq="M")
 FIGURES = [1.234, 900, 400]
@@ -201,3 +202,25 @@ def test_an_error_or_an_uncalculated_formula_is_not_a_gap(read, cell):
     book["Data"]["C5"] = cell
     with pytest.raises(BassfitError, match="row 5, column 3"):
         read(saved(book))
+
+
+@pytest.mark.parametrize("title", ["", "Title\n", "# a,b,c\n"])
+def test_large_files_read_as_small_ones_do(read, shown, monkeypatch, title):
+    text = title + 'm,note,Units\n2024-01,"a\n""b""", 5\n\n2024-02,NA,"1,200"\n2024-03,,7\n'
+    monkeypatch.setattr(delimited, "_LARGE", 0)
+    assert shown(read(text)) == "month 2024-01: 5 1200 7"
+    with pytest.raises(BassfitError, match=f"row {5 + bool(title)}, column 3"):
+        read(text.replace(",7", ",oops"))
+
+
+def test_opendocument(read, shown):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(
+        f"<table:table-row>{cell.format(year)}{cell.format(units)}</table:table-row>"
+        for year, units in ((2021, 5), (2022, 9), (2023, 7))
+    )
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr("content.xml", f'<table:table table:name="A">{rows}</table:table>')
+    assert shown(read(stream.getvalue())) == "year 2021: 5 9 7"

@@ -97,3 +97,19 @@ def test_regions_and_short_periods(read, shown, text, options, expected):
 def test_periods_cannot_be_split(read):
     with pytest.raises(BassfitError, match="cannot be split"):
         read(REGIONS, every="week")
+
+
+@pytest.mark.parametrize(
+    "number",
+    [
+        lambda times: (times - pd.Timestamp("1970")) // pd.Timedelta("1s"),
+        lambda times: (times - pd.Timestamp("1970")) // pd.Timedelta("1ms"),
+        lambda times: (times - pd.Timestamp("1899-12-30")) / pd.Timedelta("1D"),
+        lambda times: times.dt.strftime("%Y%m%d%H%M%S"),
+    ],
+)
+def test_many_times_written_as_numbers(number):
+    frame = orders("2024-03-31 23:00", count=5500)
+    truth = frame.groupby(frame["Created at"].dt.to_period("M")).Qty.sum()
+    frame["Created at"] = number(frame["Created at"])
+    assert read_sales(frame, every="month").values.tolist() == truth.tolist()

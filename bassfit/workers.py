@@ -15,7 +15,6 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
-from bassfit import progress
 from bassfit.errors import BassfitError
 
 _CONNECTING_SECONDS = 10
@@ -65,15 +64,16 @@ class Workers:
             finally:
                 self._drop(list(running))
 
-    def results[Result](self, jobs: Sequence[Callable[[], Result]], label: str) -> list[Result]:
-        """The results in order, with progress shown as `label`. A job that fails stops them all."""
+    def results[Result](
+        self, jobs: Sequence[Callable[[], Result]], advance: Callable[[], None] = lambda: None
+    ) -> list[Result]:
+        """The results in order, with `advance` called after each. One failure stops them all."""
         found = {}
-        with progress.progress(label, len(jobs)) as advance:
-            for number, outcome in self.outcomes(enumerate(jobs)):
-                if isinstance(outcome, Exception):
-                    raise outcome
-                found[number] = outcome
-                advance()
+        for number, outcome in self.outcomes(enumerate(jobs)):
+            if isinstance(outcome, Exception):
+                raise outcome
+            found[number] = outcome
+            advance()
         return [found[number] for number in range(len(jobs))]
 
     @contextmanager
@@ -253,6 +253,7 @@ def _attempt(job: Callable[[], Any]) -> Any:
 def _bassfit_job(job: Callable[[], Any], digest: str) -> Any:
     if digest != source_digest():
         raise _OtherCode("a worker has other code")
-    if multiprocessing.parent_process():
-        progress._showing = True  # it may share the terminal on which the caller shows progress
+    if multiprocessing.parent_process() and sys.stderr and sys.stderr.isatty():
+        # The terminal may be the caller's, and each fit would draw its progress over theirs.
+        sys.stderr.isatty = lambda: False  # type: ignore[method-assign]
     return _attempt(job)

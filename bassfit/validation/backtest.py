@@ -14,6 +14,7 @@ from bassfit.fitting.fit import checked_seed, fit_problem, sales_and_spec
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.inference.problem import FEWEST_VALUES, frequency_for, pose
 from bassfit.inference.spec import ModelSpec, spec_from
+from bassfit.progress import progress
 from bassfit.sales.calendar import labels
 from bassfit.sales.series import Sales
 from bassfit.validation.backtest_result import MODEL, NAIVE, PLAIN_BASS, Backtest
@@ -53,8 +54,8 @@ def backtest(
     horizon = _HORIZONS[frequency] if horizon is None else checked_horizon(horizon)
     chosen = _cuts(sales, cuts, horizon)
     jobs = [partial(score_cut, sales, spec, cut, horizon, seed) for cut in chosen]
-    with workers_for(client) as team:
-        frame = pd.concat(team.results(jobs, "Backtesting"), ignore_index=True)
+    with workers_for(client) as team, progress("Backtesting", len(jobs)) as advance:
+        frame = pd.concat(team.results(jobs, advance), ignore_index=True)
     return Backtest(sales, frame, frequency, _NAIVE_WINDOWS[frequency])
 
 

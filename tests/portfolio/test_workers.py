@@ -24,7 +24,7 @@ def test_every_job_has_one_outcome(divisors, count):
 def test_every_core_has_a_job_at_once():
     meeting = threading.Barrier(local_cores(), timeout=30)
     with workers_for() as team:
-        arrivals = team.results([meeting.wait] * local_cores(), "Meeting")
+        arrivals = team.results([meeting.wait] * local_cores())
     assert sorted(arrivals) == list(range(local_cores()))
 
 
@@ -36,7 +36,7 @@ def test_jobs_are_taken_a_few_at_a_time_and_a_failure_stops_them():
         raise BassfitError("no good")
 
     with pytest.raises(BassfitError, match="no good"):
-        Workers(2).results([job] * 1000, "Failing")
+        Workers(2).results([job] * 1000)
     assert len(started) <= 6
 
 
@@ -53,11 +53,11 @@ def many_cores(monkeypatch):
 
 def test_many_cores_and_jobs_get_processes(many_cores, portfolio, long_table):
     with workers_for(count=2, jobs=3) as team:
-        assert os.getpid() not in team.results([os.getpid] * 3, "Asking")
+        assert os.getpid() not in team.results([os.getpid] * 3)
     found = forecast_portfolio(long_table, "region", horizon=3, workers=2)
     assert found.to_frame().equals(portfolio.to_frame())
 
 
 def test_a_dead_process_is_reported(many_cores):
     with pytest.raises(BassfitError, match="died"), workers_for(count=2, jobs=3) as team:
-        team.results([partial(os._exit, 1)], "Dying")
+        team.results([partial(os._exit, 1)])

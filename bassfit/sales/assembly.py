@@ -60,7 +60,7 @@ def assemble(
         if not every or spacing.unit != "day":
             spacing, values = with_longer_periods(spacing, values, notes)
         if options.cumulative is None:
-            weigh_rise(values, spacing.unit, notes)
+            weigh_rise(spacing, values, notes)
     if every:
         notes.append(f"The rows were {'taken' if running else 'summed'} by {every}.")
         spacing, values = summed(spacing, values, calendar, running, notes)

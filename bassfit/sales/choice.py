@@ -210,6 +210,7 @@ def sales_columns(table: Table, dates: tuple[int, ...], taken: list[int]) -> lis
 
 def _is_something_else(table: Table, column: int) -> bool:
     name, texts = words.header_words(table.names[column]), sample(table, column)
+    name = re.sub(r"\b(excl?|incl?|ex|after|before|net of)(uding|\.)? \w+", "", name)  # "excl. tax"
     if words.SALES.fullmatch(name):
         return False
     if table.grid.turned and table.axis:  # the names are products, and "Galaxy Index" is no counter

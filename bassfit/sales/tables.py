@@ -197,6 +197,8 @@ def _table(survey: Survey, rows: np.ndarray, stop: int, columns: np.ndarray) -> 
         for text in survey.texts[row, columns]
         if text
     )
+    if survey.grid.turned and axis:  # the title stands before the dates, among the names
+        title = " ".join(survey.texts[np.ix_(above, columns[columns <= axis.columns[0]])].ravel())
     cells = [[as_typed(text) for text in survey.texts[row, columns]] for row in header_rows]
     return Table(
         survey,

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from bassfit.sales.periods import Frequency
 from bassfit.sales.phrases import Refusal, listed
 from bassfit.sales.spacing import Spacing
 from bassfit.wording import counted
@@ -25,14 +24,17 @@ def mostly_rises(values: np.ndarray) -> bool:
     return len(steps) > 1 and falls <= (len(steps) > 10) and bool((steps > 0).mean() > 0.5)
 
 
-def weigh_rise(values: np.ndarray, unit: Frequency, notes: list[str]) -> None:
+def weigh_rise(spacing: Spacing, values: np.ndarray, notes: list[str]) -> None:
     """With no word from header or user, rising figures are sales per period, unless absurd."""
-    values = values[np.argmax(values > 0) :]
+    launch, unit = np.argmax(values > 0), spacing.unit
+    values, ends, spans = values[launch:], spacing.ends[launch:], spacing.spans[launch:]
     if not mostly_rises(values):
         return
     falls = bool((np.diff(values) < 0).any())
     how = "fall only once" if falls else "never fall"
-    if len(values) >= _SURELY_RUNNING.get(unit, np.inf) * (1.5 if falls else 1):
+    # Totals are announced now and then; sales per period are not.
+    scattered = len(values) >= 5 and spans.sum() < np.ptp(ends) / 2 and np.ptp(np.diff(ends)) > 0
+    if scattered or len(values) >= _SURELY_RUNNING.get(unit, np.inf) * (1.5 if falls else 1):
         raise Refusal(
             f"the figures {how} in {counted(len(values), unit)}, so they look like a running "
             f"total. Give --cumulative if they are, or --no-cumulative if they are sales per "

@@ -8,6 +8,12 @@ MONTH = {"every": "month"}
 YEARS, MONTHS = "year 2021: 5 9 7", "month 2024-01: 5 9 7"
 
 READ = {
+    "a title over running totals": (
+        "Cumulative sales / Model,2021,2022,2023 / A,5,14,21",
+        {},
+        YEARS,
+    ),
+    "sales net of something": ("Year,Sales (excl. tax) / 2021,5 / 2022,9 / 2023,7", {}, YEARS),
     "web analytics": (
         "# All data / # 20240101-20240103 /  / Day Index,Users / 1/1/24,5 / 1/2/24,9 / 1/3/24,7"
         " / ,21",
@@ -115,6 +121,7 @@ READ = {
 }
 
 REFUSED = {
+    "milestones": ("Aug-14,10 / Apr-15,22 / Nov-15,30 / Jan-16,36 / Dec-17,74", {}, "--cumulative"),
     "several measures": (
         "parameter,year,value / sales,2020,5 / stock,2020,50 / sales,2021,9 / stock,2021,59",
         {"every": "year"},

@@ -5,7 +5,6 @@ Each time is for one run after compilation, through the public `simulate`, and a
 
 import random
 import resource
-import subprocess
 import sys
 import time
 
@@ -81,23 +80,24 @@ def report(case, seconds, peer, peer_seconds):
     )
 
 
-def scale(side):
-    """Seconds and peak gigabytes for a square lattice, measured in a process of its own."""
-    output = subprocess.check_output([sys.executable, __file__, str(side)], text=True)
-    return map(float, output.split())
-
-
-def peak_gigabytes():
+def scaling():
+    """A million and ten million lattice nodes in turns, so that both meet the same load."""
+    seconds = {1000: [], 3163: []}
+    for seed in range(6):
+        for side, taken in seconds.items():
+            start = np.array([time.perf_counter(), time.process_time()])
+            bassfit.simulate(f"lattice:{side}x{side}", p=0.01, q=Q, r=R, horizon=HORIZON, seed=seed)
+            taken.append([time.perf_counter(), time.process_time()] - start)
+    small, large = (np.median(taken[1:], axis=0) for taken in seconds.values())
     unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+    wall, cpu = large / small
+    print(f"A million lattice nodes take {small[0]:.2f} s, and ten million {large[0]:.2f} s.")
+    print(f"That is {wall:.1f} times as long ({cpu:.1f} in CPU time). The peak is {peak:.2f} GB.\n")
 
 
 def main():
-    # First, because a child process inherits its parent's peak memory.
-    (small, _), (large, gigabytes) = scale(1000), scale(3163)
-    print(f"A million lattice nodes: {small:.3f} s. Ten million: {large:.2f} s,", end=" ")
-    print(f"{large / small:.1f} times as long, in {gigabytes:.2f} GB.\n")
-
+    scaling()  # first, while the process's peak memory is its own
     print("| case | bassfit | peer | its time | ratio |\n| --- | --- | --- | --- | --- |")
     grid = nx.convert_node_labels_to_integers(nx.grid_2d_graph(224, 224, periodic=True))
     scale_free = nx.barabasi_albert_graph(50_000, 2, 0)
@@ -124,7 +124,4 @@ def main():
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        print(ours(bassfit.lattice([int(sys.argv[1])] * 2), 0.01, repeats=5), peak_gigabytes())
-    else:
-        main()
+    main()

@@ -1,0 +1,1 @@
+"""The discrete model's posterior, given a graph and who adopted when."""

@@ -2,53 +2,90 @@
 
 import argparse
 import sys
+from typing import TYPE_CHECKING
 
 from bassfit.cli import portfolio
 from bassfit.cli.inputs import add_input, fit_from
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
 
-_FILES = ("forecast.csv", "fit.nc", "report.html")
+if TYPE_CHECKING:
+    from bassfit.fitting.result import Fit
+    from bassfit.fitting.section import Presented
+
+FILES = ("forecast.csv", "fit.nc", "report.html")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "forecast",
         help="fit a sales file and forecast it",
-        description=f"Fit the Bass-SIR model to a sales file, and write {', '.join(_FILES)}.",
+        description=f"Fit the Bass-SIR model to a sales file, and write {', '.join(FILES)}.",
     )
-    parser.add_argument(
-        "--horizon", type=int, default=12, metavar="N", help="periods ahead (default 12)"
-    )
-    add_output(parser)
-    parser.add_argument("--backtest", action="store_true", help="add a backtest to the report")
+    add_forecast_flags(parser)
+    for flag, text in (
+        ("--backtest", "a backtest"),
+        ("--validate", "a check on simulated consumers"),
+        ("--networks", "what networks would change"),
+    ):
+        parser.add_argument(flag, action="store_true", help=f"add {text} to the report")
     add_input(parser)
     portfolio.add_flags(parser)
     parser.set_defaults(run=run)
 
 
+def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--horizon", type=int, default=12, metavar="N", help="periods ahead (default 12)"
+    )
+    add_output(parser)
+    parser.add_argument(
+        "--what-if",
+        action="append",
+        metavar="PLAN",
+        help="compare a plan with the baseline, such as p=2,periods=3 or give-away=500 or "
+        "set.price=9,start=2027-03; repeat it for more actions",
+    )
+
+
 def run(args: argparse.Namespace) -> int | None:
     if portfolio.is_asked_for(args):
         return portfolio.run(args)
-    check_output(args, _FILES)
+    check_output(args, FILES)
 
-    from bassfit.fitting.facts import facts_of
+    import bassfit
     from bassfit.fitting.forecast import checked_horizon
+    from bassfit.inference.plan import checked_plan
+
+    checked_horizon(args.horizon)
+    checked_plan(args.what_if)
+    fit = fit_from(args)
+    extras = []
+    if args.backtest:
+        extras.append(bassfit.backtest(fit.sales, fit.seed, model=fit.spec))
+    if args.validate:
+        extras.append(bassfit.validate(fit))
+    if args.networks:
+        extras.append(bassfit.network_corrections(fit, horizon=args.horizon))
+    deliver_forecast(args, fit, extras)
+    return None
+
+
+def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Presented]") -> None:
+    from bassfit.fitting.facts import facts_of
     from bassfit.fitting.storage import fit_bytes
     from bassfit.fitting.trust import trust_sentence
     from bassfit.report.page import report_html
 
-    horizon = checked_horizon(args.horizon)
-    fit = fit_from(args)
-    forecast = fit.forecast(horizon)
-    extras = []
-    if args.backtest:
-        from bassfit.validation.backtest import backtest
-
-        extras.append(backtest(fit.sales, seed=fit.seed, model=fit.spec))
+    forecast = fit.forecast(args.horizon)
+    facts, planned = facts_of(fit, forecast), {}
+    if args.what_if or fit.spec.plan:
+        what_if = fit.what_if(args.what_if, args.horizon)
+        extras = [what_if, *extras]
+        planned["what_if.csv"] = csv_text(what_if.to_frame())
+        facts["what_if"] = what_if.summary().to_dict("index")
 
     contents = (csv_text(forecast.to_frame()), fit_bytes(fit), report_html(fit, forecast, extras))
     text = "\n\n".join(map(repr, (fit, forecast, *extras)))
-    deliver(args, dict(zip(_FILES, contents, strict=True)), text, facts_of(fit, forecast))
+    deliver(args, dict(zip(FILES, contents, strict=True)) | planned, text, facts)
     if not fit.convergence.converged:
         print(f"bassfit: {trust_sentence(fit.convergence)}", file=sys.stderr)
-    return None

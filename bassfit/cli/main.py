@@ -6,10 +6,20 @@ import sys
 from collections.abc import Sequence
 
 from bassfit import __version__
-from bassfit.cli import adoptions, backtest, forecast, learn, read, simulate, validate
+from bassfit.cli import (
+    adoptions,
+    backtest,
+    forecast,
+    learn,
+    networks,
+    prelaunch,
+    read,
+    simulate,
+    validate,
+)
 from bassfit.errors import BassfitError
 
-COMMANDS = (forecast, read, backtest, validate, learn, simulate, adoptions)
+COMMANDS = (forecast, read, backtest, validate, networks, learn, prelaunch, simulate, adoptions)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

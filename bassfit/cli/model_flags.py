@@ -13,11 +13,12 @@ _BELIEFS = {
 _SWITCHES = {
     "recovery": "plain Bass: adopters influence others for ever",
     "drift": "hold the market's level constant, as in the paper",
+    "repeats": "every sale is a first purchase",
     "seasons": "do not look for seasons",
     "heavy_tails": "allow no spikes or sudden shifts",
     "counts": "do not treat small whole numbers as counts",
 }
-_FACTS = ("launch", "sold_before", "frequency")
+_FACTS = ("launch", "sold_before", "frequency", "network")
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,9 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="COL[:p|:q]",
         help="a column, such as a price, that moves p, q or both; may be repeated",
+    )
+    flags.add_argument(
+        "--network", metavar="NAME", help="ring, lattice-2d, lattice-3d, scale-free or an edge list"
     )
     for name, text in _SWITCHES.items():
         flags.add_argument(

@@ -33,6 +33,6 @@ def advance(hazard: Array, contagious: Array, rates: Array) -> tuple[Array, Arra
         contagious = (contagious + susceptible * odds) * staying
         return left - h, rise + jnp.log1p(odds), susceptible, contagious
 
-    start = (jnp.ones(()), jnp.zeros(()), jnp.exp(-hazard), contagious)
+    start: tuple[Array, ...] = (jnp.ones(()), jnp.zeros(()), jnp.exp(-hazard), contagious)
     _, rise, _, contagious = lax.while_loop(lambda state: state[0] > 1e-9, step, start)
     return rise, contagious

@@ -5,7 +5,13 @@ import pandas as pd
 
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.section import Section
-from bassfit.fitting.sentences import DECIDERS, assumptions, statements, total_sentence
+from bassfit.fitting.sentences import (
+    DECIDERS,
+    assumptions,
+    reading_sentence,
+    statements,
+    total_sentence,
+)
 from bassfit.fitting.trust import trust_sentence
 from bassfit.inference.belief import Belief
 from bassfit.inference.convergence import Convergence
@@ -22,6 +28,7 @@ _MEANINGS = {
     "p": "adoption on one's own, per {}",
     "q": "adoption through adopters, per {}",
     "r": "loss of influence, per {}",
+    "repeats": "further purchases by an adopter, per {}",
     "noise": "scatter of log sales in a {}",
     "drift": "drift of the log level in a {}",
 }
@@ -31,7 +38,7 @@ def fit_section(problem: Problem, findings: Findings, convergence: Convergence) 
     found = statements(problem, findings)
     return Section(
         "The fit",
-        sentences=[f"Read {problem.sales.describe()}.", *settings(problem), *assumptions(problem)],
+        sentences=[reading_sentence(problem), *settings(problem), *assumptions(problem)],
         points=[f"{item.text} {DECIDERS[item.decided_by]}" for item in found],
         tables=[rate_table(problem, findings)],
         notes=[trust_sentence(convergence)],
@@ -67,13 +74,16 @@ def rate_table(problem: Problem, findings: Findings) -> pd.DataFrame:
 def settings(problem: Problem) -> list[str]:
     """What the user set, as a sentence; nothing at the defaults."""
     given = [
-        f"{name.replace('_', ' ')} {_setting(name, getattr(problem.spec, name))}"
+        f"{name.replace('_', ' ')} {_setting(name, getattr(problem.spec, name), problem)}"
         for name in problem.spec.to_dict()
+        if name != "plan"
     ]
     return [f"Settings: {'; '.join(given)}."] if given else []
 
 
-def _setting(name: str, value: object) -> str:
+def _setting(name: str, value: object, problem: Problem) -> str:
+    if name == "network":
+        return problem.shape.name
     if name == "prior":
         return "learnt from past launches"
     if isinstance(value, bool):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassfit.inference.curve import log_shares
+from bassfit.inference.curve import log_sales_shares
 from bassfit.inference.level import POSITIVE
 from bassfit.inference.milestones import Peak, peak_of, word_of_mouth
 from bassfit.inference.posterior import Draws
@@ -17,6 +17,7 @@ _THINNING = 3
 _QUANTILES = (10, 50, 90)
 # The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
 _DECIDED, _HELPED = 0.35, 0.65
+_LIKELY, _SURE = 0.6, 0.8  # chances that the peak has been seen
 
 
 class Findings(NamedTuple):
@@ -24,15 +25,16 @@ class Findings(NamedTuple):
     peak: Peak
     peaked: float  # the chance that the peak is within the history, and not at its very end
     trend: np.ndarray  # the 10%, 50% and 90% quantiles in each period of the sales
+    thinned: tuple[Draws, np.ndarray]  # the draws behind the peak, and their log trend
 
 
 def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     few = draws.every(_THINNING)
     rises = few.rises(problem, problem.steps)
-    log_trend = smoothed(problem.history, rises, few.scatter).log_trend
+    log_trend = smoothed(problem.history, rises, few).log_trend
     peak = peak_of(problem, few, log_trend, seed)
-    after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
-    before = _prior_quantities(problem, len(few.parameters), seed)
+    after = _quantities(problem, draws, peak, word_of_mouth(problem, few))
+    before = _prior_quantities(problem, len(few.parameters), seed) if problem.steps else after
     peaked = float(np.mean(peak.position < problem.steps - 1))
 
     rows = {}
@@ -40,8 +42,11 @@ def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
         low, median, high = np.percentile(values, _QUANTILES, method="inverted_cdf")
         rows[name] = (median, low, high, _decider(problem, name, values, before[name], peaked))
     table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high", "decided_by"])
-    trend = np.exp(np.percentile(log_trend[problem.launch.lead :], _QUANTILES, axis=1))
-    return Findings(table.rename_axis("quantity"), peak, peaked, trend * problem.unit)
+    trend = np.zeros((len(_QUANTILES), len(problem.sales)))
+    if problem.steps:
+        trend = np.exp(np.percentile(log_trend[problem.launch.lead :], _QUANTILES, axis=1))
+    table = table.rename_axis("quantity")
+    return Findings(table, peak, peaked, trend * problem.unit, (few, log_trend))
 
 
 def _quantities(
@@ -59,6 +64,7 @@ def _quantities(
         "peak_sales": peak.sales,
         "word_of_mouth": by_mouth,
         "influence": influence,
+        "repeats": draws.repeats,
         "noise": draws.scatter.noise,
         "drift": draws.scatter.drift,
         **{
@@ -76,13 +82,13 @@ def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.n
         problem.prior.parameters(problem.prior.draw(rng, count)), effects, np.zeros(count)
     )
     rises = draws.rises(problem, problem.steps)
-    log_trend = log_shares(rises)
+    log_trend = log_sales_shares(rises, draws.repeats)
     history = problem.history
     last = np.flatnonzero(history.kind == POSITIVE)[-1]
     level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]
     draws = draws._replace(log_remaining=level - rises.sum(axis=0) + np.log(problem.unit))
     peak = peak_of(problem, draws, log_trend + level, seed)
-    return _quantities(problem, draws, peak, word_of_mouth(problem, draws, rises))
+    return _quantities(problem, draws, peak, word_of_mouth(problem, draws))
 
 
 def _decider(
@@ -93,9 +99,13 @@ def _decider(
         return "given"
     if name == "market_size" and problem.spec.market_size:
         return "given"
+    if not problem.steps:
+        return "prior"
     width = _width(after, name)
     narrowing = width / max(_width(before, name), 1e-12)
     if name in ("market_size", "peak_sales", "peak_time"):
+        if name != "market_size" and peaked >= _LIKELY:
+            return "data" if peaked >= _SURE else "both"
         # However wide the prior was, a range wider than this is set by where the prior ends.
         narrowing = max(narrowing, width / np.log(8.0) * _HELPED)
         if peaked < 0.5 and width > np.log(3.0):

@@ -8,6 +8,7 @@ from bassfit.errors import BassfitError
 from bassfit.files import PathLike
 from bassfit.fitting.result import Fit
 from bassfit.fitting.trust import warn_if_unconverged
+from bassfit.inference.graph_fit import sample_on_graph
 from bassfit.inference.problem import Problem, pose
 from bassfit.inference.sampler import sample
 from bassfit.inference.spec import ModelSpec, spec_from
@@ -42,17 +43,26 @@ def fit(
 def sales_and_spec(
     data: Any, model: ModelSpec | PathLike | None, settings: dict[str, Any]
 ) -> tuple[Sales, ModelSpec]:
-    """Sort keywords into those for reading and those for the model, and use them."""
+    spec, reading = sorted_keywords(model, settings)
+    return read_sales(data, **reading), spec
+
+
+def sorted_keywords(
+    model: ModelSpec | PathLike | None, settings: dict[str, Any]
+) -> tuple[ModelSpec, dict[str, Any]]:
+    """The spec, and the keywords for reading."""
     spec = spec_from(model, {name: settings[name] for name in settings if name not in _READING})
     reading = {name: settings[name] for name in settings if name in _READING}
     if spec.drivers:
         reading["drivers"] = list(spec.drivers)
-    return read_sales(data, **reading), spec
+    return spec, reading
 
 
 def fit_problem(problem: Problem, seed: int) -> Fit:
     seed = checked_seed(seed)
-    return Fit(problem, sample(problem.numbers(), problem.prior, seed), seed)
+    if problem.graph is not None:
+        return Fit(*sample_on_graph(problem, seed), seed)
+    return Fit(problem, sample(problem, seed), seed)
 
 
 def checked_seed(seed: Any) -> int:

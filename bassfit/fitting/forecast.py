@@ -45,11 +45,8 @@ class Forecast(Presented):
         if every is not None:
             periods, sales, ends = self._totals(every)
             cumulative = cumulative[:, ends]
-        columns: dict[str, Any] = {"period": labels(periods)}
-        for name, draws in (("sales", sales), ("cumulative", cumulative)):
-            quantiles = np.percentile(draws, LEVELS, axis=0, method="inverted_cdf")
-            columns |= {f"{name}_{n:02}": row for n, row in zip(LEVELS, quantiles, strict=True)}
-        return pd.DataFrame(columns)
+        columns = quantile_columns("sales", sales) | quantile_columns("cumulative", cumulative)
+        return pd.DataFrame({"period": labels(periods), **columns})
 
     def plot(self, ax: "Axes | None" = None, *, cumulative: bool = False) -> "Axes":
         """The sales so far, and the forecast's median with its 50% and 80% bands."""
@@ -84,6 +81,11 @@ class Forecast(Presented):
             already = np.nansum(history.values[grouped(history.periods) == groups[end]])
             totals[:, at] = already + self.draws[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
+
+
+def quantile_columns(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
+    quantiles = np.percentile(draws, LEVELS, axis=0)
+    return {f"{name}_{level:02}": row for level, row in zip(LEVELS, quantiles, strict=True)}
 
 
 def checked_horizon(horizon: Any) -> int:

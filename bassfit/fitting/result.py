@@ -1,8 +1,9 @@
 """A fitted model."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from bassfit.files import PathLike
@@ -10,7 +11,10 @@ from bassfit.fitting.display import fit_section
 from bassfit.fitting.findings import Findings, findings_of
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.section import Presented, Section
+from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.convergence import Convergence
+from bassfit.inference.course import course_of
+from bassfit.inference.plan import checked_plan
 from bassfit.inference.posterior import Draws, draws_at
 from bassfit.inference.predictive import future_sales
 from bassfit.inference.problem import Problem
@@ -60,7 +64,7 @@ class Fit(Presented):
         """The PyMC model that was sampled, to extend or to sample again."""
         from bassfit.inference.model import build_model
 
-        return build_model(self._problem.numbers())
+        return build_model(self._problem.shape.kind, self._problem.numbers())
 
     def summary(self) -> pd.DataFrame:
         """Each quantity's median and 80% range, and whether the data or the prior decide it.
@@ -69,12 +73,27 @@ class Fit(Presented):
         """
         return self._findings.table.copy()
 
-    def forecast(self, horizon: int = 12) -> Forecast:
-        """Sales in the next `horizon` periods. The fit is left as it is."""
-        problem = self._problem
-        rises = self._draws.rises(problem, problem.steps + checked_horizon(horizon))
-        sales = future_sales(problem, self._draws, rises[problem.steps :], self.seed)
-        return Forecast(problem, sales.T)
+    def forecast(self, horizon: int = 12, plan: Any = None) -> Forecast:
+        """Sales in the next `horizon` periods, as things stand or under a plan (see `what_if`)."""
+        problem, lengths = self._problem, np.ones(checked_horizon(horizon))
+        course = course_of(problem, self._draws, lengths, checked_plan(plan))
+        return Forecast(problem, future_sales(problem, self._draws, course, self.seed).T)
+
+    def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
+        """What a plan would change over the next `horizon` periods.
+
+        A plan is one action, given as keywords or a dict, or a list of them. An action multiplies
+        `p` (advertising), `q` (referral rewards) or `r`; gives `give_away` units away; or `set`s
+        drivers, as in `set={"price": 9}`. It begins at `start`, by default the next period, and
+        lasts `periods`, by default for ever (one period for a give-away).
+
+        Example:
+            fit.what_if(p=2, periods=3)
+        """
+        if plan is None and not action:
+            plan = self.spec.plan
+        actions, horizon = checked_plan(plan) + checked_plan(action), checked_horizon(horizon)
+        return WhatIf(self._problem, self._draws, self._findings, actions, horizon, self.seed)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The sales, and the fitted trend through them without noise or seasons."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from bassfit.fitting.findings import Findings
 from bassfit.inference.calendar_cycles import season_design
+from bassfit.inference.graph_correction import TOLERANCE
+from bassfit.inference.milestones import PRELAUNCH_PERIODS
 from bassfit.inference.problem import Problem
 from bassfit.sales.calendar import labels
 from bassfit.wording import amount, counted
@@ -16,7 +18,7 @@ DECIDERS = {
     "prior": "The prior decides this more than the data do.",
     "given": "You set this.",
 }
-_SURE = 0.85
+_WORTH_SAYING = 0.02
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -31,7 +33,7 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
     return [
         _peak(problem, findings),
         _market(problem, findings),
-        _word_of_mouth(findings),
+        _word_of_mouth(problem, findings),
         _influence(problem, findings),
         *_effects(problem, findings),
     ]
@@ -39,10 +41,32 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
 
 def total_sentence(problem: Problem, draws: np.ndarray) -> str:
     low, median, high = np.percentile(draws.sum(axis=1), (10, 50, 90), method="inverted_cdf")
-    return (
-        f"In the next {counted(draws.shape[1], problem.period_name)}, expect about "
-        f"{amount(median)} in sales {_range(low, high)}, on top of {amount(problem.sold)} so far."
+    so_far = f", on top of {amount(problem.sold)} so far" if problem.sold else ""
+    span = f"{'next' if problem.steps else 'first'} {counted(draws.shape[1], problem.period_name)}"
+    expected = f"about {amount(median)} in sales {range_words(low, high)}".strip()
+    return f"In the {span}, expect {expected}{so_far}."
+
+
+def reading_sentence(problem: Problem) -> str:
+    if not problem.steps:
+        return "There are no sales yet, so this rests on the prior and the market size alone."
+    return f"Read {problem.sales.describe()}."
+
+
+def network_notes(problem: Problem) -> list[str]:
+    shape = problem.shape
+    if not shape.errors:
+        return []
+    plain, used, noise = shape.errors
+    note = (
+        f"On the {shape.name}, the equations are off by up to {plain:.3f} of the market, against "
+        f"the simulator at the fitted rates (itself within about {noise:.3f})."
     )
+    if used != plain:
+        note += f" They were corrected, which leaves {used:.3f}."
+    if used > max(2 * TOLERANCE, 3 * noise):
+        note += " That is large, so take these rates as rough."
+    return [note]
 
 
 def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
@@ -52,7 +76,7 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
         notes.append("What sold in the missing periods is left out of all totals.")
     if problem.counts:
         notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
-    notes += _seasons(problem)
+    notes += [*_seasons(problem), *network_notes(problem)]
     for driver in problem.drivers:
         if blanks := np.isnan(driver.known[: driver.history]).sum():
             rule = "the value before" if driver.base else "zero"
@@ -63,44 +87,54 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
 
 
 def _peak(problem: Problem, findings: Findings) -> Statement:
-    time, height = (findings.table.loc[name] for name in ("peak_time", "peak_sales"))
-    low, when, high = (_period(problem, int(time[key]) - 1) for key in ("low", "median", "high"))
+    """The likelier story, that the peak is past or that it is to come, and the other's chance."""
+    passed = findings.peaked >= 0.5
+    story = (findings.peak.position < problem.steps - 1) == passed
+    times, heights = (
+        np.percentile(values[story], (10, 50, 90), method="inverted_cdf")
+        for values in findings.peak
+    )
+    low, when, high = (_period(problem, int(time)) for time in times)
     dates = "" if low == high else f" (80% range {low} to {high})"
-    size = (
-        f"about {amount(height['median'])} a {problem.period_name} "
-        f"{_range(height['low'], height['high'])}"
-    ).strip()
-    size += ", with seasons evened out" if problem.seasons.cycles else ""
-    weaker = max(time["decided_by"], height["decided_by"], key=list(DECIDERS).index)
-    if findings.peaked >= _SURE and time["median"] == 1:
+    size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"
+    size = size.strip() + (", with seasons evened out" if problem.seasons.cycles else "")
+    other = min(findings.peaked, 1 - findings.peaked)
+    if not passed:
+        headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."
+    elif times[1] == 0:
         headline, text = "At launch", f"Sales peaked at launch, in {when}{dates}, at {size}."
-    elif findings.peaked >= _SURE:
-        headline, text = f"Passed, {when}", f"Sales have peaked, in {when}{dates}, at {size}."
     else:
-        headline = f"Around {when}"
-        text = (
-            f"Sales peak around {when}{dates}, at {size}. "
-            f"The chance that they have already peaked is {_percent(findings.peaked)}."
-        )
-    return Statement("Peak", headline, text, weaker)
+        headline, text = f"Passed, {when}", f"Sales have peaked, in {when}{dates}, at {size}."
+    if other >= _WORTH_SAYING:
+        rival = "a higher peak is still to come" if passed else "the peak has already passed"
+        text += f" The chance that {rival} is {_percent(other)}."
+    deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
+    return Statement("Peak", headline, text, max(deciders, key=list(DECIDERS).index))
 
 
 def _market(problem: Problem, findings: Findings) -> Statement:
     median, low, high, decided_by = findings.table.loc["market_size"]
     digits = 2 if high > 1.3 * low else 3
-    size = f"{'about ' * bool(low != high)}{amount(median, digits)} {_range(low, high)}".strip()
-    text = (
-        f"The market size is {size}, and {amount(problem.sold)} of it has sold. It counts everyone "
-        "who will ever adopt, however late, so plan with the forecast instead."
+    size = (
+        f"{'about ' * bool(low != high)}{amount(median, digits)} {range_words(low, high)}".strip()
     )
+    text = (
+        f"The market size is {size}, and {amount(problem.sold) if problem.sold else 'none'} of it "
+        "has sold. It counts everyone who will ever adopt, however late, so plan with the forecast."
+    )
+    if findings.table.loc["repeats", "high"]:
+        text += " Repeat purchases still to come are in the forecast, but not in this figure."
     return Statement("Market size", amount(median, digits), text, decided_by)
 
 
-def _word_of_mouth(findings: Findings) -> Statement:
+def _word_of_mouth(problem: Problem, findings: Findings) -> Statement:
     median, low, high, decided_by = findings.table.loc["word_of_mouth"]
     spread = "" if _percent(low) == _percent(high) else f" ({_percent(low)} to {_percent(high)})"
     spread = spread.replace("(", "(80% range ")
     text = f"Word of mouth brought {_percent(median)} of the adoption so far{spread}."
+    if not problem.steps:
+        first = counted(PRELAUNCH_PERIODS, problem.period_name)
+        text = text.replace("brought", "brings").replace("so far", f"in the first {first}")
     return Statement("Word of mouth", _percent(median).capitalize(), text, decided_by)
 
 
@@ -110,7 +144,7 @@ def _influence(problem: Problem, findings: Findings) -> Statement:
         text = "Adopters stay influential for ever: this is the plain Bass model."
         return Statement("Influence", "For ever", text, decided_by)
     length = f"{amount(median, 2)} {problem.period_name}{'s' * (amount(median, 2) != '1')}"
-    text = f"An adopter stays influential for about {length} {_range(low, high)}".strip() + "."
+    text = f"An adopter stays influential for about {length} {range_words(low, high)}".strip() + "."
     return Statement("Influence", length, text, decided_by)
 
 
@@ -122,7 +156,7 @@ def _effects(problem: Problem, findings: Findings) -> list[Statement]:
         change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
         text = (
             f'Raising "{driver.name}" {change} multiplies {rates[driver.target]} by '
-            f"{amount(median)} {_range(low, high, 3)}."
+            f"{amount(median)} {range_words(low, high, 3)}."
         )
         found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
     return found
@@ -164,8 +198,8 @@ def _period(problem: Problem, position: int) -> str:
     return prefix.get(problem.sales.frequency, "") + label
 
 
-def _range(low: float, high: float, digits: int = 2) -> str:
-    while digits < 4 and high < low * (1 + 10 ** (1.5 - digits)):
+def range_words(low: float, high: float, digits: int = 2) -> str:
+    while digits < 4 and 0 < high < low * (1 + 10 ** (1.5 - digits)):
         digits += 1
     ends = amount(low, digits), amount(high, digits)
     return "" if ends[0] == ends[1] else f"(80% range {ends[0]} to {ends[1]})"

@@ -1,12 +1,12 @@
 """Saved fits: netCDF files that hold the ArviZ tree, and all that is needed to forecast again.
 
-The prior and the seasons are stored as numbers, so a saved fit keeps its meaning when the defaults
-change.
+The prior, the seasons and the network's curve are stored as numbers, so a saved fit keeps its
+meaning when the defaults change.
 """
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pandas as pd
@@ -18,15 +18,16 @@ from bassfit.files import PathLike, write_files
 from bassfit.fitting.result import Fit
 from bassfit.inference.convergence import Convergence
 from bassfit.inference.prior import Prior
-from bassfit.inference.problem import pose
+from bassfit.inference.problem import pose, pose_before_launch
 from bassfit.inference.sampler import Sample
 from bassfit.inference.seasons import Seasons
+from bassfit.inference.shape import Shape
 from bassfit.inference.spec import ModelSpec
 from bassfit.sales.calendar import run_of
 from bassfit.sales.series import Sales
 
 FORMAT = 1
-_ENGINE = "h5netcdf"
+_ENGINE: Final = "h5netcdf"
 _SETTINGS = "bassfit"
 _POSITIONS = "unconstrained_posterior"
 
@@ -42,7 +43,11 @@ def fit_bytes(fit: Fit) -> bytes:
         "format": FORMAT,
         "written_by": __version__,
         "seed": fit.seed,
-        "spec": problem.spec.to_dict(),
+        "spec": {
+            name: value for name, value in problem.spec.to_dict().items() if name != "network"
+        },
+        "shape": problem.shape.to_dict() if problem.spec.network is not None else None,
+        "launched": bool(problem.steps),
         "sales": _sales_dict(problem.sales),
         "prior": problem.prior.to_dict(),
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
@@ -92,8 +97,13 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> Fit:
     mean = np.array(stored["mean"], float)
     covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
     seasons = Seasons(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
-    sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"])
-    problem = pose(sales, spec, Prior.from_dict(settings["prior"]), seasons)
+    shape = Shape.from_dict(settings["shape"]) if settings["shape"] else None
+    sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
+    prior = Prior.from_dict(settings["prior"])
+    if settings["launched"]:
+        problem = pose(sales, spec, prior, seasons)
+    else:
+        problem = pose_before_launch(sales, spec, prior)
     positions = tree[_POSITIONS]
     sample = Sample(
         positions["position"].to_numpy(),

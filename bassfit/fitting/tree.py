@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from bassfit.inference.calendar_cycles import season_design
-from bassfit.inference.level import MISSING, SPIKE_VARIANCE
+from bassfit.inference.level import MISSING
 from bassfit.inference.posterior import Draws, draws_at
 from bassfit.inference.prior import NAMES
 from bassfit.inference.problem import Problem
@@ -30,6 +30,9 @@ def tree_of(problem: Problem, sample: Sample, seed: int) -> xr.DataTree:
     stats = xr.Dataset({name: (_DIMS, x) for name, x in sorted(sample.stats.items())}, coords)
     for name, kind in (("diverging", bool), ("jumped", bool), ("n_steps", int)):
         stats[name] = stats[name].astype(kind)
+
+    if not problem.steps:
+        return xr.DataTree.from_dict({"posterior": posterior, "sample_stats": stats})
 
     seen = problem.history.kind != MISSING
     periods = {"period": np.array(labels(problem.periods(0, problem.steps)))[seen]}
@@ -61,12 +64,13 @@ def _by_period(problem: Problem, draws: Draws, seed: int) -> np.ndarray:
     for start in range(0, len(draws.parameters), size):
         batch = slice(start, start + size)
         some = Draws(*(array[batch] for array in draws))
-        past = smoothed(history, some.rises(problem, problem.steps), some.scatter)
+        past = smoothed(history, some.rises(problem, problem.steps), some)
         expected = np.exp(past.log_trend) * factors
         for end in np.flatnonzero(spans > 1):
             expected[end] = expected[max(covered[end], 0) : end + 1].sum(axis=0)
         spikes = rng.random(expected.shape) < some.scatter.surprises
-        variance = past.level.variance + some.scatter.noise**2 / spans + SPIKE_VARIANCE * spikes
+        variance = past.level.variance + some.scatter.noise**2 / spans
+        variance += history.spike_variance[:, None] * spikes
         expected *= np.exp(np.minimum(np.sqrt(variance) * rng.standard_normal(expected.shape), 30))
         found[0, :, batch] = past.log_likelihood
         found[1, :, batch] = rng.poisson(np.minimum(expected, 1e15)) if problem.counts else expected

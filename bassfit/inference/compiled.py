@@ -29,13 +29,13 @@ class Compiled(NamedTuple):
 _compiling = threading.Lock()
 
 
-def compiled_for(numbers: Mapping[str, np.ndarray]) -> Compiled:
+def compiled_for(kind: str, numbers: Mapping[str, np.ndarray]) -> Compiled:
     with _compiling:
-        return _compile(tuple((name, value.shape) for name, value in numbers.items()))
+        return _compile(kind, tuple((name, value.shape) for name, value in numbers.items()))
 
 
 @cache
-def _compile(shapes: _Shapes) -> Compiled:
+def _compile(kind: str, shapes: _Shapes) -> Compiled:
     keep_compilations()
     numbers = {name: np.ones(shape) for name, shape in shapes}
     size = len(NAMES) + 1 + numbers["pushes"].shape[1]
@@ -51,7 +51,7 @@ def _compile(shapes: _Shapes) -> Compiled:
     def model() -> Callable[..., Any]:
         from bassfit.inference.model import jaxified
 
-        return jaxified(numbers)
+        return jaxified(kind, numbers)
 
     def evaluate(positions: Any, numbers: Any) -> Any:
         return lax.map(lambda position: model()(position, numbers), positions)
@@ -66,7 +66,7 @@ def _compile(shapes: _Shapes) -> Compiled:
             model()  # PyMC must build its graph outside JAX's tracing
             return export.export(jax.jit(function))(first, numbers)
 
-        exported = traced_once(f"{function.__name__} {shapes}", trace)
+        exported = traced_once(f"{function.__name__} {kind} {shapes}", trace)
         return jax.jit(exported.call).lower(first, numbers)
 
     with ThreadPoolExecutor(1) as pool:

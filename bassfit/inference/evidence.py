@@ -7,7 +7,7 @@ import numpy as np
 from jax import Array, lax
 
 from bassfit.inference.cache import keep_compilations
-from bassfit.inference.likelihood import filtered
+from bassfit.inference.likelihood import DATA, filtered
 from bassfit.inference.prior import Prior, mixed
 from bassfit.inference.problem import Problem
 
@@ -26,12 +26,13 @@ class Evidence(NamedTuple):
 def evidence_of(problem: Problem, wide: Prior, seed: int = 0) -> Evidence:
     """Evidence that serves any prior which the prior `wide` covers.
 
+    The problem has no drivers and no network.
     Each round after the first draws near the points that have fitted best so far.
     """
     keep_compilations()
     rng = np.random.default_rng(seed)
     numbers = problem.numbers()
-    data = jax.device_put([numbers["history"], numbers["pushes"][:, :0], numbers["steps"]])
+    data = jax.device_put([numbers[name] for name in DATA])
     proposals, positions, fits = [wide], np.empty((0, wide.centres.shape[1])), np.empty(0)
     for _ in range(_ROUNDS):
         points = proposals[-1].draw(rng, _BATCH)
@@ -53,5 +54,5 @@ def _around(positions: np.ndarray, weights: np.ndarray, rng: np.random.Generator
 
 
 @jax.jit
-def _log_likelihoods(parameters: Array, table: Array, pushes: Array, steps: Array) -> Array:
-    return lax.map(lambda one: filtered(one, table, pushes, steps)[0], parameters)
+def _log_likelihoods(parameters: Array, *data: Array) -> Array:
+    return lax.map(lambda one: filtered("complete", one, *data)[0], parameters)

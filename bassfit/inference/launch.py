@@ -18,7 +18,7 @@ _LONGEST_OTHER_GUESS = 30
 class Launch(NamedTuple):
     """The sales from the launch on, with what sold before the first period as one figure."""
 
-    lead: int  # periods between the launch and the first period of the sales
+    lead: int  # periods from the launch to the first period of the sales; -1 before launch
     values: np.ndarray
     spans: np.ndarray
     guessed: bool

@@ -7,11 +7,9 @@ learnt: it leaves room for a launch unlike any seen.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from bassfit.inference.evidence import Evidence, evidence_of
 from bassfit.inference.prior import DEGREES, NAMES, Prior, mixed, uncorrelated
@@ -24,46 +22,39 @@ FREQUENCIES = tuple(PERIODS_PER_YEAR)
 
 # Where learning starts, and what it is shrunk toward: medians for yearly periods, how their logs
 # change with the log of the periods in a year, and spreads.
-_SLOW_BUILD = ([7e-4, 0.6, 0.3, 0.15, 0.3, 0.02], [-0.7, -0.65, 0.1, 0.1, -0.1, 0.0])
-_PEAK_AT_ONCE = ([0.1, 1.2, 1.2, 0.08, 0.3, 0.02], [-0.3, -0.3, 0.0, 0.0, -0.05, 0.0])
-_SPREADS = np.array([2.0, 0.7, 1.0, 0.7, 0.45, 1.0])
-_ANYTHING = uncorrelated([3e-3, 0.3, 0.3, 0.1, 0.1, 0.01], [2.2, 1.0, 1.2, 1.0, 1.2, 1.0])
+_SLOW_BUILD = ([7e-4, 0.6, 0.3, 0.15, 0.3, 0.02, 0.1], [-0.7, -0.65, 0.1, 0.1, -0.1, 0.0, -1.0])
+_PEAK_AT_ONCE = ([0.3, 1.0, 1.0, 0.08, 0.3, 0.02, 0.1], [-0.15, -0.2, 0.0, 0.0, 0.0, 0.0, -1.0])
+_SPREADS = np.array([2.0, 0.7, 1.0, 0.7, 0.45, 1.0, 1.2])
+_ANYTHING = uncorrelated(
+    [3e-3, 0.3, 0.3, 0.1, 0.1, 0.01, 1e-4], [2.2, 1.0, 1.2, 1.0, 1.2, 1.0, 1.5]
+)
 _ANYTHING_WEIGHT = 0.1
 
 # Launches come in families, so a hundred of them are less evidence than they seem. These pulls are
 # in numbers of launches.
-_PULL_TO_START = 1.0
+_PULL_TO_START = 3.0
 _PULL_TO_LINE = 5.0
-_PULL_TO_SPREADS = 4.0
-_CORRELATION_KEPT = 0.7
-_ROUNDS = 25
+_PULL_TO_SPREADS = 6.0
+_CORRELATION_KEPT = 0.5
+_EVENING = 0.05  # of a frequency's launches, added to each kind
+_ROUNDS = 15
+# The curve fits a whole life better than it foresees one, so noise and drift are raised, in logs.
+_UNSEEN_SCATTER = np.array([0, 0, 0, 0.3, 0.2, 0, 0])
 
 # Late life says little about a launch, so only this many periods are used.
-_LONGEST = {"day": 365, "week": 78, "month": 108, "quarter": 48, "year": 26}
-_COARSER = {"week": {"month": 4, "quarter": 13}, "month": {"quarter": 3, "year": 12},
-            "quarter": {"year": 4}, "day": {"week": 7, "month": 30}}  # fmt: skip
-_SUMMED_WEIGHT = 0.3
-_FEWEST_SUMMED = 5
+LONGEST = {"day": 365, "week": 78, "month": 108, "quarter": 48, "year": 26, "period": 108}
 
 
 class Lesson(NamedTuple):
     frequency: str
-    weight: float
     evidence: Evidence
 
 
-def lessons_from(sales: Sales, spec: ModelSpec) -> list[Lesson]:
-    """What one launch teaches at its own frequency and, summed, at coarser ones."""
+def lesson_from(sales: Sales, spec: ModelSpec) -> Lesson:
+    """What one launch teaches."""
     frequency = frequency_for(sales, spec)
-    versions = [(frequency, 1.0, sales)]
-    for coarser, size in _COARSER.get(frequency, {}).items():
-        if (count := len(sales) // size) >= _FEWEST_SUMMED:
-            versions.append((coarser, _SUMMED_WEIGHT, _summed(sales, size, count, coarser)))
-    return [
-        Lesson(name, weight, evidence_of(problem, wide_prior(name)))
-        for name, weight, version in versions
-        for problem in [pose(version.head(_LONGEST[name]), replace(spec, frequency=name))]
-    ]
+    problem = pose(sales.head(LONGEST[frequency]), spec)
+    return Lesson(frequency, evidence_of(problem, wide_prior(frequency)))
 
 
 def wide_prior(frequency: str) -> Prior:
@@ -81,7 +72,9 @@ def learn_defaults(lessons: Sequence[Lesson]) -> dict[str, Prior]:
     for _ in range(_ROUNDS):
         priors = _priors(shares, centres, scales)
         totals = [
-            _expectations(prior, [lesson for lesson in lessons if lesson.frequency == frequency])
+            expectations(
+                prior, [lesson.evidence for lesson in lessons if lesson.frequency == frequency]
+            )
             for frequency, prior in priors.items()
         ]
         launches, pulls, sums, squares = (
@@ -90,15 +83,9 @@ def learn_defaults(lessons: Sequence[Lesson]) -> dict[str, Prior]:
         centres = _centres(pulls, sums)
         scales = _scales(launches, pulls, sums, squares, centres)
         # Which kind is common at a frequency says more of our launches than of the user's.
-        shares = launches + 1 + 0.15 * launches.sum(axis=1, keepdims=True)
-    priors = _priors(shares, centres, scales)
+        shares = launches + 1 + _EVENING * launches.sum(axis=1, keepdims=True)
+    priors = _priors(shares, centres + _UNSEEN_SCATTER, scales)
     return {**priors, "period": _undated(priors)}
-
-
-def _summed(sales: Sales, size: int, count: int, frequency: str) -> Sales:
-    values = sales.values[: size * count].reshape(count, size).sum(axis=1)
-    periods = pd.period_range("2000", periods=count, freq=frequency[0].upper())
-    return Sales(periods, values, np.ones(count, int), source=sales.source)
 
 
 def _line_terms() -> np.ndarray:
@@ -121,21 +108,21 @@ def _priors(shares: np.ndarray, centres: np.ndarray, scales: np.ndarray) -> dict
     }
 
 
-def _expectations(prior: Prior, lessons: list[Lesson]) -> tuple[np.ndarray, ...]:
+def expectations(prior: Prior, launches: Sequence[Evidence]) -> tuple[np.ndarray, ...]:
     """For each kind: its launches, and Student-t weighted sums of 1, x and x x'."""
     kinds, size = prior.centres.shape
-    if not lessons:
+    if not launches:
         return (
             np.zeros(kinds),
             np.zeros(kinds),
             np.zeros((kinds, size)),
             np.zeros_like(prior.scales),
         )
-    positions = np.vstack([lesson.evidence.positions for lesson in lessons])
+    positions = np.vstack([launch.positions for launch in launches])
     densities, distances = prior.by_kind(positions)
-    chances = densities.reshape(kinds, len(lessons), -1)
-    chances = chances * np.array([lesson.evidence.weights for lesson in lessons])
-    chances *= (np.array([lesson.weight for lesson in lessons]) / chances.sum(axis=(0, 2)))[:, None]
+    chances = densities.reshape(kinds, len(launches), -1)
+    chances = chances * np.array([launch.weights for launch in launches])
+    chances /= chances.sum(axis=(0, 2))[:, None]
     chances = chances.reshape(kinds, -1)
     pulls = chances * (DEGREES + size) / (DEGREES + distances)
     squares = np.array([(positions.T * pull) @ positions for pull in pulls])
@@ -145,11 +132,11 @@ def _expectations(prior: Prior, lessons: list[Lesson]) -> tuple[np.ndarray, ...]
 def _centres(pulls: np.ndarray, sums: np.ndarray) -> np.ndarray:
     terms, centres = _line_terms(), _start()
     for kind in range(2):
-        weight = pulls[:, kind] + _PULL_TO_START
-        own = (sums[:, kind] + _PULL_TO_START * centres[:, kind]) / weight[:, None]
-        trust = terms / (1 / weight + 1 / _PULL_TO_LINE)[:, None]
+        weight = pulls[:, kind, None] + _PULL_TO_START
+        own = (sums[:, kind] + _PULL_TO_START * centres[:, kind]) / weight
+        trust = terms / (1 / weight + 1 / _PULL_TO_LINE)
         line = terms @ np.linalg.solve(trust.T @ terms, trust.T @ own)
-        centres[:, kind] = line + (own - line) * (weight / (weight + _PULL_TO_LINE))[:, None]
+        centres[:, kind] = line + (own - line) * weight / (weight + _PULL_TO_LINE)
     return centres
 
 

@@ -15,7 +15,6 @@ from typing import Any, NamedTuple
 
 type Array = Any
 
-SPIKE_VARIANCE = 2.25  # on the log scale: a spike of ten times the usual sales is 1.5 deviations
 SHIFT_FACTOR = 9.0  # a shift has this many times the variance of ordinary drift
 UNKNOWN_VARIANCE = 1e6  # before the first figure; flat over any level that can occur
 
@@ -36,6 +35,7 @@ class Period(NamedTuple):
     smear: Array  # the share of the drift's variance in it, where it covers several periods
     own_variance: Array  # from counting, or from a first period that may be partial
     drift_weight: Array  # young markets drift more than old ones
+    spike_variance: Array
 
 
 class Scatter(NamedTuple):
@@ -59,7 +59,7 @@ def step(
     error = period.log_sales - log_share - level.mean
     drifted = level.variance + drift * (1 + chance * (SHIFT_FACTOR - 1))
 
-    positive = _positive(xp, error, level.variance, drift, noise, chance)
+    positive = _positive(xp, error, level.variance, drift, noise, period.spike_variance, chance)
     zero = _zero(xp, error, drifted, noise, chance)
     move, variance, log_density = (
         xp.where(period.kind == POSITIVE, seen, xp.where(period.kind == ZERO, none, missing))
@@ -69,12 +69,18 @@ def step(
 
 
 def _positive(
-    xp: ModuleType, error: Array, before: Array, drift: Array, noise: Array, chance: Array
+    xp: ModuleType,
+    error: Array,
+    before: Array,
+    drift: Array,
+    noise: Array,
+    spike: Array,
+    chance: Array,
 ) -> tuple[Array, Array, Array]:
     heavy = chance > 0
     cases = (
         (1 - 2 * chance, before + drift, noise),
-        (chance, before + drift, noise + SPIKE_VARIANCE * heavy),
+        (chance, before + drift, noise + spike * heavy),
         (chance, before + drift * (1 + (SHIFT_FACTOR - 1) * heavy), noise),
     )
     precisions = [1 / (of_level + of_noise) for _, of_level, of_noise in cases]

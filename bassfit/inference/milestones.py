@@ -1,16 +1,20 @@
 """What each draw says of the launch as a whole: its peak, and the part of word of mouth."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.curve import driven_rates, log_shares, rises_of_draws
+from bassfit.inference.course import course_of
+from bassfit.inference.curve import driven_rates, log_sales_shares, log_shares
 from bassfit.inference.level import POSITIVE
+from bassfit.inference.plan import Action
 from bassfit.inference.posterior import Draws
 from bassfit.inference.problem import Problem
 
 # Beyond the history, steps lengthen, to reach a distant peak in few of them.
 _LENGTHS = np.maximum(np.floor(1.03 ** np.arange(220)), 1.0)
+PRELAUNCH_PERIODS = 12  # stand in for the adoption so far, where there is none
 
 
 class Peak(NamedTuple):
@@ -18,8 +22,18 @@ class Peak(NamedTuple):
     sales: np.ndarray  # in that period, without noise or seasons
 
 
-def peak_of(problem: Problem, draws: Draws, log_trend: np.ndarray, seed: int) -> Peak:
-    """The highest point of the trend so far, or of the curve to come at today's level."""
+def peak_of(
+    problem: Problem,
+    draws: Draws,
+    log_trend: np.ndarray,
+    seed: int,
+    plan: Sequence[Action] = (),
+    exact: int = 0,
+) -> Peak:
+    """The highest point of the trend so far, or of the curve to come at today's level.
+
+    The first `exact` periods to come are stepped one by one, as a `plan` needs.
+    """
     steps, columns = problem.steps, np.arange(len(draws.parameters))
     past = log_trend + np.log(problem.unit)
     history = problem.history
@@ -27,15 +41,16 @@ def peak_of(problem: Problem, draws: Draws, log_trend: np.ndarray, seed: int) ->
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         past[0] = np.maximum(past[0], history.log_sales[0] + np.log(problem.unit))
 
-    ends = np.cumsum(_LENGTHS).astype(int)
-    middles = steps + ends - (_LENGTHS.astype(int) + 1) // 2
-    positions = np.concatenate([np.arange(steps), middles])
-    lengths = np.concatenate([np.ones(steps), _LENGTHS])
-    pushes = problem.pushes(positions[-1] + 1)[positions]
-    rises = rises_of_draws(draws.rates, draws.effects, pushes, lengths[:, None])[steps:]
-    future = draws.log_remaining + log_shares(rises) - np.log(_LENGTHS)[:, None]
-    # Long steps lose accuracy once the wave has passed, so look no further than its fall.
-    future[np.maximum.accumulate(future < np.maximum.accumulate(future) - 1.5)] = -np.inf
+    lengths = np.concatenate([np.ones(steps + exact), _LENGTHS])
+    positions = (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)
+    rises, paid = course_of(problem, draws, lengths[steps:], plan)
+    future = log_sales_shares(rises, draws.repeats, lengths[:, None], paid)
+    # Look no further than where the wave has halved: beyond it long steps lose accuracy, and repeat
+    # purchases creep up for ever.
+    first = log_shares(rises) - np.log(lengths)[:, None]
+    over = np.maximum.accumulate(first < np.maximum.accumulate(first) - np.log(2))
+    over[: steps + max(exact, 1)] = False
+    future = np.where(over, -np.inf, draws.log_level(problem, rises) + future)[steps:]
 
     trend = np.concatenate([past, future])
     top = trend.argmax(axis=0)
@@ -48,8 +63,9 @@ def peak_of(problem: Problem, draws: Draws, log_trend: np.ndarray, seed: int) ->
     return Peak(position, np.exp(np.minimum(height, 300.0)))
 
 
-def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarray:
-    """The share of the adoption in the periods of `rises` that came through adopters."""
+def word_of_mouth(problem: Problem, draws: Draws) -> np.ndarray:
+    """The share of the adoption so far that came through adopters."""
+    rises = draws.rises(problem, problem.steps or PRELAUNCH_PERIODS)
     own = driven_rates(draws.rates, draws.effects, problem.pushes(len(rises)))[..., 0]
     shares = np.exp(log_shares(rises))
     return (shares * np.clip(1 - own / rises, 0, 1)).sum(axis=0) / shares.sum(axis=0)

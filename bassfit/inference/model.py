@@ -11,11 +11,11 @@ import pytensor.tensor as pt
 from pymc.sampling.jax import get_jaxified_graph
 from pytensor.graph.replace import graph_replace
 
-from bassfit.inference.likelihood import differentiable
+from bassfit.inference.likelihood import DATA, differentiable
 from bassfit.inference.prior import DEGREES, NAMES, Prior, parameters_at
 
 
-def build_model(numbers: Mapping[str, np.ndarray]) -> pm.Model:
+def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
     """The model of the history and prior that `Problem.numbers` describes."""
     with pm.Model() as model:
         data = {
@@ -38,9 +38,7 @@ def build_model(numbers: Mapping[str, np.ndarray]) -> pm.Model:
             parameters = pt.concatenate([parameters, pm.Normal("effects", shape=drivers)])
 
         parameters = pt.specify_shape(parameters, len(NAMES) + drivers)
-        found = pytensor.wrap_jax(differentiable)(
-            parameters, data["history"], data["pushes"], data["steps"]
-        )
+        found = pytensor.wrap_jax(differentiable(kind))(parameters, *(data[name] for name in DATA))
         log_remaining, log_agreement = _remaining_market(found[1], found[2], market_score, data)
         pm.Potential("sales", found[0] + log_agreement)
         log_remaining = pm.Deterministic("log_remaining", log_remaining + data["log_unit"])
@@ -48,9 +46,9 @@ def build_model(numbers: Mapping[str, np.ndarray]) -> pm.Model:
     return model
 
 
-def jaxified(numbers: Mapping[str, np.ndarray]) -> Callable[..., tuple[Any, Any]]:
+def jaxified(kind: str, numbers: Mapping[str, np.ndarray]) -> Callable[..., tuple[Any, Any]]:
     """The model in JAX: (position, numbers) to the log density and the log remaining market."""
-    model = build_model(numbers)
+    model = build_model(kind, numbers)
     outputs = [model.logp(), *model.replace_rvs_by_values([model["log_remaining"]])]
     inputs = {name: model[name].type() for name in numbers}
     outputs = graph_replace(outputs, {model[name]: inputs[name] for name in numbers}, strict=False)

@@ -23,14 +23,22 @@ class Draws(NamedTuple):
 
     @property
     def scatter(self) -> Scatter:
-        return Scatter(*self.parameters[:, 3:].T)
+        return Scatter(*self.parameters[:, 3:6].T)
+
+    @property
+    def repeats(self) -> np.ndarray:
+        return self.parameters[:, 6]
 
     def every(self, step: int) -> "Draws":
         return Draws(*(np.ascontiguousarray(array[::step]) for array in self))
 
     def rises(self, problem: Problem, stop: int) -> np.ndarray:
         """The curve of each draw from the launch on: periods x draws."""
-        return rises_of_draws(self.rates, self.effects, problem.pushes(stop))
+        return rises_of_draws(problem.shape, self.rates, self.effects, problem.pushes(stop))
+
+    def log_level(self, problem: Problem, rises: np.ndarray) -> np.ndarray:
+        """The log of the whole market at today's level, given the curve from the launch on."""
+        return self.log_remaining + rises[: problem.steps].sum(axis=0)
 
     def market_size(self, problem: Problem) -> np.ndarray:
         size = problem.sold + np.exp(np.minimum(self.log_remaining, 300.0))

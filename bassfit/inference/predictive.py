@@ -3,38 +3,47 @@
 import numpy as np
 
 from bassfit.inference.calendar_cycles import season_design
-from bassfit.inference.curve import log_shares
-from bassfit.inference.level import SHIFT_FACTOR, SPIKE_VARIANCE, Scatter
+from bassfit.inference.course import Course
+from bassfit.inference.curve import log_sales_shares
+from bassfit.inference.level import SHIFT_FACTOR, Scatter
 from bassfit.inference.posterior import Draws
-from bassfit.inference.problem import Problem, drift_weights
+from bassfit.inference.problem import Problem, drift_weights, spike_variance
 
 _LARGEST_POISSON = 1e12
 _LARGEST_LOG = 250.0
 _SMALL_COUNT = 5
 
 
-def future_sales(problem: Problem, draws: Draws, rises: np.ndarray, seed: int) -> np.ndarray:
-    """Sales in the periods after the history, whose curve is `rises`: periods x draws.
+def future_sales(
+    problem: Problem, draws: Draws, course: Course, seed: int, counted: bool = True
+) -> np.ndarray:
+    """Sales in the periods of `course` that come after the history: periods x draws.
 
     Each source of chance has a stream of its own, drawn period by period. So a longer forecast
-    starts with the shorter one, and two curves can be compared on the same luck.
+    starts with the shorter one, and two courses can be compared on the same luck. For that, turn
+    off `counted`: the scatter of small counts cannot be shared between courses.
     """
     streams = np.random.default_rng([seed, 1]).spawn(5)
-    start, stop = problem.steps, problem.steps + len(rises)
+    rises, counts = course.rises, problem.counts and counted
+    start, stop = problem.steps, len(rises)
     design = season_design(problem.periods(start, stop), problem.seasons.cycles)
     luck = design @ problem.seasons.draw(streams[0], rises.shape[1])
-    luck += _drift_and_noise(draws.scatter, drift_weights(start, stop), streams[1:4])
+    luck += _drift_and_noise(
+        draws.scatter, drift_weights(start, stop), spike_variance(problem.period_name), streams[1:4]
+    )
     luck[problem.seasons.is_closed(design)] = -np.inf
 
-    whole = problem.counts and is_sparse(problem)
+    whole = counts and is_sparse(problem)
     if problem.spec.market_size:
         remaining = draws.market_size(problem) - problem.sold
-        return _within_market(remaining, rises, luck, whole, streams[4])
-    expected = np.exp(np.minimum(draws.log_remaining + log_shares(rises) + luck, _LARGEST_LOG))
+        adoption = _within_market(remaining, rises[start:], luck, whole, streams[4])
+        return adoption * np.broadcast_to(course.paid, rises.shape)[start:]
+    luck += log_sales_shares(rises, draws.repeats, paid=course.paid)[start:]
+    expected = np.exp(np.minimum(draws.log_level(problem, rises) + luck, _LARGEST_LOG))
     if whole:
-        counted = streams[4].poisson(np.minimum(expected, _LARGEST_POISSON))
-        return np.where(expected < _LARGEST_POISSON, counted, np.round(expected))
-    if problem.counts:  # the same variance as counting, without its steps
+        drawn = streams[4].poisson(np.minimum(expected, _LARGEST_POISSON))
+        return np.where(expected < _LARGEST_POISSON, drawn, np.round(expected))
+    if counts:  # the same variance as counting, without its steps
         variance = np.log1p(1 / np.maximum(expected, 1.0))
         expected *= np.exp(
             np.sqrt(variance) * streams[4].standard_normal(luck.shape) - variance / 2
@@ -49,13 +58,13 @@ def is_sparse(problem: Problem) -> bool:
 
 
 def _drift_and_noise(
-    scatter: Scatter, weights: np.ndarray, streams: list[np.random.Generator]
+    scatter: Scatter, weights: np.ndarray, spike: float, streams: list[np.random.Generator]
 ) -> np.ndarray:
     shape = (len(weights), len(scatter.noise))
     event = streams[0].random(shape)
     shifts, spikes = event < scatter.surprises, event > 1 - scatter.surprises
     drift = scatter.drift * np.sqrt(weights[:, None] * np.where(shifts, SHIFT_FACTOR, 1.0))
-    noise = np.sqrt(scatter.noise**2 + SPIKE_VARIANCE * spikes)
+    noise = np.sqrt(scatter.noise**2 + spike * spikes)
     level = np.cumsum(drift * streams[1].standard_normal(shape), axis=0)
     return level + noise * streams[2].standard_normal(shape)
 

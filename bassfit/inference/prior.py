@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 # The third coordinate is r / q, unless the user has said what they know of r itself.
-NAMES = ("p", "q", "r", "noise", "drift", "surprises")
+NAMES = ("p", "q", "r", "noise", "drift", "surprises", "repeats")
 DEGREES = 5.0
 T_95 = 2.015  # the 95% quantile of Student's t with DEGREES
 LOG_LIMITS = (-60.0, 4.0)  # the tails reach numbers that would overflow
@@ -39,7 +39,9 @@ class Prior:
 
     def stretched(self, factor: float) -> "Prior":
         """The same beliefs, for periods that are `factor` times as long."""
-        return replace(self, centres=self.centres + np.log(factor) * np.array([1, 1, 0, 0, 0, 0]))
+        return replace(
+            self, centres=self.centres + np.log(factor) * np.array([1, 1, 0, 0, 0, 0, 1])
+        )
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
         """`count` positions: count x NAMES, on the log scale."""
@@ -93,8 +95,9 @@ def parameters_at(xp: Any, positions: Any, fixed: Any, r_over_q: Any) -> tuple[A
     """
     free = xp.exp(xp.clip(positions, *LOG_LIMITS))
     values = xp.where(fixed >= 0, fixed, free)
-    p, q, r, noise, drift, odds = (values[..., at] for at in range(len(NAMES)))
-    return p, q, xp.where(r_over_q, r * q, r), noise, drift, odds / (1 + odds / MOST_SURPRISES)
+    p, q, r, noise, drift, odds, repeats = (values[..., at] for at in range(len(NAMES)))
+    surprises = odds / (1 + odds / MOST_SURPRISES)
+    return p, q, xp.where(r_over_q, r * q, r), noise, drift, surprises, repeats
 
 
 def mixed(*parts: tuple[float, Prior]) -> Prior:

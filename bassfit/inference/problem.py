@@ -12,9 +12,12 @@ from bassfit.inference.curve import padded
 from bassfit.inference.drivers import Driver, drivers_of
 from bassfit.inference.launch import Launch, launch_of
 from bassfit.inference.level import MISSING, POSITIVE, ZERO, Period
+from bassfit.inference.network_names import shape_and_graph
 from bassfit.inference.prior import NAMES, Prior, default_prior
 from bassfit.inference.seasons import NO_SEASONS, Seasons, estimate_seasons
+from bassfit.inference.shape import Shape
 from bassfit.inference.spec import ModelSpec, prior_for
+from bassfit.networks.graphs import Network
 from bassfit.sales.calendar import run_of
 from bassfit.sales.series import Sales
 from bassfit.wording import counted
@@ -24,6 +27,10 @@ FEWEST_VALUES = 3
 _PARTIAL_VARIANCE = 0.3  # of log sales in the launch period, which is often not a whole one
 _LOG_EVEN_COUNT = -0.45  # the log mean at which a count is as likely zero as not
 _LARGEST_COUNT = 1000  # above this, counting adds less than 3% of noise
+# Of log sales. Ten times the usual month is 1.5 deviations; a longer period dilutes such a spike.
+_SPIKE_VARIANCE = {"year": 0.25, "quarter": 0.8}
+_SHORT_SPIKE_VARIANCE = 2.25
+_SMALL_MARKET = 300  # with counts, the prior on the market's size falls away below this
 _KINDS = 6  # the prior is padded to this many, to share one compilation
 
 
@@ -40,6 +47,8 @@ class Problem:
     history: Period
     unit: float  # what the history's sales are divided by
     counts: bool
+    shape: Shape
+    graph: Network | None  # the user's own, for the simulator to check the shape against
 
     @property
     def steps(self) -> int:
@@ -65,19 +74,23 @@ class Problem:
 
     def numbers(self) -> dict[str, np.ndarray]:
         """The data of the PyMC model."""
-        room = 512
+        # A lattice's curve costs as much for the padding as for the history; the others do not.
+        room, growth = (32, 4) if self.shape.kind.startswith("lattice") else (512, 8)
         while room < self.steps:
-            room *= 8
+            room *= growth
         spare = max(_KINDS - len(self.prior.weights), 0)
         kinds = len(self.prior.weights) + spare
         unused = np.tile(np.eye(len(NAMES)), (spare, 1, 1))
         known = np.zeros(3)
         if market := self.spec.market_size:
             known = np.array([1.0, np.log(max(market.low, self.sold)), np.log(market.high)])
+        guarded = self.counts and not market
         numbers = {
             "history": padded(np.column_stack(self.history), room),
             "pushes": padded(self.pushes(self.steps), room),
             "steps": self.steps,
+            "network": self.shape.numbers,
+            "log_small_market": np.log(_SMALL_MARKET / self.unit) if guarded else -300.0,
             "log_unit": np.log(self.unit),
             "sold": self.sold,
             "known_market": known,
@@ -105,17 +118,32 @@ def pose(
     drivers = drivers_of(sales, spec.drivers or {}) if spec.drivers else ()
     counts = _are_counts(sales.values) if spec.counts is None else spec.counts
     unit = float(np.nanmax(sales.values))
-    history = _history(launch, unit, counts)
+    history = _history(launch, unit, counts, spike_variance(frequency))
     if seasons is None:
         seasons = _seasons(sales, launch, history, drivers) if spec.seasons else NO_SEASONS
     periods = run_of(sales.periods, -launch.lead, len(sales))
     history = _without_seasons(history, launch.spans, periods, seasons)
     prior = prior or prior_for(spec, frequency, default_prior(frequency))
-    return Problem(sales, spec, prior, seasons, launch, drivers, history, unit, counts)
+    shape, graph = shape_and_graph(spec.network)
+    if drivers:
+        shape.check_rates_may_change("drivers")
+    return Problem(
+        sales, spec, prior, seasons, launch, drivers, history, unit, counts, shape, graph
+    )
+
+
+def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None) -> Problem:
+    """The problem with no history. `sales` is the period before the launch, in which none sold."""
+    frequency = frequency_for(sales, spec)
+    prior = prior or prior_for(spec, frequency, default_prior(frequency))
+    launch = Launch(-1, np.zeros(0), np.zeros(0, int), False, ())
+    history = Period(*np.zeros((len(Period._fields), 0)))
+    shape = shape_and_graph(spec.network)[0]
+    return Problem(sales, spec, prior, NO_SEASONS, launch, (), history, 1.0, False, shape, None)
 
 
 def _check(sales: Sales, spec: ModelSpec) -> None:
-    figures = np.count_nonzero(~np.isnan(sales.values))
+    figures = int(np.count_nonzero(~np.isnan(sales.values)))
     if not (sales.values > 0).any():
         raise BassfitError(
             f"{sales.source}: every figure is zero, so there is nothing to forecast from. "
@@ -146,7 +174,7 @@ def _are_counts(values: np.ndarray) -> bool:
     return bool(sales.min() < _LARGEST_COUNT and not (sales % 1).any() and (sales % 10).any())
 
 
-def _history(launch: Launch, unit: float, counts: bool) -> Period:
+def _history(launch: Launch, unit: float, counts: bool, spike: float) -> Period:
     values, spans = launch.values, launch.spans
     positive = values > 0
     safe = np.where(positive, values, values[positive].min())
@@ -172,7 +200,12 @@ def _history(launch: Launch, unit: float, counts: bool) -> Period:
         smear=(spans - 1) / 3,
         own_variance=own_variance,
         drift_weight=drift_weights(0, len(values)),
+        spike_variance=np.full(len(values), spike),
     )
+
+
+def spike_variance(frequency: str) -> float:
+    return _SPIKE_VARIANCE.get(frequency, _SHORT_SPIKE_VARIANCE)
 
 
 def drift_weights(start: int, stop: int) -> np.ndarray:

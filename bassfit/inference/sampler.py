@@ -1,7 +1,6 @@
 """Draws from the posterior: four chains that warm up together, and try harder if they must."""
 
 import os
-from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 from bassfit.inference.compiled import BATCH, LANDMARKS, compiled_for
 from bassfit.inference.convergence import Convergence, convergence_of
 from bassfit.inference.prior import Prior
+from bassfit.inference.problem import Problem
 from bassfit.progress import progress
 
 CHAINS, DRAWS = 4, 750
@@ -38,11 +38,11 @@ class Sample(NamedTuple):
     convergence: Convergence
 
 
-def sample(numbers: Mapping[str, np.ndarray], prior: Prior, seed: int) -> Sample:
+def sample(problem: Problem, seed: int) -> Sample:
     rng = np.random.default_rng(seed)
     with progress("Compiling the model (slow only the first time)"):
-        chains = _Chains(numbers, rng)
-    seen = chains.promising_points(prior)
+        chains = _Chains(problem, rng)
+    seen = chains.promising_points(problem.prior)
     for attempt, effort in enumerate(_EFFORTS, start=1):
         label = "Sampling" if attempt == 1 else "Sampling again, with more care"
         with progress(label, len(effort.windows) + effort.thinning) as advance:
@@ -67,9 +67,15 @@ def sample(numbers: Mapping[str, np.ndarray], prior: Prior, seed: int) -> Sample
     return Sample(positions, log_remaining, stats, convergence)
 
 
+def rough_positions(problem: Problem, seed: int) -> np.ndarray:
+    """A few points near the posterior, in a small part of the time that sampling takes."""
+    return _Chains(problem, np.random.default_rng(seed)).promising_points(problem.prior)[:10]
+
+
 class _Chains:
-    def __init__(self, numbers: Mapping[str, np.ndarray], rng: np.random.Generator) -> None:
-        self.compiled = compiled_for(numbers)
+    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+        numbers = problem.numbers()
+        self.compiled = compiled_for(problem.shape.kind, numbers)
         self.numbers = jax.device_put(dict(numbers))
         self.extra = 1 + numbers["pushes"].shape[1]  # the market's score and the effects
         self.rng = rng

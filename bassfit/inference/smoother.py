@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bassfit.inference.curve import log_sales_shares
 from bassfit.inference.level import SHIFT_FACTOR, UNKNOWN_VARIANCE, Level, Period, Scatter, step
+from bassfit.inference.posterior import Draws
 
 _HELD = 1e-12  # scales away the drift where a prediction holds it already
 
@@ -17,15 +19,14 @@ class Smoothed(NamedTuple):
     log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
 
 
-def smoothed(history: Period, rises: np.ndarray, scatter: Scatter) -> Smoothed:
-    hazard = np.cumsum(rises, axis=0)
-    covered = rises.copy()
+def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
+    scatter, own_share = draws.scatter, log_sales_shares(rises, draws.repeats)
+    log_share = own_share.copy()
     for at in np.flatnonzero(history.continues[1:]) + 1:
-        covered[at] += covered[at - 1]
-    log_share = covered - hazard + np.log(-np.expm1(-covered))
+        log_share[at] = np.logaddexp(log_share[at], log_share[at - 1])
 
     # Going back, a period is reached by the drift of the period after it.
-    backward = history._replace(drift_weight=np.append(history.drift_weight[1:], 0.0))
+    backward = history._replace(drift_weight=np.roll(history.drift_weight, -1))
     before = _predictions(history, log_share, scatter, range(len(rises)))
     after = _predictions(backward, log_share, scatter, range(len(rises))[::-1])
     precision = 1 / before.variance + 1 / after.variance
@@ -36,8 +37,7 @@ def smoothed(history: Period, rises: np.ndarray, scatter: Scatter) -> Smoothed:
     level, log_likelihood = step(
         np, others, Period(*(column[:, None] for column in still)), log_share, scatter
     )
-    log_trend = level.mean + rises - hazard + np.log(-np.expm1(-rises))
-    return Smoothed(log_trend, level, log_likelihood)
+    return Smoothed(level.mean + own_share, level, log_likelihood)
 
 
 def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:

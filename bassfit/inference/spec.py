@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import os
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -13,11 +14,12 @@ import numpy as np
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, write_files
 from bassfit.inference.belief import Belief, belief_from
+from bassfit.inference.plan import checked_plan
 from bassfit.inference.prior import NAMES, Prior
 from bassfit.sales.calendar import PERIODS_PER_YEAR
 
 FORMAT = 1
-TIMED = ("p", "q", "r", "influence")
+TIMED = ("p", "q", "r", "influence", "repeats")
 TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0)}
 
 _SWITCHES = ("recovery", "seasons", "heavy_tails", "counts")
@@ -38,6 +40,8 @@ class ModelSpec:
         influence: a belief about how long an adopter stays influential, in place of `r`.
         noise: a belief about the scatter of log sales in one period.
         drift: whether the market's level drifts, or a belief about how much in one period.
+        repeats: whether adopters buy again, or a belief about the rate at which each does. By
+            default they may, unless the drift is off or the market size is given.
         recovery: False gives the plain Bass model, r = 0.
         seasons: whether to look for seasons where the calendar has them.
         heavy_tails: whether a period may be a spike, or a sudden shift.
@@ -47,6 +51,9 @@ class ModelSpec:
         sold_before: what sold before the first period.
         frequency: how long a period is, where the periods are plain numbers.
         drivers: columns that move "p", "q" or "both", by name; a list of names moves both.
+        plan: what `Fit.what_if` compares with the baseline, unless it is given another.
+        network: "ring", "lattice-2d", "lattice-3d", "scale-free", or any network that
+            `simulate` takes. By default everyone hears from everyone.
         prior: a prior learnt from past launches, as `learn_prior` writes it.
     """
 
@@ -56,6 +63,7 @@ class ModelSpec:
     influence: Any = None
     noise: Any = None
     drift: Any = True
+    repeats: Any = None
     recovery: bool = True
     seasons: bool = True
     heavy_tails: bool = True
@@ -65,6 +73,8 @@ class ModelSpec:
     sold_before: Any = None
     frequency: str | None = None
     drivers: Any = None
+    plan: Any = None
+    network: Any = None
     prior: Any = None
 
     def __post_init__(self) -> None:
@@ -74,6 +84,10 @@ class ModelSpec:
         ways += [] if self.recovery else ["recovery = false"]
         if len(ways) > 1:
             raise BassfitError(f"{ways[0]} and {ways[1]} both set r. Keep one of them.")
+        if self.market_size and self.repeats:
+            raise BassfitError(
+                "market_size limits all sales, so there can be no repeats. Keep one of them."
+            )
 
     def __repr__(self) -> str:
         shown = {**self.to_dict(), **({"prior": "learnt from past launches"} if self.prior else {})}
@@ -107,9 +121,16 @@ class ModelSpec:
         """Write a TOML model file."""
         settings = {"format": FORMAT, **self.to_dict()}
         tables = {key: value for key, value in settings.items() if isinstance(value, dict)}
+        if not isinstance(settings.get("network", ""), str):
+            raise BassfitError(
+                "a model file cannot hold a graph. Give network as an edge-list file."
+            )
+        plan = settings.pop("plan", [])
         lines = _assignments({key: settings[key] for key in settings if key not in tables})
         for name, table in tables.items():
             lines += ["", f"[{name}]", *_assignments(table)]
+        for action in plan:
+            lines += ["", "[[plan]]", *_assignments(action)]
         write_files({Path(path): "\n".join(lines) + "\n"})
 
     def to_dict(self) -> dict[str, Any]:
@@ -142,7 +163,7 @@ def spec_from(model: "ModelSpec | PathLike | None", settings: Mapping[str, Any])
 
 
 def _checked(name: str, value: Any) -> Any:
-    if name in (*_SWITCHES, "drift") and isinstance(value, bool | np.bool_):
+    if name in (*_SWITCHES, "drift", "repeats") and isinstance(value, bool | np.bool_):
         return bool(value)
     if name in _SWITCHES:
         raise BassfitError(f"{name} is {value!r}, but must be true or false, without quotes.")
@@ -154,6 +175,10 @@ def _checked(name: str, value: Any) -> Any:
         return str(value)
     if name == "drivers":
         return _checked_drivers(value)
+    if name == "plan":
+        return checked_plan(value) or None
+    if name == "network":
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
     if name == "prior":
         return _checked_prior(value)
     belief = belief_from(name, value)
@@ -206,6 +231,8 @@ def _checked_prior(value: Any) -> dict[str, Any]:
 def _assignments(table: Mapping[str, Any]) -> list[str]:
     # JSON's strings, numbers, booleans and lists are TOML too.
     def written(value: Any) -> str:
+        if isinstance(value, dict):
+            return f"{{ {', '.join(_assignments(value))} }}"
         return json.dumps(value, ensure_ascii=False)
 
     return [
@@ -231,14 +258,18 @@ def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
     if spec.prior:
         learnt = Prior.from_dict(spec.prior)
         prior = learnt.stretched(1 / periods_in(spec.prior["frequency"], "the learnt prior"))
-    for name in ("p", "q", "r", "noise", "drift"):
+    for name in ("p", "q", "r", "noise", "drift", "repeats"):
         if isinstance(belief := getattr(spec, name), Belief):
             per_period = belief.median / periods_in(belief.per, name)
             prior = prior.believing(name, per_period, belief.spread)
     if belief := spec.influence:
         length = belief.median * periods_in(belief.per, "influence")
         prior = prior.believing("r", 1 / length, belief.spread)
-    for name, on in (("r", spec.recovery), ("drift", spec.drift), ("surprises", spec.heavy_tails)):
+    repeats = spec.repeats
+    if repeats is None:
+        repeats = spec.drift is not False and not spec.market_size
+    switches = {"r": spec.recovery, "drift": spec.drift, "surprises": spec.heavy_tails}
+    for name, on in {**switches, "repeats": repeats}.items():
         if on is False:
             prior = prior.believing(name, 0.0, 0.0)
     return prior

@@ -46,16 +46,30 @@ def plot_trend(sales: Sales, trend: np.ndarray, ax: Axes | None = None) -> Axes:
     return finished(ax, sales, f"per {sales.frequency}")
 
 
+def plot_extra(
+    periods: pd.Index, frame: pd.DataFrame, period_name: str, ax: Axes | None = None
+) -> Axes:
+    ax = styled_axes(ax)
+    ax.axhline(0, color=INK, linewidth=0.8)
+    plot_bands(ax, periods, frame, "extra", "Median")
+    ax.set_ylabel(f"Extra sales, per {period_name}")
+    label_time(ax, periods)
+    ax.legend(frameon=False)
+    return ax
+
+
 def plot_history(ax: Axes, sales: Sales, values: np.ndarray, label: str = "Sold") -> None:
     marker = "o" if np.count_nonzero(~np.isnan(values)) <= _MOST_MARKERS else None
     style = {"marker": marker, "markersize": 3.5, "linewidth": 1.2 if marker else 0.8}
     ax.plot(x_values(sales.periods), values, color=INK, label=label, zorder=3, **style)  # type: ignore[arg-type]
 
 
-def plot_bands(ax: Axes, periods: pd.Index, frame: pd.DataFrame, kind: str = "sales") -> None:
+def plot_bands(
+    ax: Axes, periods: pd.Index, frame: pd.DataFrame, kind: str, label: str = "Forecast"
+) -> None:
     x = x_values(periods)
     single = len(periods) == 1
-    ax.plot(x, frame[f"{kind}_50"], color=BLUE, linewidth=2, marker="o" * single, label="Forecast")
+    ax.plot(x, frame[f"{kind}_50"], color=BLUE, linewidth=2, marker="o" * single, label=label)
     for low, high, alpha in ((25, 75, 0.3), (10, 90, 0.15)):
         ends = frame[f"{kind}_{low}"], frame[f"{kind}_{high}"]
         band = ax.vlines if single else ax.fill_between

@@ -3,7 +3,7 @@
 import base64
 import io
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
@@ -12,7 +12,7 @@ from bassfit.fitting.section import Figure
 
 _WIDE, _NARROW = (8.0, 3.6), (4.2, 3.4)  # inches; a phone gets its own, or the text would be tiny
 # Text stays text, so that the browser's fonts show any script. The salt makes the file repeatable.
-_SVG = {"svg.fonttype": "none", "svg.hashsalt": "bassfit", "text.usetex": False}
+_SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "bassfit", "text.usetex": False}
 
 
 class Picture(NamedTuple):

@@ -13,7 +13,13 @@ from bassfit.fitting.display import forecast_table, rate_table, settings
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit
 from bassfit.fitting.section import Presented, Section
-from bassfit.fitting.sentences import DECIDERS, assumptions, statements, total_sentence
+from bassfit.fitting.sentences import (
+    DECIDERS,
+    assumptions,
+    reading_sentence,
+    statements,
+    total_sentence,
+)
 from bassfit.fitting.trust import trust_sentence
 from bassfit.report.figures import picture
 from bassfit.wording import counted
@@ -22,8 +28,8 @@ _TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "ye
 _LONGEST_OPEN_TABLE = 24
 _LIMITS = (
     "The model is Bass-SIR (G. Fibich, Physical Review E 94, 032305, 2016). People adopt on their "
-    "own or through earlier adopters, whose influence fades. It counts first purchases: repeat "
-    "purchases and replacements look to it like a larger market.",
+    "own or through earlier adopters, whose influence fades. It counts first purchases. "
+    "Repeat purchases enter only as a steady rate for each adopter.",
     "The prior is what earlier launches looked like. Early sales fix the pace of growth, but say "
     "little about the market size or about how long influence lasts, so there the prior decides.",
 )
@@ -38,22 +44,23 @@ def write_report(
 
 def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:
     problem, horizon = fit._problem, len(forecast.periods)
-    frame = forecast.to_frame()
+    frame, launched = forecast.to_frame(), bool(problem.steps)
+    source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
     totals = frame[:0]
     if every := _TOTALS_BY.get(fit.sales.frequency):
         totals = forecast.to_frame(every)
     how = Section(
         "What was read, and how it was fitted",
-        sentences=[f"Read {fit.sales.describe()}.", *settings(problem)],
+        sentences=[reading_sentence(problem), *settings(problem)],
         points=assumptions(problem, horizon),
-        figures=[("The sales, and their trend without noise or seasons.", fit.plot)],
+        figures=[("The sales, and their trend without noise or seasons.", fit.plot)] * launched,
         tables=[rate_table(problem, fit._findings)],
         notes=[trust_sentence(fit.convergence), *_LIMITS],
     )
     return render(
         "forecast.html",
         title=f"Forecast of {fit.sales.name}",
-        subtitle=f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}",
+        subtitle=source if launched else "Before launch",
         warning=None if fit.convergence.converged else trust_sentence(fit.convergence),
         lead=total_sentence(problem, forecast.draws),
         statements=statements(problem, fit._findings),

@@ -1,0 +1,15 @@
+"""A spec that can go to another machine."""
+
+from dataclasses import replace
+
+from bassfit.inference.network_names import unbounded_name
+from bassfit.inference.shape import Shape
+from bassfit.inference.spec import ModelSpec
+from bassfit.networks.names import as_network
+
+
+def portable(spec: ModelSpec) -> ModelSpec:
+    """`spec` with its network read or built once, so that it depends on no file."""
+    if isinstance(spec.network, Shape) or unbounded_name(spec.network):
+        return spec
+    return replace(spec, network=as_network(spec.network))

@@ -1,0 +1,145 @@
+"""A plan beside the baseline, on the same draws and the same luck."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bassfit.fitting.findings import Findings
+from bassfit.fitting.forecast import quantile_columns
+from bassfit.fitting.section import Presented, Section
+from bassfit.fitting.sentences import range_words
+from bassfit.inference.course import course_of, span_of
+from bassfit.inference.milestones import peak_of
+from bassfit.inference.plan import RATES, Action
+from bassfit.inference.posterior import Draws
+from bassfit.inference.predictive import future_sales
+from bassfit.inference.problem import Problem
+from bassfit.sales.calendar import labels
+from bassfit.wording import amount, counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_DEPENDS_ON_R = 0.2  # a rank correlation with r above this is worth a warning
+
+
+class WhatIf(Presented):
+    """What a plan would change, as `Fit.what_if` returns it.
+
+    Attributes:
+        draws: the extra sales, draws x periods. Units given away are not sales.
+        periods: the future periods.
+    """
+
+    def __init__(
+        self, problem: Problem, draws: Draws, findings: Findings, plan: Sequence[Action],
+        horizon: int, seed: int,
+    ) -> None:  # fmt: skip
+        self._problem, self._plan = problem, plan
+        self._baseline, planned = (
+            future_sales(problem, draws, course, seed, counted=False).T
+            for actions in ((), plan)
+            for course in [course_of(problem, draws, np.ones(horizon), actions)]
+        )
+        self.draws = planned - self._baseline
+        self.periods = problem.periods(problem.steps, problem.steps + horizon)
+
+        few, log_trend = findings.thinned
+        before, after = (peak_of(problem, few, log_trend, seed, x, horizon) for x in ((), plan))
+        running = np.cumsum(self.draws, axis=1)
+        self._effects = {
+            "extra_sales": running[:, -1],
+            "extra_share": running[:, -1] / np.maximum(self._baseline.sum(axis=1), 1e-300),
+            "brought_forward": np.maximum(running.max(axis=1), 0) - np.maximum(running[:, -1], 0),
+            "peak_shift": after.position - before.position,
+        }
+        self._rests_on_r = findings.table.loc["r", "decided_by"] in ("prior", "both") and (
+            any("r" in action for action in plan)
+            or _moves_with(self._effects["extra_share"], draws.rates[:, 2])
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each period, with quantiles of its extra sales and of their running total."""
+        columns = quantile_columns("extra", self.draws)
+        columns |= quantile_columns("cumulative_extra", np.cumsum(self.draws, axis=1))
+        return pd.DataFrame({"period": labels(self.periods), **columns})
+
+    def summary(self) -> pd.DataFrame:
+        """Medians and 80% ranges, over the horizon.
+
+        `extra_sales` is the net gain, and `extra_share` the same as a share of the baseline.
+        `brought_forward` is gained early and lost again by the end. `peak_shift` is in periods,
+        and negative if the peak comes sooner.
+        """
+        rows = {
+            name: np.percentile(values, (50, 10, 90), method="inverted_cdf").astype(float)
+            for name, values in self._effects.items()
+        }
+        table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
+        return table.rename_axis("quantity")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The extra sales in each period."""
+        from bassfit.plots.forecast import plot_extra
+
+        return plot_extra(self.periods, self.to_frame(), self._problem.period_name, ax)
+
+    def _section(self) -> Section:
+        summary, name = self.summary(), self._problem.period_name
+        span = counted(len(self.periods), name)
+
+        def about(quantity: str) -> str:
+            median, low, high = summary.loc[quantity]
+            return f"{amount(median, 2)} {range_words(low, high)}".strip()
+
+        shift, low, high = summary.loc["peak_shift"].astype(int)
+        moved = f"comes {counted(abs(shift), name)} {'sooner' if shift < 0 else 'later'}"
+        points = [
+            f"Over {span}, sales change by {about('extra_sales')}, which is "
+            f"{summary.loc['extra_share', 'median']:+.1%}.",
+            f"A further {about('brought_forward')} are only brought forward: gained early, and "
+            f"lost again within the {span}."
+            if summary.loc["brought_forward", "median"] > 0
+            else f"Most likely none of the gain is lost again within the {span}. Some will be "
+            "later, since those who adopt sooner cannot adopt again: try a longer horizon.",
+            f"The peak {moved if shift else 'most likely stays where it is'}"
+            + (f" (80% range of the shift: {low} to {high} {name}s)." if low != high else "."),
+        ]
+        notes = ["The plan and the baseline share the same draws. Units given away are not sales."]
+        if self._rests_on_r:
+            notes.append(
+                "This answer rests on the prior for r, how soon adopters stop influencing others, "
+                "which these sales do not settle. If you know it, set influence in the model."
+            )
+        frame = self.to_frame()
+        columns = {"extra_10": "low (10%)", "extra_50": "extra sales", "extra_90": "high (90%)",
+                   "cumulative_extra_50": "extra by then"}  # fmt: skip
+        table = frame[list(columns)].map(amount, digits=2).rename(columns=columns)
+        plan = "; ".join(self._words(action) for action in self._plan) or "no change"
+        return Section(
+            "What if",
+            [f"The plan: {plan}."],
+            points,
+            [pd.concat([frame["period"], table], axis=1)],
+            [("Sales under the plan, less the baseline's.", self.plot)],
+            notes,
+        )
+
+    def _words(self, action: Action) -> str:
+        changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
+        changes += [f'set "{name}" to {value:g}' for name, value in action.get("set", {}).items()]
+        if "give_away" in action:
+            changes.append(f"give away {amount(action['give_away'], 6)}")
+        start, stop = span_of(self._problem, action)
+        first = labels(self._problem.periods(start, start + 1))[0]
+        length = "on" if stop is None else f"for {counted(stop - start, self._problem.period_name)}"
+        return f"{' and '.join(changes) or 'no change'}, from {first} {length}"
+
+
+def _moves_with(effect: Any, rate: Any) -> bool:
+    if not np.ptp(effect) or not np.ptp(rate):
+        return False
+    ranks = [values.argsort().argsort() for values in (effect, rate)]
+    return bool(abs(np.corrcoef(ranks)[0, 1]) > _DEPENDS_ON_R)

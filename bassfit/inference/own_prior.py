@@ -1,0 +1,77 @@
+"""A prior for one family of products: the default, moved toward the family's past launches.
+
+This is a hierarchical model, solved by expectation-maximisation with the default as the prior's
+prior. One launch moves it a little, and twenty nearly replace it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.evidence import Evidence, evidence_of
+from bassfit.inference.learning import LONGEST, expectations
+from bassfit.inference.prior import Prior, default_prior
+from bassfit.inference.problem import frequency_for, pose
+from bassfit.inference.spec import ModelSpec
+from bassfit.sales.series import Sales
+
+# How many launches the default counts for.
+_PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 1.0, 1.0, 4.0
+_WITHIN_FAMILY = 0.5  # the share of the default's variance that is expected within a family
+_ROUNDS = 15
+
+
+class _Totals(NamedTuple):
+    launches: np.ndarray
+    pulls: np.ndarray
+    sums: np.ndarray
+    squares: np.ndarray
+
+
+def evidence_from(sales: Sales, spec: ModelSpec) -> Evidence:
+    """What one launch says, with the user's switches but none of their beliefs."""
+    frequency = frequency_for(sales, spec)
+    switches = {name: getattr(spec, name) for name in ("seasons", "counts", "frequency")}
+    problem = pose(sales.head(LONGEST[frequency]), ModelSpec(**switches))
+    default = default_prior(frequency)
+    return evidence_of(problem, replace(default, scales=2 * default.scales))
+
+
+def family_prior(evidence: Sequence[Evidence], frequency: str) -> Prior:
+    default = prior = default_prior(frequency)
+    for _ in range(_ROUNDS):
+        prior = _updated(default, _Totals(*expectations(prior, evidence)))
+    return prior
+
+
+def priors_from_the_others(evidence: Sequence[Evidence], frequency: str) -> list[Prior]:
+    """For each launch, the family's prior without it, so that its sales do not count twice."""
+    if len(evidence) <= _ROUNDS:
+        return [
+            family_prior([*evidence[:at], *evidence[at + 1 :]], frequency)
+            for at in range(len(evidence))
+        ]
+    # Among many, one launch matters little: take it out of the last round alone.
+    whole = family_prior(evidence, frequency)
+    each = [expectations(whole, [one]) for one in evidence]
+    totals = [np.sum(parts, axis=0) for parts in zip(*each, strict=True)]
+    return [
+        _updated(default_prior(frequency), _Totals(*map(np.subtract, totals, own))) for own in each
+    ]
+
+
+def _updated(default: Prior, totals: _Totals) -> Prior:
+    launches, pulls, sums, squares = totals
+    weights = np.maximum(launches, 0) + _PULL_ON_WEIGHTS * default.weights
+    held = pulls + _PULL_ON_CENTRES
+    centres = (sums + _PULL_ON_CENTRES * default.centres) / held[:, None]
+    cross = sums[:, :, None] * centres[:, None]
+    scatter = squares - cross - cross.mT
+    scatter += pulls[:, None, None] * centres[:, :, None] * centres[:, None]
+    within = scatter + _PULL_ON_SCALES * _WITHIN_FAMILY * default.scales
+    within /= (launches + _PULL_ON_SCALES)[:, None, None]
+    # The family's centre is itself uncertain; with no launches this gives back the default.
+    between = (1 - _WITHIN_FAMILY) * default.scales * (_PULL_ON_CENTRES / held)[:, None, None]
+    return Prior(weights / weights.sum(), centres, within + between)

@@ -1,0 +1,84 @@
+"""Plans: what will be done differently, and when."""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+from bassfit.errors import BassfitError
+
+type Action = dict[str, Any]
+
+RATES = ("p", "q", "r")
+_KEYS = (*RATES, "give_away", "set", "start", "periods")
+
+
+def checked_plan(plan: Any) -> list[Action]:
+    """A list of actions, from one or several tables or texts such as "p=2, periods=3".
+
+    An action multiplies `p`, `q` or `r`, gives `give_away` units away in all, or `set`s drivers to
+    values. It begins at `start` (by default the next period) and lasts `periods` (by default for
+    ever, but one period for a give-away).
+    """
+    if plan is None:
+        return []
+    actions = [plan] if isinstance(plan, Mapping | str) else plan
+    if not isinstance(actions, Sequence):
+        raise BassfitError(f"the plan is {plan!r}. Give a table such as {{'p': 2, 'periods': 3}}.")
+    return [action for action in map(_checked_action, actions) if action]
+
+
+def _checked_action(given: Any) -> Action:
+    table = _parsed(given) if isinstance(given, str) else given
+    if not isinstance(table, Mapping):
+        raise BassfitError(f"the plan holds {given!r}, which is not a table such as {{'p': 2}}.")
+    action: Action = {}
+    for key, value in table.items():
+        if key not in _KEYS:
+            raise BassfitError(
+                f"the plan has an unknown key {key!r}. Use {', '.join(_KEYS)}; a driver's value "
+                f"is given as set.{key}."
+            )
+        if key == "start":
+            action[key] = str(value)
+        elif key == "set":
+            if not isinstance(value, Mapping):
+                raise BassfitError("the plan's set must be a table, such as {'price': 9.5}.")
+            action[key] = {str(name): _number(name, value[name], -math.inf) for name in value}
+        else:
+            action[key] = _number(key, value, 1 if key == "periods" else 0)
+    if "periods" in action:
+        if action["periods"] % 1:
+            raise BassfitError(f"the plan's periods is {action['periods']:g}. Give a whole number.")
+        action["periods"] = int(action["periods"])
+    return action
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for part in filter(str.strip, text.split(",")):
+        key, equals, value = (piece.strip() for piece in part.rpartition("="))
+        if not equals:
+            raise BassfitError(
+                f"the plan {text!r} has a part without '='. Write it like p=2,periods=3, with no "
+                "commas inside numbers."
+            )
+        if key.startswith("set."):
+            table.setdefault("set", {})[key.removeprefix("set.")] = _number_or_text(value)
+        else:
+            table[key.replace("-", "_")] = value if key == "start" else _number_or_text(value)
+    return table
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
+def _number(name: str, value: Any, least: float) -> float:
+    if not isinstance(value, Real) or not math.isfinite(value) or float(value) < least:
+        bound = f", {least:g} or more" if math.isfinite(least) else ""
+        raise BassfitError(f"the plan's {name} is {value!r}, but must be a number{bound}.")
+    return float(value)

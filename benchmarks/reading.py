@@ -1,4 +1,4 @@
-"""Processor time and memory of reading, as ratios to pandas in the same run, on simulated data.
+"""Time and memory of reading, as ratios to plain pandas in the same run. All data are simulated.
 
 python benchmarks/reading.py [--data FOLDER]
 
@@ -29,9 +29,10 @@ print(orders.groupby(orders["Created at"].dt.to_period("M")).Quantity.sum().to_c
 
 
 def process(*arguments, repeats=2):
-    """The least processor time of a Python process, and its peak memory in MB."""
+    """The best wall time of a Python process, and its peak memory in MB."""
     runs = []
     for _ in range(repeats):
+        start = time.perf_counter()
         child = subprocess.Popen(
             [sys.executable, "-c", *map(str, arguments)],
             stdout=subprocess.DEVNULL,
@@ -41,7 +42,7 @@ def process(*arguments, repeats=2):
         if status:
             raise SystemExit(f"failed: {arguments}")
         megabytes = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-        runs.append((usage.ru_utime + usage.ru_stime, megabytes))
+        runs.append((time.perf_counter() - start, megabytes))
     return min(runs)
 
 
@@ -86,7 +87,7 @@ def time_calls():
     random = np.random.default_rng(0)
     months = pd.period_range("2021-01", periods=36, freq="M")
     series = pd.Series(random.integers(1, 900, 36), months)
-    one = min(timeit.repeat(lambda: read_sales(series), timer=time.process_time, number=100)) / 100
+    one = min(timeit.repeat(lambda: read_sales(series), number=100, repeat=3)) / 100
     print(f"a Series of 36 months: {one * 1000:.2f} ms")
     long = pd.DataFrame(
         {
@@ -101,7 +102,7 @@ def time_calls():
             pd.Series(rows.sales.to_numpy(), pd.PeriodIndex(rows.month, freq="M"))
 
     ours, theirs = (
-        min(timeit.repeat(call, timer=time.process_time, number=1, repeat=3))
+        min(timeit.repeat(call, number=1, repeat=3))
         for call in (lambda: read_many(long, "product"), peer)
     )
     print(f"1,000 series of 36 months: {ours:.2f} s, {ours / theirs:.2f} of a pandas groupby")

@@ -228,15 +228,20 @@ def source_digest() -> str:
 def _connected(address: str) -> Any:
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise BassfitError(
             "a cluster needs Dask, which is not installed. Run: pip install 'bassfit[dask]'"
         ) from error
     try:
-        if not address.strip():  # Dask would start a cluster of its own
-            raise ValueError
+        # A client that is given a malformed address hangs when it closes.
+        if (
+            not address.startswith("inproc://")
+            and not 0 < get_address_host_port(address)[1] < 2**16
+        ):
+            raise ValueError("no such port")
         return Client(address, timeout=_CONNECTING_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError, ValueError) as error:
         raise BassfitError(
             f"no Dask scheduler answers at {address!r}. Start one with `dask scheduler`, and give "
             "the address that it prints, such as tcp://127.0.0.1:8786."

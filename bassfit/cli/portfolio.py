@@ -55,17 +55,18 @@ def is_asked_for(args: argparse.Namespace) -> bool:
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.backtest:
-        raise BassfitError(
-            "--backtest is for one series. Leave it out, and run `bassfit backtest` on that series."
-        )
+    for name in ("backtest", "validate", "networks"):
+        if getattr(args, name):
+            raise BassfitError(
+                f"--{name} is for one series. Leave it out, and run `bassfit {name}` on one."
+            )
 
     from bassfit.fitting.trust import ConvergenceWarning
-    from bassfit.portfolio.result import FILES
+    from bassfit.portfolio.result import FILES, PLAN_FILE
     from bassfit.portfolio.run import FailedSeriesWarning, forecast_portfolio
     from bassfit.sales.phrases import quoted
 
-    check_output(args, FILES)
+    check_output(args, (*FILES, PLAN_FILE))
     with warnings.catch_warnings():
         for kind in (ConvergenceWarning, FailedSeriesWarning):
             warnings.simplefilter("ignore", kind)
@@ -78,6 +79,7 @@ def run(args: argparse.Namespace) -> int:
             resume=args.out / _FINISHED,
             client=args.scheduler,
             workers=args.workers,
+            plan=args.what_if,
             **model_options(args),
             **reading_options(args),
         )

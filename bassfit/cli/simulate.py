@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bassfit.cli.portfolio import add_scheduler
 from bassfit.files import check_writable, write_files
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     add("--seed", type=int, default=0, metavar="N", help="the seed of the runs (default: 0)")
     add("--first-adopters", nargs="+", default=(), metavar="NODE", help="contagious at launch")
     add("--out", type=Path, metavar="FILE", help="the CSV to write (default: standard output)")
+    add_scheduler(parser)
     add_edge_list_flags(parser)
     parser.set_defaults(run=run)
 
@@ -73,6 +75,7 @@ def run(args: argparse.Namespace) -> None:
         **{name: getattr(args, name) for name in ("p", "q", "r", "horizon", "runs", "seed")},
         first_adopters=labels_from_text(network, args.first_adopters),
         curves_only=args.horizon < float("inf"),
+        client=args.scheduler,
     )
     table = simulation.sales().to_csv(lineterminator="\n", float_format="%.10g")
     if args.out:

@@ -4,10 +4,13 @@ import contextlib
 import hashlib
 import json
 import re
+from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from bassfit.files import PathLike, check_writable, write_files
 from bassfit.inference.spec import ModelSpec
@@ -29,7 +32,16 @@ def key_of(sales: Sales, spec: ModelSpec, *settings: Any) -> str:
 
 
 def digest_of(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
+    return hashlib.sha256(json.dumps(content, default=_plain).encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    """What JSON lacks, as in a spec's network."""
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.tobytes()).hexdigest()
+    if is_dataclass(value):
+        return [getattr(value, field.name) for field in fields(value)]
+    return repr(value)
 
 
 class Finished:

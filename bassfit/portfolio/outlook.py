@@ -27,6 +27,12 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
         "peak_period": facts["peak_period"],
         **facts["summary"],
     }
+    notes, planned = facts["notes"], None
+    if spec.plan:
+        what_if = fit.what_if(horizon=horizon)
+        estimates |= what_if.summary().to_dict("index")
+        said, planned = what_if._section(), what_if.to_frame().to_dict("list")
+        notes = [*notes, *said.sentences, *said.notes]
     figures = {name: facts["sales"][name] for name in ("frequency", "first", "last", "sold")}
     for name, estimate in estimates.items():
         figures |= {f"{name}_{level}": estimate[end] for end, level in _ENDS.items()}
@@ -37,8 +43,9 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
     return {
         "converged": bool(fit.convergence.converged),
         "figures": figures | {"diverging": fit.convergence.diverging},
-        "notes": facts["notes"],
+        "notes": notes,
         "forecast": forecast.to_frame().to_dict("list"),
+        "what_if": planned,
     }
 
 
@@ -51,13 +58,15 @@ class Outlook:
     figures: dict[str, Any]  # its row of the summary
     notes: tuple[str, ...]
     frame: pd.DataFrame  # as `Forecast.to_frame`
+    what_if: pd.DataFrame | None  # as `WhatIf.to_frame`, if there is a plan
 
     @classmethod
     def of(cls, sales: Sales, found: dict[str, Any]) -> "Outlook":
         """From what `forecast_series` found, with the reader's notes put back."""
         notes = (*sales.notes, *found["notes"])
         frame = pd.DataFrame(found["forecast"])
-        return cls(sales, found["converged"], found["figures"], notes, frame)
+        what_if = pd.DataFrame(found["what_if"]) if found["what_if"] else None
+        return cls(sales, found["converged"], found["figures"], notes, frame, what_if)
 
     @property
     def periods(self) -> pd.Index:

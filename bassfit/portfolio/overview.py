@@ -97,6 +97,7 @@ class Overview:
             totals_figure=self._totals_figure(),
             ahead=self._ahead,
             rows=rows,
+            planned=bool(self.spec.plan),
             limits=_LIMITS,
             sections=[drawn, how] if how.sentences or how.points else [drawn],
         )
@@ -185,6 +186,7 @@ class Overview:
             self._ahead: cells["total"],
             "80% range": cells["range"],
             "peak": cells["peak"],
+            **({"extra with the plan": cells["extra"]} if self.spec.plan else {}),
         }
 
 
@@ -194,13 +196,23 @@ def _cells(outlook: Outlook) -> dict[str, Any]:
     def mark(name: str) -> str:
         return "*" * (figures[f"{name}_decided_by"] == "prior")
 
+    def spread(name: str) -> str:
+        return " to ".join(amount(figures[f"{name}_{level}"], 2) for level in (10, 90))
+
+    planned = {}
+    if outlook.what_if is not None:
+        planned = {
+            "extra": amount(figures["extra_sales_50"], 2),
+            "extra_range": spread("extra_sales"),
+        }
     return {
+        **planned,
         "name": outlook.sales.name,
         "converged": outlook.converged,
         "last": figures["last"],
         "sold": amount(figures["sold"]),
         "total": amount(figures["total_50"]),
-        "range": f"{amount(figures['total_10'], 2)} to {amount(figures['total_90'], 2)}",
+        "range": spread("total"),
         "peak": figures["peak_period_50"] + mark("peak_time"),
         "market": amount(figures["market_size_50"], 2) + mark("market_size"),
     }

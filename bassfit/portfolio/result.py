@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FILES = ("forecast.csv", "series.csv", "report.html")
+PLAN_FILE = "what_if.csv"
 
 
 class Portfolio(Presented):
@@ -35,8 +36,14 @@ class Portfolio(Presented):
 
     def to_frame(self) -> pd.DataFrame:
         """The column `series`, and then those of `Forecast.to_frame`, in the order of the data."""
-        frames = {name: outlook.frame for name, outlook in self._outlooks.items()}
-        return pd.concat(frames, names=["series"]).reset_index("series").reset_index(drop=True)
+        return _stacked({name: outlook.frame for name, outlook in self._outlooks.items()})
+
+    @property
+    def what_if(self) -> pd.DataFrame | None:
+        """The column `series`, and then those of `WhatIf.to_frame`. None without a plan."""
+        if not self._overview.spec.plan:
+            return None
+        return _stacked({name: outlook.what_if for name, outlook in self._outlooks.items()})
 
     def summary(self) -> pd.DataFrame:
         """A row for each series: its status, its total over the horizon, and what its fit found."""
@@ -56,7 +63,7 @@ class Portfolio(Presented):
         return self._overview.plot_series(name, ax)
 
     def save(self, folder: PathLike) -> None:
-        """Write forecast.csv, series.csv and the overview page report.html into `folder`."""
+        """Write forecast.csv, series.csv, the page report.html and any what_if.csv."""
         write_files({Path(folder) / name: content for name, content in self._files().items()})
 
     def _section(self) -> Section:
@@ -64,7 +71,8 @@ class Portfolio(Presented):
 
     def _files(self) -> dict[str, str]:
         tables = (self.to_frame(), self.summary().reset_index())
-        return dict(zip(FILES, (*map(_csv, tables), self._overview.page()), strict=True))
+        files = dict(zip(FILES, (*map(_csv, tables), self._overview.page()), strict=True))
+        return files if (planned := self.what_if) is None else files | {PLAN_FILE: _csv(planned)}
 
     def _facts(self) -> dict[str, Any]:
         series = [self._row(name) for name in self._names]
@@ -77,6 +85,10 @@ class Portfolio(Presented):
         status = "ok" if outlook.converged else "unconverged"
         notes = " ".join(outlook.notes)
         return {"series": name, "status": status, **outlook.figures, "notes": notes}
+
+
+def _stacked(frames: dict[str, Any]) -> pd.DataFrame:
+    return pd.concat(frames, names=["series"]).reset_index("series").reset_index(drop=True)
 
 
 def _csv(table: pd.DataFrame) -> str:

@@ -1,6 +1,5 @@
 """`forecast_portfolio`: many series in, a forecast for each out."""
 
-import inspect
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
@@ -10,8 +9,9 @@ from typing import Any
 
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike
-from bassfit.fitting.fit import checked_seed
+from bassfit.fitting.fit import checked_seed, sorted_keywords
 from bassfit.fitting.forecast import checked_horizon
+from bassfit.fitting.portable import portable
 from bassfit.fitting.trust import ConvergenceWarning
 from bassfit.inference.problem import pose
 from bassfit.inference.spec import ModelSpec, spec_from
@@ -27,8 +27,6 @@ from bassfit.sales.series import Sales
 from bassfit.sales.sources import source_name
 from bassfit.wording import counted
 from bassfit.workers import Workers, check_workers, workers_for
-
-_READING = set(list(inspect.signature(read_sales).parameters)[1:]) - {"drivers"}
 
 
 class FailedSeriesWarning(UserWarning):
@@ -62,15 +60,14 @@ def forecast_portfolio(
         client: a Dask client, or a scheduler's address. By default the work stays on this machine.
         workers: how many series to fit at once on this machine. By default, one for each core.
         seed, model, settings: as for `fit`, and the same for every series. A model file may also
-            set `by` and `pool`.
+            set `by` and `pool`. With `plan=`, each series gets a what-if as well.
     """
     horizon, seed = checked_horizon(horizon), checked_seed(seed)
     check_workers(client, workers)
     asked = portfolio_model(model)
     pool = asked.pool if pool is None else checked_pool(pool)
-    reading = {name: settings.pop(name) for name in _READING & set(settings)}
-    spec = spec_from(asked.model, settings)
-    reading["drivers"] = list(spec.drivers or ())
+    spec, reading = sorted_keywords(asked.model, settings)
+    spec = portable(spec)
     finished = Finished(resume)
 
     source = source_name(data)
@@ -133,10 +130,10 @@ def _pooled(series: dict[str, Sales], spec: ModelSpec, finished: Finished) -> di
 
     ordered = {name: series[name] for name in sorted(series)}
     key = digest_of([(name, key_of(sales, spec, "pool")) for name, sales in ordered.items()])
-    if (settings := finished.get(key)) is None:
-        settings = {name: own.to_dict() for name, own in pooled_specs(ordered, spec).items()}
-        finished.put(key, settings)
-    return {name: ModelSpec(**settings[name]) for name in series}
+    if (priors := finished.get(key)) is None:
+        priors = {name: own.prior for name, own in pooled_specs(ordered, spec).items()}
+        finished.put(key, priors)
+    return {name: spec_from(spec, {"prior": priors[name]}) for name in series}
 
 
 def _forecast(

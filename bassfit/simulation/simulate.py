@@ -11,8 +11,10 @@ from bassfit.networks.draws import Scenario
 from bassfit.networks.ensemble import Ensemble, check_size, round_down
 from bassfit.networks.graphs import Network
 from bassfit.networks.names import as_network
+from bassfit.simulation.cluster import ClusterEnsemble
 from bassfit.simulation.rates import checked_duration, checked_rate
 from bassfit.simulation.result import Simulation
+from bassfit.workers import check_workers
 
 
 def simulate(
@@ -26,6 +28,7 @@ def simulate(
     seed: int = 0,
     first_adopters: Iterable[Hashable] = (),
     curves_only: bool = False,
+    client: Any = None,
 ) -> Simulation:
     """Run Fibich's discrete Bass-SIR model, exactly and in continuous time.
 
@@ -39,17 +42,21 @@ def simulate(
             their numbers or coordinates.
         curves_only: keep the counts over time and nothing per node, so that memory does not grow
             with runs x nodes.
+        client: a Dask client, or a scheduler's address, on which to play the runs.
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     horizon = checked_duration("horizon", horizon)
     runs, seed = whole_number("runs", runs), checked_seed(seed)
     if curves_only and horizon == np.inf:
         raise BassfitError("curves_only needs a finite horizon. Give the last time of interest.")
+    check_workers(client)
     network = as_network(network)
     check_size(network)
     numbers: Any = np.array([*rates, round_down(horizon)], np.float64)
     scenario = Scenario._make([*numbers, _first_mask(network, first_adopters)])
-    return Simulation(Ensemble(network, scenario, seed), horizon, runs, curves_only)
+    parts = network, scenario, seed
+    ensemble = Ensemble(*parts) if client is None else ClusterEnsemble(*parts, client)
+    return Simulation(ensemble, horizon, runs, curves_only)
 
 
 def _first_mask(network: Network, labels: Any) -> np.ndarray:

@@ -12,6 +12,7 @@ from bassfit.errors import BassfitError
 from bassfit.files import PathLike
 from bassfit.fitting.fit import checked_seed, fit_problem, sales_and_spec
 from bassfit.fitting.forecast import checked_horizon
+from bassfit.fitting.portable import portable
 from bassfit.inference.problem import FEWEST_VALUES, frequency_for, pose
 from bassfit.inference.spec import ModelSpec, spec_from
 from bassfit.progress import progress
@@ -48,7 +49,7 @@ def backtest(
         client: a Dask client, or a scheduler's address, on which to fit the cuts.
     """
     sales, spec = sales_and_spec(data, model, settings)
-    seed = checked_seed(seed)
+    spec, seed = portable(spec), checked_seed(seed)
     pose(sales, spec)  # what is wrong with the whole history is better said of it than of a cut
     frequency = frequency_for(sales, spec)
     horizon = _HORIZONS[frequency] if horizon is None else checked_horizon(horizon)

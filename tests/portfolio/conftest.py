@@ -46,6 +46,7 @@ def fitted(monkeypatch, portfolio):
             "figures": north.figures,
             "notes": [repr(spec)],
             "forecast": north.frame.to_dict("list"),
+            "what_if": None,
         }
 
     monkeypatch.setattr(run, "forecast_series", record)

@@ -1,11 +1,14 @@
 """The same work on a real Dask cluster, whose workers are processes on this machine."""
 
+import io
 import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
+import dask
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
@@ -27,7 +30,12 @@ def local_cluster(**options):
 
 @pytest.fixture(scope="module")
 def client():
-    with local_cluster(n_workers=2) as cluster, Client(cluster, set_as_default=False) as client:
+    with (
+        # Dask may otherwise spend half a minute calling the worker that is killed.
+        dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
+        local_cluster(n_workers=2) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
         yield client
 
 
@@ -63,6 +71,25 @@ def test_a_backtest_is_the_same_on_a_cluster(client, tmp_path):
     assert jobs_done(client) == before + 1
     local = bassfit.backtest(path).to_frame().to_csv(index=False, lineterminator="\n")
     assert (tmp_path / "backtest.csv").read_text() == local
+
+
+def test_an_ensemble_is_the_same_on_a_cluster(client, capsys):
+    options = {"p": 0.02, "q": 0.3, "r": 0.1, "horizon": 10, "runs": 600}
+    local, before = bassfit.simulate("ring:20", **options), jobs_done(client)
+    with Client(client.scheduler.address, set_as_default=False) as own:
+        shared = bassfit.simulate("ring:20", **options, client=own)
+    assert jobs_done(client) > before + 1
+    assert np.array_equal(shared.adoption_times, local.adoption_times)
+    assert np.array_equal(shared.recovery_times, local.recovery_times)  # with the client closed
+
+    before, flags = jobs_done(client), [f"--{name}={value}" for name, value in options.items()]
+    assert (
+        main(["simulate", "--network=ring:20", *flags, "--scheduler", client.scheduler.address])
+        == 0
+    )
+    assert jobs_done(client) > before
+    written = pd.read_csv(io.StringIO(capsys.readouterr().out))
+    assert list(written["sales"]) == pytest.approx(list(local.sales()))
 
 
 def test_a_jobs_own_error_comes_back(client):

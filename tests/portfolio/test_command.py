@@ -4,6 +4,7 @@ import shutil
 import pandas as pd
 import pytest
 
+import bassfit
 from bassfit.cli.main import main
 
 
@@ -26,6 +27,18 @@ def test_a_failed_series_sets_the_exit_status(folder, portfolio, kept, capsys):
     assert written.columns[0] == "series"
     assert list(written["sales_50"]) == pytest.approx(list(portfolio.to_frame()["sales_50"]))
     assert "there are only 2 values" in (folder / "report.html").read_text("utf-8")
+
+
+def test_a_plan_is_compared_for_each_series(folder, long_table):
+    north = long_table[long_table["region"] == "North"]
+    north.to_csv("sales.csv", index=False)
+    assert main(["forecast", "sales.csv", "--by", "region", "--what-if", "p=2,periods=3"]) == 0
+    alone = bassfit.fit(north[["year", "sales"]]).what_if(p=2, periods=3)
+    written = pd.read_csv(folder / "what_if.csv", dtype={"period": str})
+    pd.testing.assert_frame_equal(written.drop(columns="series"), alone.to_frame())
+    extra = pd.read_csv(folder / "series.csv")["extra_sales_50"][0]
+    assert extra == pytest.approx(alone.summary().loc["extra_sales", "median"])
+    assert "multiply p by 2" in (folder / "report.html").read_text("utf-8")
 
 
 def test_a_model_file_can_ask_for_a_portfolio(folder, fitted, capsys):

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +9,8 @@ import pytest
 
 import bassfit
 from bassfit import forecast_portfolio
-from bassfit.portfolio import finished
+from bassfit.fitting import pooling
+from bassfit.portfolio import finished, run
 
 DATA = {"a": [3, 5, 9], "b": [4, 6, 11], "c": [5, 9, 14]}
 
@@ -57,12 +59,38 @@ def test_only_what_changed_is_redone(fitted, tmp_path, change, redone):
     assert len(list(tmp_path.iterdir())) == len(result.summary()) + 1
 
 
-def test_a_changed_plan_is_noticed(fitted, tmp_path):
+def test_a_changed_driver_is_noticed(fitted, tmp_path):
     for later in (7, 7, 8):
         table = {"year": range(2020, 2024), "sales": [3, 5, 9, None], "price": [9, 8, 8, later]}
         frame = pd.DataFrame(table).assign(shop="a")
         forecast_portfolio(frame, "shop", drivers=["price"], resume=tmp_path)
     assert fitted == ["a", "a"]
+
+
+def test_a_changed_edge_list_is_noticed(fitted, tmp_path):
+    for last in ("a", "a", "b"):
+        (edges := tmp_path / "edges.csv").write_text(f"source,target\na,b\nb,c\nc,d\nd,{last}\n")
+        forecast_portfolio({"a": DATA["a"]}, network=edges, resume=tmp_path)
+    assert fitted == ["a", "a"]
+
+
+def test_pooled_priors_reach_each_fit_and_are_learnt_once(fitted, tmp_path, monkeypatch):
+    series = {name: replace(bassfit.read_sales(DATA[name]), name=name) for name in DATA}
+    expected = pooling.pooled_specs(series, bassfit.ModelSpec())
+    specs, record = {}, run.forecast_series
+
+    def note(sales, spec, *rest):
+        specs[sales.name] = spec
+        return record(sales, spec, *rest)
+
+    monkeypatch.setattr(run, "forecast_series", note)
+    with pytest.warns(UserWarning, match='"short"'):
+        forecast_portfolio({"short": [1, 2], **DATA}, pool=True, resume=tmp_path)
+    assert specs == expected
+    assert specs["a"].prior != specs["b"].prior
+
+    monkeypatch.setattr(pooling, "pooled_specs", None)
+    assert forecast_portfolio(dict(reversed(DATA.items())), pool=True, resume=tmp_path).resumed == 3
 
 
 def test_other_code_redoes_everything(fitted, tmp_path, monkeypatch):

@@ -1,4 +1,5 @@
 import os
+import socket
 import sys
 import threading
 from functools import partial
@@ -44,6 +45,16 @@ def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(BassfitError, match=r"bassfit\[dask\]"), workers_for("unused"):
         pass
+
+
+def test_an_address_without_a_scheduler_is_reported(monkeypatch):
+    monkeypatch.setattr(workers, "_CONNECTING_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        place = "{}:{}".format(*deaf.getsockname())
+        for address in (place, f"tpc://{place}"):
+            with pytest.raises(BassfitError, match="no Dask scheduler"), workers_for(address):
+                pass
 
 
 @pytest.fixture

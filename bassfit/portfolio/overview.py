@@ -173,7 +173,7 @@ class Overview:
         which = (
             "Each series'" if len(self.outlooks) <= _RANKED else f"The {_RANKED} largest series'"
         )
-        return f"{which} total: the median, and its 80% range.", self.plot_totals
+        return f"{which} totals: the median, and its 80% range.", self.plot_totals
 
     def _label(self, name: str) -> str:
         return name + ("" if self.outlooks[name].converged else " (did not converge)")

@@ -2,6 +2,44 @@
 
 import argparse
 
+from bassfit.cli.inputs import add_input, fit_from
+from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+
+_FILES = ("validation.csv", "validation.html")
+
 
 def register(commands: argparse._SubParsersAction) -> None:
-    commands.add_parser("validate")
+    parser = commands.add_parser(
+        "validate",
+        help="find what this much data can recover, on simulated consumers",
+        description=f"Check a fit on simulated consumers, and write {' and '.join(_FILES)}.",
+    )
+    parser.add_argument(
+        "--refits",
+        type=int,
+        metavar="N",
+        help="simulated histories to fit (default 40, or fewer for a long history)",
+    )
+    add_output(parser)
+    add_input(parser)
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> None:
+    check_output(args, _FILES)
+
+    from bassfit.report.page import sections_html
+    from bassfit.validation.validate import checked_refits, validate
+
+    checked_refits(args.refits)
+    fit = fit_from(args)
+    result = validate(fit, refits=args.refits)
+    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
+    page = sections_html(f"Validation of {fit.sales.name}", read, [result._section()])
+    files = dict(zip(_FILES, (csv_text(result.to_frame()), page), strict=True))
+    facts = {
+        "sentence": result.sentence,
+        "quantities": result.to_frame().to_dict("records"),
+        "traits": result.traits.reset_index().to_dict("records"),
+    }
+    deliver(args, files, f"{read}\n\n{result!r}", facts)

@@ -1,0 +1,118 @@
+"""Simulated histories whose truth is known, made without the likelihood's curve or its filter.
+
+Only the prior and the model's stated constants come from the package. A history may be refused
+for its figures, which leaves the posterior as it is, but never for its parameters.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import solve_ivp
+
+import bassfit
+from bassfit.inference.level import SHIFT_FACTOR
+from bassfit.inference.prior import NAMES, default_prior
+from bassfit.inference.problem import _PARTIAL_VARIANCE, drift_weights, spike_variance
+from bassfit.inference.spec import prior_for
+
+MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
+SOLD = (200, 50_000)  # well inside MARKETS, so that their ends hardly matter
+_SMALL_MARKET = 300
+_FINE = 16  # points in a period, for the simulator's rate of adoption
+
+
+class History(NamedTuple):
+    sales: bassfit.Sales
+    truth: dict[str, float]
+
+
+def annual(values):
+    periods = pd.period_range("2001", periods=len(values), freq="Y")
+    return bassfit.Sales(periods, np.array(values, float), np.ones(len(values), int))
+
+
+def from_prior(rng, **settings):
+    prior = prior_for(bassfit.ModelSpec(**settings), "year", default_prior("year"))
+    return dict(zip(NAMES, prior.parameters(prior.draw(rng, 1))[0].tolist(), strict=True))
+
+
+def from_model(rng, periods):
+    """The whole default model, with sales too large for counting to matter."""
+    while True:
+        truth = from_prior(rng)
+        hazard = solved_hazard(truth, periods + 1)
+        first = np.exp(-hazard[:-1]) * -np.expm1(-np.diff(hazard))
+        level, noise = level_and_noise(rng, truth, periods + 1)
+        with np.errstate(all="ignore"):
+            # The level's prior is flat in its log, so any one starting level will do.
+            sales = 1e9 * (first + repeat_purchases(truth, first)) * np.exp(level + noise)
+            seen = sales[:-1]
+            if np.isfinite(seen).all() and seen.min() > 1e-30 * seen.max():
+                remaining = 1e9 * np.exp(level[-2] - hazard[-2])
+                truth |= {"market_size": seen.sum() + remaining, "next_sales": sales[-1]}
+                return History(annual(seen), truth)
+
+
+def from_consumers(rng, periods, *, bare, markets=MARKETS, **beliefs):
+    """The exact simulator on the complete graph.
+
+    `bare` gives its adoptions as they are. Otherwise they are seen through the noise, the drift
+    and the repeat purchases that were drawn with p, q and r.
+    """
+    chances = markets / (markets + _SMALL_MARKET)
+    while True:
+        truth = from_prior(rng, **beliefs)
+        size = int(rng.choice(markets, p=chances / chances.sum()))
+        sales, expected = adoptions(rng, bassfit.complete_graph(size), truth, periods)
+        remaining = size - sales.sum()
+        if not bare:
+            level, noise = level_and_noise(rng, truth, periods)
+            factor = np.exp(np.minimum(level - level[-1] + noise, 20))
+            further = expected * np.maximum(factor - 1, 0) + repeat_purchases(truth, sales) * factor
+            sales = rng.binomial(sales, np.minimum(factor, 1)) + rng.poisson(further)
+        if SOLD[0] <= sales.sum() <= SOLD[1] and np.count_nonzero(sales) >= 3:
+            rates = {name: truth[name] for name in "pqr"}
+            return History(annual(sales), {**rates, "market_size": sales.sum() + remaining})
+
+
+def adoptions(rng, network, truth, periods):
+    """One run's adoptions in each period, and how many its rates led one to expect."""
+    p, q, r = (truth[name] for name in "pqr")
+    run = bassfit.simulate(network, p=p, q=q, r=r, horizon=periods, seed=int(rng.integers(2**31)))
+    adopted, recovered = (
+        np.asarray(times[0]) for times in (run.adoption_times, run.recovery_times)
+    )
+    adopted, recovered = (np.sort(times[np.isfinite(times)]) for times in (adopted, recovered))
+    t = (np.arange(periods * _FINE) + 0.5) / _FINE
+    so_far = np.searchsorted(adopted, t)
+    contagious = so_far - np.searchsorted(recovered, t)
+    rate = (network.size - so_far) * (p + q * contagious / (network.size - 1))
+    counts = np.diff(np.searchsorted(adopted, np.arange(periods + 1)))
+    return counts, rate.reshape(periods, _FINE).mean(axis=1)
+
+
+def solved_hazard(truth, periods):
+    """-log S at the end of each period, from zero, by SciPy."""
+    p, q, r = (truth[name] for name in "pqr")
+
+    def slopes(_, state):
+        force = p + q * state[1]
+        return force, np.exp(-state[0]) * force - r * state[1]
+
+    t = np.arange(periods + 1)
+    return solve_ivp(slopes, (0, periods), (0, 0), "LSODA", t, rtol=1e-10, atol=1e-12 * p).y[0]
+
+
+def repeat_purchases(truth, first):
+    return truth["repeats"] * (np.cumsum(first) - first / 2)
+
+
+def level_and_noise(rng, truth, periods):
+    chance = truth["surprises"]
+    event = rng.choice(["none", "spike", "shift"], periods, p=[1 - 2 * chance, chance, chance])
+    drift = truth["drift"] ** 2 * drift_weights(0, periods)
+    drift = drift * np.where(event == "shift", SHIFT_FACTOR, 1)
+    noise = truth["noise"] ** 2 + spike_variance("year") * (event == "spike")
+    noise[0] += _PARTIAL_VARIANCE
+    return np.cumsum(rng.normal(0, np.sqrt(drift))), rng.normal(0, np.sqrt(noise))

@@ -84,7 +84,8 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
         planned["what_if.csv"] = csv_text(what_if.to_frame())
         facts["what_if"] = what_if.summary().to_dict("index")
 
-    contents = (csv_text(forecast.to_frame()), fit_bytes(fit), report_html(fit, forecast, extras))
+    contents: list[str | bytes] = [csv_text(forecast.to_frame()), fit_bytes(fit)]
+    contents.append(report_html(fit, forecast, extras))
     text = "\n\n".join(map(repr, (fit, forecast, *extras)))
     deliver(args, dict(zip(FILES, contents, strict=True)) | planned, text, facts)
     if not fit.convergence.converged:

@@ -6,8 +6,9 @@ exactly: the contagious persuade or recover, and the non-adopters follow a Bass 
 second order, stays positive at any rates, and never subtracts nearly equal numbers.
 """
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -45,6 +46,12 @@ def hazard_increments(
         steps: the steps in a period. The error falls with their square.
     """
     p, q, r = jnp.broadcast_arrays(*(jnp.asarray(x, jnp.float64) for x in (p, q, r)))
+    start, period = stepper(degrees, shares, steps)
+    return lax.scan(period, start, (p, q, r))[1]
+
+
+def stepper(degrees: ArrayLike, shares: ArrayLike, steps: int = 2) -> tuple[Any, Callable]:
+    """The state at launch, and a function of a state and (p, q, r): the next state and the rise."""
     degrees = jnp.asarray(degrees, jnp.float64)
     k, h = jnp.maximum(degrees, 1), 1 / steps
 
@@ -63,8 +70,7 @@ def hazard_increments(
         return state, rise
 
     zero = jnp.zeros_like(k)
-    start = _Neighbours(zero + 1, zero, zero, zero + shares)
-    return lax.scan(period, start, (p, q, r))[1]
+    return _Neighbours(zero + 1, zero, zero, zero + shares), period
 
 
 def _persuade_or_recover(

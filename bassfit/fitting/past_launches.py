@@ -12,7 +12,7 @@ from bassfit.fitting.fit import fit_problem, sorted_keywords
 from bassfit.fitting.result import Fit
 from bassfit.fitting.trust import warn_if_unconverged
 from bassfit.inference.own_prior import evidence_from, family_prior
-from bassfit.inference.prior import Prior
+from bassfit.inference.prior import Prior, default_prior
 from bassfit.inference.problem import frequency_for, pose_before_launch
 from bassfit.inference.spec import ModelSpec, spec_from
 from bassfit.progress import progress
@@ -39,7 +39,7 @@ def learn_prior(launches: Any, by: str | int | None = None, **settings: Any) -> 
         for name in sorted(series):
             evidence.append(evidence_from(series[name], spec))
             advance()
-    return with_prior(ModelSpec(), family_prior(evidence, frequency), frequency)
+    return with_prior(ModelSpec(), family_prior(evidence, default_prior(frequency)), frequency)
 
 
 def prelaunch(

@@ -15,6 +15,7 @@ from bassfit.fitting.result import Fit
 from bassfit.inference.evidence import Evidence
 from bassfit.inference.learning import LONGEST
 from bassfit.inference.own_prior import evidence_from, priors_from_the_others
+from bassfit.inference.prior import default_prior
 from bassfit.inference.problem import FEWEST_VALUES
 from bassfit.inference.spec import ModelSpec
 from bassfit.progress import progress
@@ -70,7 +71,8 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
                 for count in [min(int((_times(series[name]) <= end).sum()), LONGEST[frequency])]
                 if _can_teach(series[name].values[:count])
             }
-            priors = priors_from_the_others([evidence(*item) for item in known.items()], frequency)
+            lessons = [evidence(*item) for item in known.items()]
+            priors = priors_from_the_others(lessons, default_prior(frequency))
             for name, prior in zip(known, priors, strict=True):
                 if ends[name] == end and len(known) > 1:
                     specs[name] = with_prior(spec, prior, frequency)

@@ -41,7 +41,7 @@ def rises(
 
 def _stepper(kind: str, network: Array) -> tuple[tuple, Callable[[tuple, Array], tuple]]:
     def complete(state: tuple, rates: Array) -> tuple:
-        rise, contagious = advance(*state, rates)
+        rise, contagious = advance(state[0], state[1], rates)
         return (state[0] + rise, contagious), rise
 
     if kind == "complete":

@@ -50,7 +50,7 @@ def evidence_of(problem: Problem, wide: Prior, seed: int = 0) -> Evidence:
 def _around(positions: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> Prior:
     order = np.argsort(-np.log(weights + 1e-300) - rng.gumbel(size=len(weights)))
     best = positions[order[:100]]
-    return Prior(np.ones(16), best[:16], np.tile(0.4 * np.cov(best.T), (16, 1, 1)))
+    return Prior(np.ones(8), best[:8], np.tile(0.5 * np.cov(best.T), (8, 1, 1)))
 
 
 @jax.jit

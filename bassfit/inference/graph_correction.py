@@ -8,6 +8,7 @@ what is left. Both are measured at one set of rates and applied near it.
 from dataclasses import replace
 from typing import NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 from scipy.optimize import minimize_scalar
 
@@ -50,7 +51,7 @@ def measure(graph: Network, rates: np.ndarray) -> Measured:
     shares, error, _ = mean.mean_shares(
         layout_of(graph), rates, graph.size, batch_size(graph), _BUDGET
     )
-    times = np.asarray(mean.sample_times(rates))
+    times = np.asarray(mean.sample_times(jnp.asarray(rates)))
     return Measured(rates, times[::_EVERY], np.asarray(shares)[::_EVERY], float(error))
 
 

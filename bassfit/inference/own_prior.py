@@ -1,7 +1,7 @@
 """A prior for one family of products: the default, moved toward the family's past launches.
 
 This is a hierarchical model, solved by expectation-maximisation with the default as the prior's
-prior. One launch moves it a little, and twenty nearly replace it.
+prior. One launch moves it a little, and a few dozen nearly replace it.
 """
 
 from collections.abc import Sequence
@@ -18,7 +18,7 @@ from bassfit.inference.spec import ModelSpec
 from bassfit.sales.series import Sales
 
 # How many launches the default counts for.
-_PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 1.0, 1.0, 4.0
+_PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 3.0, 2.0, 10.0
 _WITHIN_FAMILY = 0.5  # the share of the default's variance that is expected within a family
 _ROUNDS = 15
 
@@ -39,27 +39,25 @@ def evidence_from(sales: Sales, spec: ModelSpec) -> Evidence:
     return evidence_of(problem, replace(default, scales=2 * default.scales))
 
 
-def family_prior(evidence: Sequence[Evidence], frequency: str) -> Prior:
-    default = prior = default_prior(frequency)
+def family_prior(evidence: Sequence[Evidence], default: Prior) -> Prior:
+    prior = default
     for _ in range(_ROUNDS):
         prior = _updated(default, _Totals(*expectations(prior, evidence)))
     return prior
 
 
-def priors_from_the_others(evidence: Sequence[Evidence], frequency: str) -> list[Prior]:
+def priors_from_the_others(evidence: Sequence[Evidence], default: Prior) -> list[Prior]:
     """For each launch, the family's prior without it, so that its sales do not count twice."""
     if len(evidence) <= _ROUNDS:
         return [
-            family_prior([*evidence[:at], *evidence[at + 1 :]], frequency)
+            family_prior([*evidence[:at], *evidence[at + 1 :]], default)
             for at in range(len(evidence))
         ]
     # Among many, one launch matters little: take it out of the last round alone.
-    whole = family_prior(evidence, frequency)
+    whole = family_prior(evidence, default)
     each = [expectations(whole, [one]) for one in evidence]
     totals = [np.sum(parts, axis=0) for parts in zip(*each, strict=True)]
-    return [
-        _updated(default_prior(frequency), _Totals(*map(np.subtract, totals, own))) for own in each
-    ]
+    return [_updated(default, _Totals(*map(np.subtract, totals, own))) for own in each]
 
 
 def _updated(default: Prior, totals: _Totals) -> Prior:

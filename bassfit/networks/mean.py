@@ -27,7 +27,9 @@ def _spacing(rates: Array) -> tuple[Array, Array]:
 
 
 @partial(jax.jit, static_argnames=("size", "batch"))
-def mean_shares(layout: Layout, rates: Array, size: int, batch: int) -> tuple[Array, Array, Array]:
+def mean_shares(
+    layout: Layout, rates: Array, size: int, batch: int, budget: int = _BUDGET
+) -> tuple[Array, Array, Array]:
     """The mean adopted share at `sample_times`, its largest standard error, and the batches run."""
     first = jnp.zeros(size, bool)
 
@@ -38,7 +40,7 @@ def mean_shares(layout: Layout, rates: Array, size: int, batch: int) -> tuple[Ar
     def wanted(state: tuple[Array, Array, Array]) -> Array:
         batches = state[0]
         noisy = (batches < 16) | (error(*state) > _WANTED_ERROR)
-        return (batches < _FEWEST_RUNS) | (noisy & (batches * (batch * size) < _BUDGET))
+        return (batches < _FEWEST_RUNS) | (noisy & (batches * (batch * size) < budget))
 
     def add(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         batches, total, squares = state

@@ -1,6 +1,6 @@
 """How well `fit_adoptions` recovers known rates, how it scales, and what it finds in surveys.
 
-python benchmarks/adoptions.py coverage [--sets 200]
+python benchmarks/adoptions.py coverage [--sets 200] [--people 300]
 python benchmarks/adoptions.py fixed [--sets 200]
 python benchmarks/adoptions.py false-alarms
 python benchmarks/adoptions.py speed
@@ -43,11 +43,13 @@ def periods_of(network, rates, periods, seed):
 
 def coverage(args):
     """Rates come from the prior, so an exact method covers 80% of the time."""
-    graphs, periods, rows = networks(300), 16, []
+    graphs, periods, rows = networks(args.people), 16, []
     for seed in range(args.first, args.first + args.sets):
         rng, network = np.random.default_rng(seed), graphs[seed % 4]
         times = np.array([np.inf])
-        while np.isfinite(times).sum() < 20:  # a rule on the data alone keeps that 80%
+        while (
+            np.isfinite(times).sum() < args.people / 15
+        ):  # a rule on the data alone keeps that 80%
             drawn = rng.lognormal(prior.log_medians(periods), prior.SPREADS)
             rates = dict(zip(prior.NAMES, drawn, strict=True))
             times = periods_of(network, rates, periods, int(rng.integers(2**31)))
@@ -129,6 +131,7 @@ if __name__ == "__main__":
     parser.add_argument("folder", nargs="?", type=Path, default=Path("data"))
     parser.add_argument("--sets", type=int, default=200, help="how many data sets to simulate")
     parser.add_argument("--first", type=int, default=0, help="the first one's seed")
+    parser.add_argument("--people", type=int, default=300, help="the graphs' size, for coverage")
     parser.add_argument("--sizes", type=int, nargs="+", default=(1000, 10_000))
     arguments = parser.parse_args()
     by_name[arguments.job](arguments)

@@ -115,6 +115,8 @@ def _text(value: Any) -> str:
 
 
 def _is_never(text: str) -> bool:
+    if text.casefold() in ("?", "unknown"):  # they may well have adopted
+        return False
     return not text or is_missing(text) or is_dash(text) or bool(_NEVER.fullmatch(text))
 
 
@@ -130,6 +132,9 @@ def _scale(
     notes: list[str],
 ) -> _Scale:
     remedy = 'Write every time as a number or every time as a date, or else a blank or "before".'
+    commas = [index for index, text in enumerate(texts) if "," in text]
+    if commas and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", texts[index]) for index in commas):
+        raise refuse(commas[0], "Its comma could mark thousands or decimals. Write it without.")
     numbers = np.array([_number(text) for text in texts])
     if np.isnan(numbers).any() or _are_dates(numbers):
         kinds, starts, lengths = read_dates(pa.array(texts, TEXT), header, options, notes)

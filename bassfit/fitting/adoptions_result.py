@@ -130,7 +130,10 @@ class AdoptionFit(Presented):
         return Section(
             "Who adopted when",
             sentences=[sentences.reading_sentence(self._record)],
-            points=[sentences.peer_sentence(self._shuffled), *sentences.findings(table, self.unit)],
+            points=[
+                sentences.peer_sentence(self._shuffled),
+                *sentences.findings(table, self._record.clock),
+            ],
             tables=[
                 pd.DataFrame(rows, columns=["", "meaning", "median", "80% range", "decided by"])
             ],

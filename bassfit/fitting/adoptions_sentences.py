@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bassfit.fitting.adoptions_clock import Clock
 from bassfit.fitting.adoptions_record import Record
 from bassfit.inference.convergence import FEWEST_EFFECTIVE, MOST_R_HAT, Convergence
 from bassfit.wording import amount
@@ -38,29 +39,35 @@ def peer_sentence(shuffled: "Shuffled") -> str:
     if shuffled.p_value <= SIGNIFICANT:
         return (
             "The data show a peer effect: people adopt with or after their neighbours more often "
-            f"than {test}. Neighbours who are simply alike would look the same."
+            f"than {test}. Neighbours who are simply alike would look the same, and a trend "
+            "that everyone shares can inflate q."
         )
     return (
-        "The data show no clear peer effect: people adopt with or after their neighbours hardly "
-        f"more often, if at all, than {test}. The model credits any rise in adoption to word of "
+        "The data show no clear peer effect: people do not adopt with or after their neighbours "
+        f"clearly more often than {test}. The model credits any rise in adoption to word of "
         "mouth, whatever its cause, so do not read q and r below as influence."
     )
 
 
-def findings(table: pd.DataFrame, unit: str) -> list[str]:
-    share, influence = table.loc["peer_share"], table.loc["influence"]
-    units = "units of time" if unit == "unit of time" else f"{unit}s"
-    median, low, high = (amount(influence[column], 2) for column in ("median", "low", "high"))
-    lasting = f"{median} {units} on average (80% range {low} to {high})"
+def findings(table: pd.DataFrame, clock: Clock) -> list[str]:
+    share = table.loc["peer_share"]
     return [
         f"The model puts {share['median']:.0%} of the adoptions down to neighbours "
         f"(80% range {share['low']:.0%} to {share['high']:.0%}).",
-        {
-            "data": f"An adopter's influence lasts {lasting}.",
-            "both": f"An adopter's influence lasts {lasting}, which rests partly on the prior.",
-            "prior": f"The data hardly say how long influence lasts: the prior sets {lasting}.",
-        }[influence["decided_by"]],
+        _influence_sentence(table.loc["influence"], clock),
     ]
+
+
+def _influence_sentence(influence: pd.Series, clock: Clock) -> str:
+    units = "units of time" if clock.unit == "unit of time" else f"{clock.unit}s"
+    median, low, high = (amount(influence[column], 2) for column in ("median", "low", "high"))
+    if influence["low"] > clock.span:
+        return f"Influence hardly fades in the time observed: it probably lasts over {low} {units}."
+    lasting = f"{median} {units} on average (80% range {low} to {high})"
+    if influence["decided_by"] == "prior":
+        return f"The data hardly say how long influence lasts: the prior sets {lasting}."
+    partly = ", which rests partly on the prior" * (influence["decided_by"] == "both")
+    return f"An adopter's influence lasts {lasting}{partly}."
 
 
 def trust_sentence(convergence: Convergence) -> str:

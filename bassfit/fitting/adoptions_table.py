@@ -133,7 +133,7 @@ def _words(name: str) -> str:
 
 def _is_remark(row: list[str], people: Directory) -> bool:
     first = next(cell for cell in row if cell)
-    remark = first.startswith("#") or _words(first) in ("total", "grand total")
+    remark = first.startswith(("#", "```")) or _words(first) in ("total", "grand total")
     return remark and people.find(first) is None
 
 

@@ -9,7 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 from bassfit.plots.style import BLUE, GREY, INK, ORANGE, SKY, styled_axes
 from bassfit.wording import amount
 
-_MOST_TICKS = 7
+_INCHES_A_LETTER = 0.11
 
 
 def plot_causes(
@@ -27,8 +27,9 @@ def plot_causes(
     middles, own = edges[:-1] + widths / 2, (counts - persuaded) / widths
     ax.bar(middles, own, 0.9 * widths, color=SKY, label="On their own")
     ax.bar(middles, persuaded / widths, 0.9 * widths, own, color=ORANGE, label="Through neighbours")
-    ax.plot(middles, expected / widths, ".-", color=INK, label="Expected, given earlier adoptions")
-    ticks = edges[: -1 : int(np.ceil(len(widths) / _MOST_TICKS))]
+    ax.plot(middles, expected / widths, ".-", color=INK, label="Expected by the model")
+    room = ax.bbox.width / ax.figure.dpi / _INCHES_A_LETTER / (len(label(edges[-2])) + 3)
+    ticks = edges[: -1 : int(np.ceil(len(widths) / room))]
     ax.set_xticks(ticks + (0 if exact else 0.5), [label(tick) for tick in ticks])
     ax.set_ylim(0, 1.05 * (np.maximum(counts, expected) / widths).max())
     _legend_above(ax)
@@ -45,7 +46,7 @@ def plot_rates(
     ax = styled_axes(ax)
     for ranges, shift, colour, name in (
         (prior, -0.12, GREY, "Prior"),
-        (posterior, 0.12, BLUE, "After seeing the adoptions"),
+        (posterior, 0.12, BLUE, "Given the adoptions"),
     ):
         median, low, high = np.array(list(ranges.values())).T
         rows = np.arange(len(ranges)) + shift
@@ -61,4 +62,4 @@ def plot_rates(
 
 
 def _legend_above(ax: Axes) -> None:
-    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small")
+    ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, frameon=False, fontsize="small")

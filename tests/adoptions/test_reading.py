@@ -150,6 +150,8 @@ def test_dates_grouped_by_month_equal_their_numbers(months, day):
         ([1, 2, "2024-01-05", 3], {}, "cannot read the time"),
         ([2001, 0, 2003, 2002], {}, 'node "bob": cannot read the time "0"'),
         ([True, False, True, True], {}, "cannot read the time"),
+        ([1, 2, "unknown", 3], {}, "cannot read the time"),
+        ([1, 2, "1,200", 3], {}, "thousands or decimals"),
         ([1, 3, 99, 2], {}, "code for no adoption"),
         ([1, 3, None, 2], {"start": 5}, "nobody adopted between"),
         ([1, 3, None, 2], {"end": "2024-01"}, "cannot read the end"),

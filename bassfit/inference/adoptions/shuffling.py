@@ -16,6 +16,7 @@ from bassfit.progress import progress
 _SHUFFLES, _FEWER_SHUFFLES, _LARGE = 999, 199, 200_000  # the last counts people and edges
 _SMALLEST_GROUP = 10  # smaller parts of the graph are shuffled together
 _FADINGS = (0.0, 4.0, 16.0, 64.0)  # recovery rates to look for, per whole time observed
+_MOST_MOMENTS = 128  # finer times are rounded up to this many
 _ROUNDING = 1e-5  # the shares have single precision
 
 
@@ -27,26 +28,16 @@ class Shuffled(NamedTuple):
 def shuffle_test(observed: Observed, seed: int) -> Shuffled:
     """A permutation test on the largest of a few log-rank scores, each standardised."""
     rng = np.random.default_rng([seed, 1])
-    moments, ranks = np.unique(observed.closes, return_inverse=True)
-    fadings = np.array(_FADINGS) / observed.span
-    clock = np.minimum(moments, observed.span)
-    adopting = np.isfinite(moments) & (moments > 0)
-    counts = np.bincount(ranks)
-    hazards = adopting * counts / np.cumsum(counts[::-1])[::-1]
-    # Influence fades as exp(-fading * lag), which splits into a factor for each end of an edge.
-    faded = np.exp(-np.outer(clock, fadings))
-    ahead = np.cumsum((hazards[:, None] * faded)[::-1], axis=0)[::-1]
-    contagious = np.isfinite(moments)
+    closes = observed.closes
+    if len(np.unique(closes)) > _MOST_MOMENTS:
+        closes = np.ceil(closes / observed.span * _MOST_MOMENTS) / _MOST_MOMENTS * observed.span
+    moments, ranks = np.unique(closes, return_inverse=True)
+    table = _edge_scores(moments / observed.span, np.bincount(ranks))
+    shares = observed.shares.astype(float)
 
     def scores(ranks: np.ndarray) -> np.ndarray:
-        """Adoptions less those expected, weighted by the influence felt."""
-        first, second = ranks[observed.sources], ranks[observed.targets]
-        live = contagious[first] & (first <= second)
-        first, second = first[live], second[live]
-        weights = observed.shares[live] * np.where(first == second, 0.5, 1)
-        own = (adopting - hazards)[second, None] * faded[second]
-        between = ahead[first] - ahead[second]
-        return weights @ ((own - between) / faded[first])
+        pairs = ranks.take(observed.sources) * len(moments) + ranks.take(observed.targets)
+        return np.einsum("fk,k->f", table, np.bincount(pairs, shares, table.shape[1]))
 
     groups = _groups(observed)
     members = np.argsort(groups, kind="stable")
@@ -61,6 +52,21 @@ def shuffle_test(observed: Observed, seed: int) -> Shuffled:
     best = ((found - np.mean(found, axis=0)) / (spread + _ROUNDING)).max(axis=1)
     p_value = np.mean(best >= best[0] - _ROUNDING) if spread.max() > _ROUNDING else np.nan
     return Shuffled(float(p_value), len(np.unique(groups)))
+
+
+def _edge_scores(moments: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """By fading, and by the moments at which an edge's source and target adopt, flattened:
+
+    the influence that the target felt on adopting, less what it would by the common hazard.
+    """
+    adopting = np.isfinite(moments) & (moments > 0)
+    hazards = adopting * counts / np.cumsum(counts[::-1])[::-1]
+    clock = np.minimum(moments, 1)
+    lags = np.abs(clock - clock[:, None])
+    # Within one period, either of the two may have been first.
+    later = np.triu(np.ones_like(lags)) - np.eye(len(lags)) / 2
+    felt = later * np.exp(-np.multiply.outer(_FADINGS, lags))
+    return (felt * adopting - np.cumsum(felt * hazards, axis=-1)).reshape(len(_FADINGS), -1)
 
 
 def _groups(observed: Observed) -> np.ndarray:

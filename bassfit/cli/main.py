@@ -9,6 +9,7 @@ from bassfit import __version__
 from bassfit.cli import (
     adoptions,
     backtest,
+    demo,
     forecast,
     learn,
     networks,
@@ -19,7 +20,18 @@ from bassfit.cli import (
 )
 from bassfit.errors import BassfitError
 
-COMMANDS = (forecast, read, backtest, validate, networks, learn, prelaunch, simulate, adoptions)
+COMMANDS = (
+    forecast,
+    read,
+    backtest,
+    validate,
+    networks,
+    learn,
+    prelaunch,
+    simulate,
+    adoptions,
+    demo,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,6 +4,8 @@ Each step is half a step of recovery, an exact step of Bass growth, and another 
 It stays positive at any rates, is exact at r = 0, and is of second order.
 """
 
+from typing import Any
+
 import jax.numpy as jnp
 from jax import Array, lax
 
@@ -13,6 +15,11 @@ _REACH = 0.4  # (q + r) times the step; the error in log sales goes with its squ
 _MOST_STEPS = 32
 
 
+def steps_per_period(q: Any, r: Any) -> Any:
+    """For NumPy or JAX arrays. It need not be a whole number."""
+    return ((q + r) / _REACH).clip(1.0, _MOST_STEPS)
+
+
 def advance(hazard: Array, contagious: Array, rates: Array) -> tuple[Array, Array]:
     """The rise of H = -log S over one period, and the contagious share I at its end.
 
@@ -20,7 +27,7 @@ def advance(hazard: Array, contagious: Array, rates: Array) -> tuple[Array, Arra
     continuous in the rates. The loop can be differentiated in forward mode only.
     """
     p, q, r = rates
-    length = 1 / jnp.clip((q + r) / _REACH, 1.0, _MOST_STEPS)
+    length = 1 / steps_per_period(q, r)
 
     def step(state: tuple[Array, ...]) -> tuple[Array, ...]:
         left, rise, susceptible, contagious = state

@@ -17,8 +17,9 @@ def trust_sentence(convergence: Convergence) -> str:
     )
     if convergence.converged:
         return f"Sampling can be trusted: the four chains agree ({figures})."
+    tries = "one long try" if convergence.attempts == 1 else f"{convergence.attempts} tries"
     return (
-        f"WARNING: sampling did not converge in {convergence.attempts} tries ({figures}; it needs "
+        f"WARNING: sampling did not converge in {tries} ({figures}; it needs "
         f"R-hat under {MOST_R_HAT} and under {MOST_DIVERGING:.0%} divergent). Do not rely on these "
         "figures. Check that the sales were read rightly, and loosen any prior or market size that "
         "they contradict."

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+from bassfit.diffusion.splitting import steps_per_period
 from bassfit.inference.compiled import BATCH, LANDMARKS, compiled_for
 from bassfit.inference.convergence import Convergence, convergence_of
-from bassfit.inference.prior import Prior
+from bassfit.inference.prior import NAMES, Prior
 from bassfit.inference.problem import Problem
 from bassfit.progress import progress
 
@@ -27,6 +28,7 @@ _EFFORTS = (
     _Effort(0.96, (100, 200, 400), 1),
     _Effort(0.99, (200, 400, 800), 3),
 )
+_MOST_LOAD = 250  # twenty times the usual; beyond it a further try would look like a hang
 _LAST_TUNING = 80
 _REACH = 0.55  # of a jump from its landmark, in posterior standard deviations
 
@@ -62,9 +64,16 @@ def sample(problem: Problem, seed: int) -> Sample:
         seen = positions.reshape(CHAINS * DRAWS, -1)
         log_remaining = chains.evaluate(seen)[1].reshape(CHAINS, DRAWS)
         convergence = convergence_of(positions, log_remaining, stats["diverging"], attempt)
-        if convergence.converged:
+        if convergence.converged or _load(problem, seen, stats) > _MOST_LOAD:
             break
     return Sample(positions, log_remaining, stats, convergence)
+
+
+def _load(problem: Problem, positions: np.ndarray, stats: dict[str, np.ndarray]) -> float:
+    """The work in one draw, counted in gradients at ordinary rates."""
+    _, q, r = problem.prior.parameters(positions[:, : len(NAMES)])[:, :3].T
+    cost = (2 + np.mean(steps_per_period(q, r))) / 3 if problem.shape.kind == "complete" else 4
+    return float(stats["n_steps"].mean() * cost)
 
 
 def rough_positions(problem: Problem, seed: int) -> np.ndarray:

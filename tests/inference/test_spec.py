@@ -37,7 +37,12 @@ def test_a_number_fixes_and_a_switch_turns_off():
 
 
 @pytest.mark.parametrize(
-    ("text", "ends"), [("5,000", (5e3, 5e3)), ("4000,6000", (4e3, 6e3)), ("1e6..2e6", (1e6, 2e6))]
+    ("text", "ends"),
+    [
+        ("5,000", (5e3, 5e3)),
+        ("4000,6000", (4e3, 6e3)),
+        ("1e6..2e6", (1e6, 2e6)),
+    ],
 )
 def test_market_sizes_as_typed(text, ends):
     market = ModelSpec(market_size=text).market_size

@@ -1,0 +1,69 @@
+"""Every kind of page, in a real browser."""
+
+import base64
+import re
+import shutil
+from dataclasses import replace
+from html import escape
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+import bassfit
+from bassfit.cli.main import main
+
+NAME = '<b>x</b> $5 & $6 =1+1 日本語 "><script>alert(1)</script> ' + "long" * 20
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+
+
+@pytest.fixture(scope="module")
+def pages(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pages")
+    sales = bassfit.read_sales(root / "data" / "air_conditioners.csv").head(7)
+    fit = bassfit.fit(replace(sales, name=NAME, source=NAME))
+    extras = [
+        fit.what_if(p=2),
+        bassfit.backtest(fit.sales, cuts=1),
+        bassfit.network_corrections(fit, {NAME: "lattice-2d"}),
+    ]
+    bassfit.write_report(folder / "report.html", fit, 30, extras)
+    bassfit.write_report(folder / "prelaunch.html", bassfit.prelaunch(5000, frequency="week"))
+    rows = (f"{name},{2020 + k},{k * k + 2}" for name in ("=1+1", "<b>x</b>") for k in range(4))
+    (folder / "long.csv").write_text("\n".join(("product,year,sales", *rows, "short,2020,1")))
+    main(["forecast", str(folder / "long.csv"), "--by", "product", "--out", str(folder / "many")])
+    return sorted(folder.rglob("*.html"))
+
+
+def test_a_name_stays_text_in_the_page_and_its_plots(pages):
+    page = next(
+        path for path in pages if path.name == "report.html" and path.parent.name != "many"
+    ).read_text()
+    assert "<script" not in page
+    assert "<b>" not in page
+    plot = base64.b64decode(
+        re.search(r'<img src="data:image/svg\+xml;base64,([^"]+)', page)[1]
+    ).decode()
+    assert escape("<b>x</b> $5 & $6 =1+1 日本語") in plot
+
+
+@pytest.mark.skipif(BROWSER is None, reason="needs Chromium or Chrome")
+def test_no_errors_requests_or_overflow(pages):
+    assert len(pages) == 3
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=BROWSER).new_page()
+        faults = []
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on(
+            "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+        )
+        for path in pages:
+            for media, width in (("screen", 1280), ("screen", 360), ("print", 680)):
+                page.emulate_media(media=media)
+                page.set_viewport_size({"width": width, "height": 800})
+                page.goto(path.as_uri())
+                assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, width)
+                assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+        assert not faults

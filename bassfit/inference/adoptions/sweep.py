@@ -5,7 +5,7 @@ It moves in three ways, since each is quick where another is slow (interweaving:
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -114,6 +114,7 @@ def _move_without_durations(
     others = -converts
     for earlier in contacts.earlier:
         others += not earlier
+    move: Any = np.int64(PERSUADERS)  # a literal would compile the functions below once more
     proposal, needed, height = state.position, 0.0, 0.0
     for step in range(TRIES[PERSUADERS] + 1):
         p, q, r, live = _rates(proposal)
@@ -123,8 +124,8 @@ def _move_without_durations(
             height = found
         elif found - height > needed:
             height = found
-            _accept(walk, np.int64(PERSUADERS), proposal, state.position)
-        proposal, needed = _propose(rng, walk, np.int64(PERSUADERS), state.position)
+            _accept(walk, move, proposal, state.position)
+        proposal, needed = _propose(rng, walk, move, state.position)
 
 
 @compiled

@@ -135,8 +135,8 @@ class Overview:
             f"{words} {count:,}"
             for words, count in (
                 ("has passed for", past),
-                ("is still ahead for", ahead),
-                ("could be past or ahead for", len(chances) - past - ahead),
+                ("has not passed for", ahead),
+                ("is in doubt for", len(chances) - past - ahead),
             )
             if count
         ]

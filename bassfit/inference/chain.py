@@ -57,7 +57,8 @@ def run_chain(
         state = jax.tree.map(lambda new, old: jnp.where(jumps, new, old), there, state)
 
         is_tuning = k < plan["tune"]
-        step_size = jnp.where(is_tuning, jnp.exp(tuning.log_step_size), tuned(tuning))
+        settled = jnp.where(plan["tune"] > 0, tuned(tuning), plan["step_size"])
+        step_size = jnp.where(is_tuning, jnp.exp(tuning.log_step_size), settled)
         state, info = nuts(keys[k], state, density, step_size, jnp.ones(size), _MOST_DOUBLINGS)
         retuned = tune(tuning, info.acceptance_rate)
         tuning = jax.tree.map(lambda new, old: jnp.where(is_tuning, new, old), retuned, tuning)

@@ -12,10 +12,11 @@ from jax import Array, lax
 from bassfit.diffusion import degree_steps, lattice
 from bassfit.diffusion.splitting import advance
 from bassfit.inference.cache import keep_compilations
-from bassfit.inference.shape import CLASSES, KNOTS, Shape
+from bassfit.inference.shape import CLASSES, KNOTS, PLAIN, Shape, regime
 
 _LARGEST_LOG_EFFECT = 8.0
 _BATCH = 250
+_TRUSTED_REACH = np.array([4.0, 0.7])  # how far in `regime` a graph's correction is extended
 
 type Rates = Callable[[Array], Array]  # (p, q, r) in step k
 
@@ -29,7 +30,7 @@ def rises(
         p, q, r = rates_at(jnp.zeros((), int))
         return lattice.hazard_increments(edges, p, q, r, int(kind[-1]))
 
-    state, period = _stepper(kind, network)
+    state, period = _stepper(kind, network, rates_at(jnp.zeros((), int)))
 
     def one(k: Array, carried: tuple) -> tuple:
         state, rise = period(carried[0], rates_at(k) * lengths[k])
@@ -39,7 +40,9 @@ def rises(
     return lax.fori_loop(0, steps, one, (state, jnp.zeros(room)))[1]
 
 
-def _stepper(kind: str, network: Array) -> tuple[tuple, Callable[[tuple, Array], tuple]]:
+def _stepper(
+    kind: str, network: Array, first: Array
+) -> tuple[tuple, Callable[[tuple, Array], tuple]]:
     def complete(state: tuple, rates: Array) -> tuple:
         rise, contagious = advance(state[0], state[1], rates)
         return (state[0] + rise, contagious), rise
@@ -47,7 +50,13 @@ def _stepper(kind: str, network: Array) -> tuple[tuple, Callable[[tuple, Array],
     if kind == "complete":
         return (jnp.zeros(()), jnp.zeros(())), complete
 
-    degrees, shares, corrections = jnp.split(network, [CLASSES, 2 * CLASSES])
+    degrees, shares, centre, rows = jnp.split(network, [CLASSES, PLAIN, PLAIN + 2])
+    away = jnp.tanh((regime(jnp, first) - centre) / _TRUSTED_REACH) * _TRUSTED_REACH
+    row = (jnp.append(1.0, away)[:, None] * rows.reshape(3, -1)).sum(axis=0)
+    degrees, corrections = (
+        jnp.where(degrees > 1, 1 + (degrees - 1) * jnp.exp(row[0]), degrees),
+        row[1:],
+    )
     start, period = degree_steps.stepper(degrees, shares)
 
     def corrected(state: tuple, rates: Array) -> tuple:
@@ -99,13 +108,14 @@ def rises_of_draws(
     lengths = np.broadcast_to(lengths, steps)
     shared = [padded(x, room) for x in (pushes, lengths, np.broadcast_to(factors, (steps, 3)))]
     keep_compilations()
-    found, extra = np.empty((steps, len(rates))), np.zeros((_BATCH, room))
-    for start in range(0, len(rates), _BATCH):
-        batch = slice(start, start + _BATCH)
+    size = _BATCH if len(rates) > 1 else 1
+    found, extra = np.empty((steps, len(rates))), np.zeros((size, room))
+    for start in range(0, len(rates), size):
+        batch = slice(start, start + size)
         count = len(rates[batch])
         if given is not None:
             extra[:count, :steps] = given[:, batch].T / lengths
-        draws = (padded(rates[batch], _BATCH), padded(effects[batch], _BATCH), extra)
+        draws = (padded(rates[batch], size), padded(effects[batch], size), extra)
         some = _rises_of_batch(shape.kind, shape.numbers, draws, *shared, steps)
         found[:, batch] = np.asarray(some)[:count, :steps].T
     return np.maximum(found, 1e-300)
@@ -147,4 +157,4 @@ def _rises_of_batch(
 
         return rises(kind, network, rates_at, lengths, steps, len(pushes))
 
-    return lax.map(one, draws)
+    return lax.map(one, draws, batch_size=25)

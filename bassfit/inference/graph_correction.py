@@ -2,7 +2,8 @@
 
 The equations ignore short loops. Loops act much like fewer neighbours, so the degrees are first
 scaled to match the simulator. A factor on word of mouth's hazard, by adopted share, then takes up
-what is left. Both are measured at one set of rates and applied near it.
+what is left. Both are measured at three nearby sets of rates and are linear between them: a
+correction that ignored the rates would push the fit along the ridge between q and r.
 """
 
 from dataclasses import replace
@@ -13,14 +14,14 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from bassfit.inference.curve import rises_of_draws
-from bassfit.inference.shape import CLASSES, KNOTS, Shape
+from bassfit.inference.shape import KNOTS, PLAIN, Shape, regime
 from bassfit.networks import mean
 from bassfit.networks.ensemble import batch_size, check_size, layout_of
 from bassfit.networks.graphs import Network
 
 TOLERANCE = 0.01  # in the adopted share
 
-_BUDGET = 3_000_000  # simulated people
+_BUDGET = 2_000_000  # simulated people
 _EVERY = 3  # of the simulator's times
 _LARGEST_LOG_FACTOR = 4.0
 
@@ -55,17 +56,32 @@ def measure(graph: Network, rates: np.ndarray) -> Measured:
     return Measured(rates, times[::_EVERY], np.asarray(shares)[::_EVERY], float(error))
 
 
-def corrected(plain: Shape, measured: Measured) -> Shape:
+def corrected(plain: Shape, graph: Network, measured: Measured) -> Shape:
+    """`plain` if it agrees with the simulator; otherwise corrected around the measured rates."""
+    if measured.agrees_with(plain):
+        return plain
+    centre, row = regime(np, measured.rates), _correction(plain, measured)
+    slopes = []
+    for at, step in enumerate((-1.0, 0.15 if centre[1] < 0.7 else -0.15)):
+        log_own, recovering = centre + step * np.eye(2)[at]
+        nearby = np.array([np.exp(log_own), -np.expm1(log_own), recovering / (1 - recovering)])
+        slopes.append((_correction(plain, measure(graph, nearby)) - row) / step)
+    return replace(plain, numbers=np.concatenate([plain.numbers[:PLAIN], centre, row, *slopes]))
+
+
+def _correction(plain: Shape, measured: Measured) -> np.ndarray:
+    """The row of a `Shape` that matches the simulator at one set of rates."""
+
     def scaled(log_scale: float) -> Shape:
         numbers = plain.numbers.copy()
-        degrees = numbers[:CLASSES]
-        degrees[degrees > 1] = 1 + (degrees[degrees > 1] - 1) * np.exp(log_scale)
+        numbers[PLAIN + 2] = log_scale
         return replace(plain, numbers=numbers)
 
-    best = minimize_scalar(
-        lambda x: measured.gap(scaled(x)), bounds=(-4, 1), method="bounded", options={"xatol": 0.02}
-    )
-    shape = scaled(best.x)
+    def misfit(log_scale: float) -> float:
+        return ((np.expm1(-measured.hazard(scaled(log_scale))) + measured.shares) ** 2).sum()
+
+    log_scale = minimize_scalar(misfit, bounds=(-4, 1), options={"xatol": 0.005}).x
+    shape = scaled(log_scale)
     hazard, own = measured.hazard(shape), measured.rates[0] * measured.times
     simulated = -np.log1p(-np.minimum(measured.shares, 0.999))
 
@@ -75,5 +91,4 @@ def corrected(plain: Shape, measured: Measured) -> Shape:
     weights *= measured.shares[1:] < 0.999
     wanted, given = (np.maximum(weights @ np.diff(h - own), 0) + 1e-4 for h in (simulated, hazard))
     factors = np.clip(np.log(wanted / given), -_LARGEST_LOG_FACTOR, _LARGEST_LOG_FACTOR)
-    both = replace(shape, numbers=np.concatenate([shape.numbers[:-KNOTS], factors]))
-    return min(shape, both, key=measured.gap)
+    return np.append(log_scale, factors)

@@ -10,7 +10,7 @@ from bassfit.inference.problem import Problem
 from bassfit.inference.sampler import Sample, rough_positions, sample
 from bassfit.progress import progress
 
-_MOST_FITS = 3
+_MOST_FITS = 4
 
 
 def sample_on_graph(problem: Problem, seed: int) -> tuple[Problem, Sample]:
@@ -25,7 +25,8 @@ def sample_on_graph(problem: Problem, seed: int) -> tuple[Problem, Sample]:
     with progress("Simulating the graph"):
         measured = measure(graph, rates_at(rough_positions(problem, seed)))
     for _ in range(_MOST_FITS):
-        shape = plain if measured.agrees_with(plain) else corrected(plain, measured)
+        with progress("Simulating the graph"):
+            shape = corrected(plain, graph, measured)
         found = sample(replace(problem, shape=shape), seed)
         with progress("Simulating the graph"):
             measured = measure(graph, rates_at(found.positions))

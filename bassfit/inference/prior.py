@@ -14,6 +14,9 @@ DEGREES = 5.0
 T_95 = 2.015  # the 95% quantile of Student's t with DEGREES
 LOG_LIMITS = (-60.0, 4.0)  # the tails reach numbers that would overflow
 MOST_SURPRISES = 0.25
+# No market is stiller than this. Without a floor, a few smooth figures give the posterior a funnel.
+LEAST_DRIFT = 0.04
+_FLOORS = np.array([LEAST_DRIFT * (name == "drift") for name in NAMES])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +96,7 @@ def parameters_at(xp: Any, positions: Any, fixed: Any, r_over_q: Any) -> tuple[A
 
     `xp` is NumPy or PyTensor.
     """
-    free = xp.exp(xp.clip(positions, *LOG_LIMITS))
+    free = xp.sqrt(xp.exp(2 * xp.clip(positions, *LOG_LIMITS)) + _FLOORS**2)
     values = xp.where(fixed >= 0, fixed, free)
     p, q, r, noise, drift, odds, repeats = (values[..., at] for at in range(len(NAMES)))
     surprises = odds / (1 + odds / MOST_SURPRISES)

@@ -16,7 +16,8 @@ from bassfit.inference.network_names import shape_and_graph
 from bassfit.inference.prior import NAMES, Prior, default_prior
 from bassfit.inference.seasons import NO_SEASONS, Seasons, estimate_seasons
 from bassfit.inference.shape import Shape
-from bassfit.inference.spec import ModelSpec, prior_for
+from bassfit.inference.spec import ModelSpec
+from bassfit.inference.spec_prior import prior_for
 from bassfit.networks.graphs import Network
 from bassfit.sales.calendar import run_of
 from bassfit.sales.series import Sales

@@ -52,13 +52,13 @@ def sample(problem: Problem, seed: int) -> Sample:
                 positions = chains.run(seen, effort.target, window, 0)["positions"]
                 seen = positions[:, window // 4 :].reshape(-1, positions.shape[-1])
                 advance()
+            chains.run(seen, effort.target, _LAST_TUNING, 1)
             runs = []
             for _ in range(effort.thinning):
-                runs.append(chains.run(seen, effort.target, _LAST_TUNING, DRAWS))
+                runs.append(chains.run(seen, effort.target, 0, DRAWS))
                 advance()
         stats = {
-            name: np.hstack([run[name][:, _LAST_TUNING:] for run in runs])[:, :: effort.thinning]
-            for name in runs[0]
+            name: np.hstack([run[name] for run in runs])[:, :: effort.thinning] for name in runs[0]
         }
         positions = stats.pop("positions")
         seen = positions.reshape(CHAINS * DRAWS, -1)
@@ -89,7 +89,7 @@ class _Chains:
         self.extra = 1 + numbers["pushes"].shape[1]  # the market's score and the effects
         self.rng = rng
         self.starts = np.empty(0)
-        self.step_size = 0.2
+        self.step_size = 0.8
 
     def evaluate(self, positions: np.ndarray) -> np.ndarray:
         """The log density and the log remaining market, at a multiple of BATCH positions."""
@@ -120,7 +120,8 @@ class _Chains:
             "landmarks": (self.rng.choice(seen, LANDMARKS) - centre) @ whitener.T,
             "reach": np.float64(_REACH),
             "target": np.float64(target),
-            "step_size": np.float64(self.step_size),
+            # Tuning looks well above where it starts. Without it, all chains share one size.
+            "step_size": np.float64(self.step_size / 4 if tune else self.step_size),
             "tune": np.int64(tune),
             "keep": np.int64(keep),
         }
@@ -136,5 +137,5 @@ class _Chains:
             runs = list(pool.map(one, plans))
         found = {name: np.stack([run[name][: tune + keep] for run in runs]) for name in runs[0]}
         self.starts = found["positions"][:, -1]
-        self.step_size = float(np.median(found["step_size"][:, -20:])) / 4
+        self.step_size = float(np.median(found["step_size"][:, -1 if keep else -20 :]))
         return found

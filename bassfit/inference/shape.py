@@ -9,15 +9,18 @@ from bassfit.errors import BassfitError
 
 CLASSES = 4  # of degree; more would slow every gradient
 KNOTS = 17  # of the correction, evenly spaced in the adopted share
-SIZE = 2 * CLASSES + KNOTS
+PLAIN = 2 * CLASSES  # how many numbers come before the correction
+SIZE = PLAIN + 2 + 3 * (1 + KNOTS)
 
 
 @dataclass(frozen=True, eq=False)
 class Shape:
     """A network's curve.
 
-    The kind "degrees" is the degree equations. Its `numbers` are the classes' degrees, then their
-    shares, then the log of a factor on word of mouth's hazard at each adopted share.
+    The kind "degrees" is the degree equations. Its `numbers` are the classes' degrees, their shares,
+    and a correction: a centre in `regime`'s two coordinates, then three rows, for the value there
+    and its slope along each. A row is the log of a factor on the degrees, followed by the log of a
+    factor on word of mouth's hazard at each adopted share.
     """
 
     name: str = "complete graph"
@@ -43,6 +46,12 @@ class Shape:
         return cls(stored["name"], stored["kind"], numbers, tuple(stored["errors"]))
 
 
+def regime(xp: Any, rates: Any) -> Any:
+    """The two ratios of (p, q, r) on which a curve's shape depends; `xp` is NumPy or JAX."""
+    p, q, r = rates
+    return xp.stack([xp.log(p / (p + q + 1e-100) + 1e-100), r / (p + q + r + 1e-100)])
+
+
 def degree_shape(name: str, degrees: np.ndarray, shares: np.ndarray) -> Shape:
     """The degree equations, with the degrees merged into classes of like reach."""
     if len(degrees) > CLASSES:
@@ -51,10 +60,8 @@ def degree_shape(name: str, degrees: np.ndarray, shares: np.ndarray) -> Shape:
         middle = (np.cumsum(reach) - reach / 2) / reach.sum()
         classes = np.where(degrees > 0, isolated + middle * (CLASSES - isolated), 0).astype(int)
         merged = np.bincount(classes, shares, CLASSES)
-        # Influence is divided by the degree, so it is the reciprocal that averages.
-        reciprocal = np.bincount(classes, shares / np.maximum(degrees, 1), CLASSES)
-        degrees, shares = merged / np.maximum(reciprocal, 1e-300), merged
-        degrees[:isolated] = 0
+        links = np.bincount(classes, shares * degrees, CLASSES)
+        degrees, shares = links / np.maximum(merged, 1e-300), merged
     spare = np.zeros(CLASSES - len(degrees))
-    numbers = np.concatenate([degrees, spare, shares, spare, np.zeros(KNOTS)])
+    numbers = np.concatenate([degrees, spare, shares, spare, np.zeros(SIZE - PLAIN)])
     return Shape(name, "degrees", numbers)

@@ -96,26 +96,7 @@ class ModelSpec:
     @classmethod
     def read(cls, path: PathLike) -> "ModelSpec":
         """The spec in a TOML model file."""
-        try:
-            content = Path(path).read_bytes()
-            utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
-            text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
-            settings = tomllib.loads("\n".join(text.splitlines()))
-            if (version := settings.pop("format", FORMAT)) != FORMAT:
-                raise BassfitError(
-                    f"it has format {version!r}, and this bassfit reads format {FORMAT}. "
-                    "Upgrade bassfit."
-                )
-            return spec_from(None, settings)
-        except OSError as error:
-            cause = (error.strerror or str(error)).lower()
-            raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
-        except tomllib.TOMLDecodeError as error:
-            raise BassfitError(
-                f"{path}: not valid TOML: {error}. A line should read like: recovery = false"
-            ) from error
-        except BassfitError as error:
-            raise BassfitError(f"{path}: {error}") from error
+        return spec_in_file(path, file_settings(path))
 
     def save(self, path: PathLike) -> None:
         """Write a TOML model file."""
@@ -143,6 +124,36 @@ class ModelSpec:
     def _given(self) -> dict[str, Any]:
         values = ((field, getattr(self, field.name)) for field in fields(self))
         return {field.name: value for field, value in values if value is not field.default}
+
+
+def file_settings(path: PathLike) -> dict[str, Any]:
+    """What a model file says, without its format version."""
+    try:
+        content = Path(path).read_bytes()
+        utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
+        text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
+        settings = tomllib.loads("\n".join(text.splitlines()))
+    except OSError as error:
+        cause = (error.strerror or str(error)).lower()
+        raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
+    except tomllib.TOMLDecodeError as error:
+        raise BassfitError(
+            f"{path}: not valid TOML: {error}. A line should read like: recovery = false"
+        ) from error
+    if (version := settings.pop("format", FORMAT)) != FORMAT:
+        raise BassfitError(
+            f"{path}: it has format {version!r}, and this bassfit reads format {FORMAT}. "
+            "Upgrade bassfit."
+        )
+    return settings
+
+
+def spec_in_file(path: PathLike, settings: Mapping[str, Any]) -> ModelSpec:
+    """The spec of a file's `settings`, with errors that name the file."""
+    try:
+        return spec_from(None, settings)
+    except BassfitError as error:
+        raise BassfitError(f"{path}: {error}") from error
 
 
 def spec_from(model: "ModelSpec | PathLike | None", settings: Mapping[str, Any]) -> ModelSpec:
@@ -239,37 +250,3 @@ def _assignments(table: Mapping[str, Any]) -> list[str]:
         f"{key if key.isascii() and key.isidentifier() else written(key)} = {written(value)}"
         for key, value in table.items()
     ]
-
-
-def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
-    """The prior that `spec` asks for, in rates per period of the data."""
-
-    def periods_in(unit: str | None, name: str) -> float:
-        if unit in (None, "period", frequency):
-            return 1.0
-        if frequency == "period":
-            raise BassfitError(
-                f"{name} is given in {unit}s, but the periods are plain numbers. Say how long one "
-                "is with --frequency, such as --frequency month."
-            )
-        return PERIODS_PER_YEAR[frequency] / PERIODS_PER_YEAR[str(unit)]
-
-    prior = default
-    if spec.prior:
-        learnt = Prior.from_dict(spec.prior)
-        prior = learnt.stretched(1 / periods_in(spec.prior["frequency"], "the learnt prior"))
-    for name in ("p", "q", "r", "noise", "drift", "repeats"):
-        if isinstance(belief := getattr(spec, name), Belief):
-            per_period = belief.median / periods_in(belief.per, name)
-            prior = prior.believing(name, per_period, belief.spread)
-    if belief := spec.influence:
-        length = belief.median * periods_in(belief.per, "influence")
-        prior = prior.believing("r", 1 / length, belief.spread)
-    repeats = spec.repeats
-    if repeats is None:
-        repeats = spec.drift is not False and not spec.market_size
-    switches = {"r": spec.recovery, "drift": spec.drift, "surprises": spec.heavy_tails}
-    for name, on in {**switches, "repeats": repeats}.items():
-        if on is False:
-            prior = prior.believing(name, 0.0, 0.0)
-    return prior

@@ -102,9 +102,7 @@ def _shape_at_rates_of(fit: Fit, problem: Problem) -> Shape:
     if problem.graph is None:
         return problem.shape
     measured = measure(problem.graph, np.median(fit._draws.rates, axis=0))
-    return (
-        problem.shape if measured.agrees_with(problem.shape) else corrected(problem.shape, measured)
-    )
+    return corrected(problem.shape, problem.graph, measured)
 
 
 def _wave(shape: Shape, rates: np.ndarray, end: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -194,3 +194,10 @@ def test_bad_input_is_a_clear_error(sales, settings, message):
 def test_a_bad_horizon_is_a_clear_error(ipod, horizon):
     with pytest.raises(BassfitError, match="horizon"):
         ipod.forecast(horizon)
+
+
+def test_a_few_smooth_figures_converge_at_once():
+    years = pd.period_range("2015", periods=7, freq="Y")
+    convergence = bassfit.fit(pd.Series([120, 190, 310, 470, 650, 800, 860], years)).convergence
+    assert convergence.converged
+    assert convergence.attempts == 1

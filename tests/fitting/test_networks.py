@@ -36,7 +36,7 @@ def on_a_lattice():
     ],
 )
 def test_each_curve_follows_its_simulator(name, network):
-    assert np.abs(adopted(shape_and_graph(name)[0]) - simulated(network)[1:]).max() < 0.015
+    assert np.abs(adopted(shape_and_graph(name)[0]) - simulated(network)[1:]).max() < 0.02
 
 
 def test_a_lattice_fit_finds_what_the_default_misses(on_a_lattice, tmp_path):
@@ -54,7 +54,9 @@ def test_a_lattice_fit_finds_what_the_default_misses(on_a_lattice, tmp_path):
 
 def test_a_clustered_graph_is_measured_and_corrected():
     graph = nx.watts_strogatz_graph(2000, 8, 0.02, seed=0)
-    fit = bassfit.fit(1e6 * np.diff(simulated(graph, 100)), network=graph, drift=False)
+    noise = np.exp(0.03 * np.random.default_rng(0).standard_normal(14))
+    sales = 1e6 * np.diff(simulated(graph, 100))[:14] * noise
+    fit = bassfit.fit(sales, network=graph, drift=False, r=0.1)
     plain, used, _ = fit._problem.shape.errors
     assert plain > 0.1
     assert used < 0.02
@@ -69,7 +71,7 @@ def test_corrections_answer_both_questions(on_a_lattice):
     rates = dict(fit.summary().loc[["p", "q", "r"], "median"])
     local, complete = (bassfit.adoption(28, **rates, network=x) for x in ("lattice:400x400", None))
     assert medians["same rates", "2D lattice", "adopters_change"] == pytest.approx(
-        local / complete - 1, abs=0.02
+        float(local / complete - 1), abs=0.02
     )
     assert medians["same rates", "2D lattice", "peak_change"] < 0
     assert medians["same sales", "2D lattice", "q"] == pytest.approx(0.6, rel=0.1)

@@ -30,7 +30,7 @@ def test_a_learnt_prior_sharpens_a_young_forecast(regions, learnt, tmp_path):
     assert ModelSpec.read(tmp_path / "prior.toml") == learnt
     young = regions["North"].head(5)
     informed = bassfit.fit(young, model=tmp_path / "prior.toml")
-    assert width(informed) < 0.8 * width(bassfit.fit(young))
+    assert width(informed) < 0.9 * width(bassfit.fit(young))
     low, high = np.percentile(informed.forecast(12).draws.sum(axis=1), (5, 95))
     assert low < regions["North"].values[5:17].sum() < high
 

@@ -3,7 +3,7 @@ import pytest
 
 from bassfit import BassfitError, ModelSpec
 from bassfit.inference.prior import default_prior
-from bassfit.inference.spec import prior_for
+from bassfit.inference.spec_prior import prior_for
 
 
 def draws_of(frequency, **settings):

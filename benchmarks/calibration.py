@@ -136,7 +136,7 @@ def plot_ranks(rows, path):
     axes = figure.subplots(lines, columns, sharex=True, sharey=True, squeeze=False)
     for ax, (name, group) in zip(axes.flat, groups, strict=False):
         styled_axes(ax).axhspan(*stats.binom.interval(0.99, sets, 1 / BINS), color="#DDDDDD")
-        ax.hist(group["rank"], BINS, (0, 1), color=BLUE, rwidth=0.8)
+        ax.hist(group["rank"], BINS, range=(0, 1), color=BLUE, rwidth=0.8)
         ax.set_title(name.replace("_", " "), fontsize=10)
     figure.supxlabel(
         f"Rank of the truth in {sets} simulated histories. Grey: 99% range of a bar if calibrated.",

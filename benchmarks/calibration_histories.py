@@ -14,7 +14,7 @@ import bassfit
 from bassfit.inference.level import SHIFT_FACTOR
 from bassfit.inference.prior import NAMES, default_prior
 from bassfit.inference.problem import _PARTIAL_VARIANCE, drift_weights, spike_variance
-from bassfit.inference.spec import prior_for
+from bassfit.inference.spec_prior import prior_for
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
 SOLD = (200, 50_000)  # well inside MARKETS, so that their ends hardly matter
@@ -67,13 +67,18 @@ def from_consumers(rng, periods, *, bare, markets=MARKETS, **beliefs):
         sales, expected = adoptions(rng, bassfit.complete_graph(size), truth, periods)
         remaining = size - sales.sum()
         if not bare:
-            level, noise = level_and_noise(rng, truth, periods)
-            factor = np.exp(np.minimum(level - level[-1] + noise, 20))
-            further = expected * np.maximum(factor - 1, 0) + repeat_purchases(truth, sales) * factor
-            sales = rng.binomial(sales, np.minimum(factor, 1)) + rng.poisson(further)
+            sales = seen_in_market(rng, truth, sales, expected)
         if SOLD[0] <= sales.sum() <= SOLD[1] and np.count_nonzero(sales) >= 3:
             rates = {name: truth[name] for name in "pqr"}
             return History(annual(sales), {**rates, "market_size": sales.sum() + remaining})
+
+
+def seen_in_market(rng, truth, first, expected):
+    """Adoptions as sales: bad luck loses some, and good luck and repeat purchases bring more."""
+    level, noise = level_and_noise(rng, truth, len(first))
+    factor = np.exp(np.minimum(level - level[-1] + noise, 20))
+    further = expected * np.maximum(factor - 1, 0) + repeat_purchases(truth, first) * factor
+    return rng.binomial(first, np.minimum(factor, 1)) + rng.poisson(further)
 
 
 def adoptions(rng, network, truth, periods):

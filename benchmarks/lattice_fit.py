@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from calibration import ranked, summary
-from calibration_histories import History, adoptions, annual, from_prior
+from calibration_histories import History, annual, from_prior, seen_in_market
 
 import bassfit
 
@@ -19,27 +19,30 @@ FITS = {"lattice": {"network": "lattice-2d"}, "complete graph": {}}
 
 
 def on_lattice(rng, periods):
-    """The simulator's adoptions as they are, with p, q and r from the default prior."""
+    """The simulator's adoptions, seen through noise and drift, all from the default prior."""
     while True:
-        truth = {name: value for name, value in from_prior(rng).items() if name in ("p", "q", "r")}
-        sales = adoptions(rng, LATTICE, truth, periods)[0]
+        truth = from_prior(rng)
+        rates = {name: truth[name] for name in "pqr"}
+        run = bassfit.simulate(LATTICE, **rates, horizon=periods, seed=int(rng.integers(2**31)))
+        first = np.histogram(run.adoption_times, np.arange(periods + 1))[0]
+        sales = seen_in_market(rng, truth, first, first)
         if sales.sum() >= FEWEST_SOLD and np.count_nonzero(sales) >= 3:
-            return History(annual(sales), {**truth, "market_size": LATTICE.size})
+            market_size = sales.sum() + LATTICE.size - first.sum()
+            return History(annual(sales), {**rates, "market_size": market_size})
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sets", type=int, default=40)
-    parser.add_argument("--periods", type=int, default=16)
+    parser.add_argument("--periods", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--no-drift", action="store_true", help="fit both with drift=False")
     parser.add_argument("--table", type=Path, help="a CSV file for every rank, kept up to date")
     args = parser.parse_args()
     rows = []
     for number in range(args.sets):
         history = on_lattice(np.random.default_rng([args.seed, number]), args.periods)
         for name, settings in FITS.items():
-            found = ranked(history, number, counts=True, drift=not args.no_drift, **settings)
+            found = ranked(history, number, counts=True, **settings)
             rows += [{"fit": name, **row} for row in found]
         if args.table:
             pd.DataFrame(rows).to_csv(args.table, index=False)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from bassfit.plots.forecast import finished, per_period, plot_history
-from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, RED, styled_axes
+from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, styled_axes
 from bassfit.plots.timeline import x_values
 from bassfit.sales.series import Sales
 
@@ -49,6 +49,6 @@ def plot_histories(
     spread = np.array([per_period(replace(sales, values=one)) for one in figures.T])
     low, high = np.percentile(spread, (10, 90), axis=0)
     ax.fill_between(x, low, high, color=BLUE, alpha=0.18, lw=0, label="Simulated, 80% range")
-    for (name, y), colour, dashes in zip(first.items(), (ORANGE, RED), ("-", ":"), strict=False):
+    for (name, y), colour, dashes in zip(first.items(), (ORANGE, BLUE), ("-", ":"), strict=False):
         ax.plot(x, y, dashes, color=colour, linewidth=2, label=f"First purchases: {name}")
     return finished(ax, sales, f"per {sales.frequency}")

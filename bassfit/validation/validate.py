@@ -53,7 +53,7 @@ def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) ->
     with progress("Simulating consumers, and fitting them again", refits + 1) as advance:
         histories = histories_of(problem, Draws(*(array[chosen] for array in fit._draws)), rng)
         advance()
-        needed = min(FEWEST_VALUES, np.count_nonzero(problem.sales.values > 0))
+        needed = min(FEWEST_VALUES, int((problem.sales.values > 0).sum()))
         selling = (histories.figures[problem.launch.lead :] > 0).sum(axis=0) >= needed
         if selling.sum() < FEWEST_REFITS:
             raise BassfitError(
@@ -78,7 +78,7 @@ def _affordable(problem: Problem, draws: Draws) -> int:
     periods = problem.steps
     if problem.shape.kind.startswith("lattice"):  # it pays for the padding too
         periods = len(problem.numbers()["history"])
-    cost = periods * (1 if problem.shape.kind == "complete" else _NETWORK_COST)
+    cost = periods * (1.0 if problem.shape.kind == "complete" else _NETWORK_COST)
     # Fast rates need several steps of the equation in a period.
     cost *= np.clip(draws.rates[:, 1:].sum(axis=1) + 0.6, 1, 14).mean()
     cost *= 1 + len(problem.drivers) / 4

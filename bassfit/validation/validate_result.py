@@ -122,7 +122,9 @@ class Validation(Presented):
             f"four runs in five are within {max(scatter, 0.001):.1%}."
         )
         if scatter > _NOTABLE_SCATTER:
-            sentence += " So the luck of the first few adopters matters, which the fit leaves out."
+            sentence += (
+                " So luck among the first few adopters matters. The fit takes it as noise or drift."
+            )
         return sentence
 
     def _against_sales(self) -> str:

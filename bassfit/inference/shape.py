@@ -17,9 +17,9 @@ SIZE = PLAIN + 2 + 3 * (1 + KNOTS)
 class Shape:
     """A network's curve.
 
-    The kind "degrees" is the degree equations. Its `numbers` are the classes' degrees, their shares,
-    and a correction: a centre in `regime`'s two coordinates, then three rows, for the value there
-    and its slope along each. A row is the log of a factor on the degrees, followed by the log of a
+    The kind "degrees" is the degree equations. Its `numbers` are the classes' degrees, their
+    shares, and a correction: a centre in `regime`'s two coordinates, then three rows, for the value
+    there and its slope along each. A row is the log of a factor on the degrees, then the log of a
     factor on word of mouth's hazard at each adopted share.
     """
 

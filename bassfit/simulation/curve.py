@@ -9,6 +9,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from bassfit.diffusion import complete, degrees, lattice
+from bassfit.inference.network_names import unbounded_name
 from bassfit.networks import mean
 from bassfit.networks.ensemble import Layout, batch_size, check_size, layout_of
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
@@ -17,6 +18,13 @@ from bassfit.simulation.rates import checked_rate, checked_times
 
 _LARGE_COMPLETE = 1000
 _LARGE_SIDE = {1: 1000, 2: 100, 3: 40}  # by dimension: from here a lattice counts as unbounded
+_STAND_INS = {  # for the names without a size, which `fit` takes too
+    "complete": None,
+    "ring": "ring:1000",
+    "lattice-2d": "lattice:100x100",
+    "lattice-3d": "lattice:40x40x40",
+    "scale-free": "scale-free:50000",
+}
 _TOLERANCE = 0.003  # how far the degree equations may be from the simulator's mean
 
 type _Distribution = tuple[Any, Any] | None  # degrees and their shares; None if complete
@@ -34,6 +42,8 @@ def adoption(
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     t = jnp.asarray(checked_times(t), jnp.float64)
+    if name := unbounded_name(network):
+        network = _STAND_INS[name]
     network = None if network is None else as_network(network)
     if network is None or (isinstance(network, Complete) and network.size >= _LARGE_COMPLETE):
         return _equations(t, rates, None)

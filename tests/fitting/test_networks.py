@@ -69,7 +69,7 @@ def test_corrections_answer_both_questions(on_a_lattice):
     result = bassfit.network_corrections(fit, ["lattice-2d"], horizon=4)
     medians = result.to_frame().set_index(["question", "network", "quantity"])["median"]
     rates = dict(fit.summary().loc[["p", "q", "r"], "median"])
-    local, complete = (bassfit.adoption(28, **rates, network=x) for x in ("lattice:400x400", None))
+    local, complete = (bassfit.adoption(28, **rates, network=x) for x in ("lattice-2d", None))
     assert medians["same rates", "2D lattice", "adopters_change"] == pytest.approx(
         float(local / complete - 1), abs=0.02
     )

@@ -59,7 +59,8 @@ def test_every_default_allows_both_kinds_of_launch(frequency):
 def test_a_saved_spec_reads_back(tmp_path):
     spec = ModelSpec(
         q="0.2..0.9 per year", drift=False, market_size=5000, launch="2020-01",
-        drivers={'price "€"': "q"}, plan=[{"p": 2, "periods": 3}, 'set.price "€"=9'], network="ring",
+        drivers={'price "€"': "q"}, plan=[{"p": 2, "periods": 3}, 'set.price "€"=9'],
+        network="ring",
     )  # fmt: skip
     spec.save(tmp_path / "model.toml")
     assert ModelSpec.read(tmp_path / "model.toml") == spec

@@ -15,17 +15,24 @@ import bassfit
 
 LATTICE = bassfit.lattice((500, 500))
 FEWEST_SOLD = 200
+CLEAN = {"p": 0.003, "q": 1.2, "r": 0.2}
 FITS = {"lattice": {"network": "lattice-2d"}, "complete graph": {}}
 
 
-def on_lattice(rng, periods):
-    """The simulator's adoptions, seen through noise and drift, all from the default prior."""
+def on_lattice(rng, periods, clean):
+    """The simulator's adoptions, seen through noise and drift, all from the default prior.
+
+    If `clean`, a whole wave at the rates CLEAN, with a noise of 5% and nothing else.
+    """
     while True:
-        truth = from_prior(rng)
+        truth = CLEAN if clean else from_prior(rng)
         rates = {name: truth[name] for name in "pqr"}
         run = bassfit.simulate(LATTICE, **rates, horizon=periods, seed=int(rng.integers(2**31)))
         first = np.histogram(run.adoption_times, np.arange(periods + 1))[0]
-        sales = seen_in_market(rng, truth, first, first)
+        if clean:
+            sales = np.round(first * rng.lognormal(0, 0.05, periods))
+        else:
+            sales = seen_in_market(rng, truth, first, first)
         if sales.sum() >= FEWEST_SOLD and np.count_nonzero(sales) >= 3:
             market_size = sales.sum() + LATTICE.size - first.sum()
             return History(annual(sales), {**rates, "market_size": market_size})
@@ -36,13 +43,14 @@ def main():
     parser.add_argument("--sets", type=int, default=40)
     parser.add_argument("--periods", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--clean", action="store_true", help="one clear wave, without drift")
     parser.add_argument("--table", type=Path, help="a CSV file for every rank, kept up to date")
     args = parser.parse_args()
     rows = []
     for number in range(args.sets):
-        history = on_lattice(np.random.default_rng([args.seed, number]), args.periods)
+        history = on_lattice(np.random.default_rng([args.seed, number]), args.periods, args.clean)
         for name, settings in FITS.items():
-            found = ranked(history, number, counts=True, **settings)
+            found = ranked(history, number, counts=True, drift=not args.clean, **settings)
             rows += [{"fit": name, **row} for row in found]
         if args.table:
             pd.DataFrame(rows).to_csv(args.table, index=False)

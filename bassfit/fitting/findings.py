@@ -115,4 +115,6 @@ def _decider(
 
 def _width(values: np.ndarray, name: str) -> float:
     low, high = np.percentile(values, (10, 90), method="inverted_cdf")
-    return float(high - low if name == "word_of_mouth" else np.log(high) - np.log(low))
+    if low == high or name == "word_of_mouth":
+        return 0.0 if low == high else float(high - low)
+    return float(np.log(high) - np.log(low))

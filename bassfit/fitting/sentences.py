@@ -97,7 +97,7 @@ def _peak(problem: Problem, findings: Findings) -> Statement:
     low, when, high = (_period(problem, int(time)) for time in times)
     dates = "" if low == high else f" (80% range {low} to {high})"
     size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"
-    size = size.strip() + (", with seasons evened out" if problem.seasons.cycles else "")
+    size = size.strip() + (", with seasons evened out" if _seasons(problem) else "")
     other = min(findings.peaked, 1 - findings.peaked)
     if not passed:
         headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."

@@ -132,7 +132,7 @@ def file_settings(path: PathLike) -> dict[str, Any]:
         content = Path(path).read_bytes()
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
-        settings = tomllib.loads("\n".join(text.splitlines()))
+        settings = tomllib.loads("\n".join(text.replace("\xa0", " ").splitlines()))
     except OSError as error:
         cause = (error.strerror or str(error)).lower()
         raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
@@ -140,7 +140,7 @@ def file_settings(path: PathLike) -> dict[str, Any]:
         raise BassfitError(
             f"{path}: not valid TOML: {error}. A line should read like: recovery = false"
         ) from error
-    if (version := settings.pop("format", FORMAT)) != FORMAT:
+    if (version := settings.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
         raise BassfitError(
             f"{path}: it has format {version!r}, and this bassfit reads format {FORMAT}. "
             "Upgrade bassfit."

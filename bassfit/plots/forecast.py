@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bassfit.plots.style import BLUE, INK, ORANGE, literal, styled_axes
+from bassfit.plots.style import BLUE, INK, ORANGE, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
 from bassfit.sales.series import Sales
 
@@ -88,8 +88,7 @@ def per_period(sales: Sales) -> np.ndarray:
 
 def finished(ax: Axes, sales: Sales, unit: str) -> Axes:
     ax.set_ylim(bottom=0)
-    name = sales.name if len(sales.name) <= 36 else sales.name[:35] + "…"
-    ax.set_ylabel(f"{literal(name)}, {unit}")
+    ax.set_ylabel(f"{shortened(sales.name)}, {unit}")
     label_time(ax, sales.periods)
     ax.legend(frameon=False, loc="best")
     return ax

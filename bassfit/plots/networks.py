@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from bassfit.plots.forecast import finished, per_period, plot_history
-from bassfit.plots.style import SERIES_COLOURS, literal, styled_axes
+from bassfit.plots.style import SERIES_COLOURS, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
 from bassfit.sales.series import Sales
 
@@ -23,9 +23,16 @@ def plot_forecasts(
     plot_history(ax, sales, past)
     _lines(ax, x, {name: frame["sales_50"].to_numpy() for name, frame in frames.items()})
     top = ax.get_ylim()[1] * 1.8
-    first = next(iter(frames.values()))
+    name, first = next(iter(frames.items()))
     ends = first["sales_10"], first["sales_90"]
-    ax.fill_between(x, *ends, color=SERIES_COLOURS[0], alpha=0.12, lw=0, label="80% range, first")
+    ax.fill_between(
+        x,
+        *ends,
+        color=SERIES_COLOURS[0],
+        alpha=0.12,
+        lw=0,
+        label=f"80% range, {shortened(name, 20)}",
+    )
     ax.set_ylim(top=min(ax.get_ylim()[1], top))
     return finished(ax, sales, f"per {sales.frequency}")
 
@@ -45,4 +52,4 @@ def plot_curves(
 
 def _lines(ax: Axes, x: np.ndarray, lines: dict[str, np.ndarray]) -> None:
     for (name, y), colour, dashes in zip(lines.items(), cycle(SERIES_COLOURS), cycle(_DASHES)):
-        ax.plot(x, y, color=colour, linestyle=dashes, linewidth=1.8, label=literal(name))
+        ax.plot(x, y, color=colour, linestyle=dashes, linewidth=1.8, label=shortened(name, 28))

@@ -27,6 +27,11 @@ def styled_axes(ax: Axes | None = None) -> Axes:
     return ax
 
 
+def shortened(text: str, most: int = 36) -> str:
+    """Users' text as a label that fits."""
+    return literal(text if len(text) <= most else text[: most - 1] + "…")
+
+
 def literal(text: str) -> str:
     """Users' text, with the dollar signs that Matplotlib would read as mathematics escaped."""
     return text.replace("$", r"\$")

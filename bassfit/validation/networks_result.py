@@ -85,7 +85,7 @@ class NetworkCorrections(Presented):
             SAME_SALES, {"market_size": "market size", "forecast_total": f"sales in {span}"}
         )
         totals["score"] = [
-            f"{score:+.1f} ± {error:.1f}" if network != self._base else ""
+            f"{score:+z.1f} ± {error:.1f}" if network != self._base else ""
             for network, score, error, _ in self.scores.itertuples()
         ]
         notes = [
@@ -134,7 +134,7 @@ class NetworkCorrections(Presented):
         rows = self._frame[self._frame["question"] == question]
         table = {question: rows["network"].unique()}
         for quantity, heading in headings.items():
-            show = "{:+.0%}".format if quantity.endswith("change") else _short
+            show = "{:+z.0%}".format if quantity.endswith("change") else _short
             table[heading] = [
                 f"{show(row.median)} ({show(row.low)} to {show(row.high)})"
                 for row in rows[rows["quantity"] == quantity].itertuples()

@@ -87,13 +87,16 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
 
 
 def _peak(problem: Problem, findings: Findings) -> Statement:
-    """The likelier story, that the peak is past or that it is to come, and the other's chance."""
+    """The medians are the summary's. If the peak is likely past, the ranges take that as given."""
     passed = findings.peaked >= 0.5
-    story = (findings.peak.position < problem.steps - 1) == passed
-    times, heights = (
-        np.percentile(values[story], (10, 50, 90), method="inverted_cdf")
-        for values in findings.peak
-    )
+    story = findings.peak.position < (problem.steps - 1 if passed else np.inf)
+
+    def quantiles(values: np.ndarray) -> np.ndarray:
+        median = np.percentile(values, 50, method="inverted_cdf")
+        low, high = np.percentile(values[story], (10, 90), method="inverted_cdf")
+        return np.array([min(low, median), median, max(high, median)])
+
+    times, heights = map(quantiles, findings.peak)
     low, when, high = (_period(problem, int(time)) for time in times)
     dates = "" if low == high else f" (80% range {low} to {high})"
     size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"

@@ -99,8 +99,8 @@ class WhatIf(Presented):
         points = [
             f"Over {span}, sales change by {about('extra_sales')}, which is "
             f"{summary.loc['extra_share', 'median']:+.1%}.",
-            f"A further {about('brought_forward')} are only brought forward: gained early, and "
-            f"lost again within the {span}."
+            f"Not counted in that, {about('brought_forward')} are only brought forward: gained "
+            f"early, and lost again within the {span}."
             if summary.loc["brought_forward", "median"] > 0
             else f"Most likely none of the gain is lost again within the {span}. Some will be "
             "later, since those who adopt sooner cannot adopt again: try a longer horizon.",

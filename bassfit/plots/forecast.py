@@ -26,7 +26,8 @@ def plot_forecast(
     if sold_before is not None:
         kind = "cumulative"
         past = np.where(np.isnan(sales.values), np.nan, sold_before + np.nancumsum(sales.values))
-    plot_history(ax, sales, past)
+    if sales.total:  # before launch there is no history
+        plot_history(ax, sales, past)
     plot_bands(ax, periods, frame, kind)
 
     top = max(np.nanmax(past, initial=0), frame[f"{kind}_50"].max())

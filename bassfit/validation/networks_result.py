@@ -77,7 +77,7 @@ class NetworkCorrections(Presented):
             {
                 "peak_delay": f"peak later by, {name}s",
                 "peak_change": "peak's height",
-                "adopters_change": f"adopters in {span}",
+                "adopters_change": f"all adopters, {span} on",
             },
         )
         rates = self._table(SAME_SALES, {rate: rate for rate in "pqr"})

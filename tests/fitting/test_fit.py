@@ -30,6 +30,11 @@ def test_falling_sales_peak_at_launch():
     assert "peaked at launch" in repr(fit)
 
 
+def test_the_sentence_and_the_summary_give_the_same_peak(ipod):
+    quarter = ipod.sales.periods[0] + int(ipod.summary().loc["peak_time", "median"]) - 1
+    assert f"peak around {quarter}" in repr(ipod)
+
+
 def test_zeros_are_data():
     fit = bassfit.fit([0, 1, 0, 0, 2, 1, 0, 3])
     assert fit.idata["observed_data"]["sales"].values.tolist() == [1, 0, 0, 2, 1, 0, 3]

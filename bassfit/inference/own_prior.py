@@ -17,7 +17,7 @@ from bassfit.inference.problem import frequency_for, pose
 from bassfit.inference.spec import ModelSpec
 from bassfit.sales.series import Sales
 
-# How many launches the default counts for.
+# How many launches the default counts for. Weaker pulls forecast real families worse.
 _PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 3.0, 2.0, 10.0
 _WITHIN_FAMILY = 0.5  # the share of the default's variance that is expected within a family
 _ROUNDS = 15

@@ -36,14 +36,18 @@ def best(command: list, **environment: str) -> float:
     return min(timed(command, **environment)[0] for _ in range(3))
 
 
-def fit_seconds(data: object) -> tuple[float, float]:
-    """A fit's time once compiled, and its fewest effective draws."""
+def fit_seconds(data: object, compiled_by: object) -> tuple[float, float]:
+    """A fit's time once compiled, and the fewest effective draws of its rates and market size."""
+    import arviz
+
     import bassfit
 
-    bassfit.fit(data, seed=1)
+    bassfit.fit(compiled_by, seed=1)
     start = time.perf_counter()
     fit = bassfit.fit(data)
-    return time.perf_counter() - start, fit.convergence.effective_draws
+    seconds = time.perf_counter() - start
+    effective = arviz.ess(fit.idata, var_names=["p", "q", "r", "market_size"])
+    return seconds, min(float(effective[name]) for name in effective.data_vars)
 
 
 def simulated_days(count: int) -> pd.Series:
@@ -78,7 +82,7 @@ def main() -> None:
     print(f"command, first time: {cold:.1f} s, {cold / first:.2f} of it; {cold_memory:.2f} GB")
     print(f"command, from then on: {warm:.1f} s, {warm / first:.2f} of it")
 
-    seconds, draws = fit_seconds(FURTHER)
+    seconds, draws = fit_seconds(FURTHER, FIRST)
     ours, theirs = draws / seconds, peer["draws"] / peer["further"]
     print(f"a further series: {seconds:.2f} s against {peer['further']:.1f} s")
     print(f"effective draws a second: {ours:.0f} against {theirs:.0f}, {ours / theirs:.0f} times")
@@ -86,8 +90,9 @@ def main() -> None:
     read, pandas = best([COMMAND, "read", FIRST]), best([sys.executable, "-c", "import pandas"])
     print(f"--help: {best([COMMAND, '--help']):.2f} s")
     print(f"read: {read:.2f} s, {read / pandas:.2f} times the import of pandas")
-    short, long = (fit_seconds(simulated_days(count))[0] for count in (200, 2000))
-    print(f"2,000 simulated days: {long:.1f} s, {long / short:.1f} times 200 days")
+    short = fit_seconds(simulated_days(200), FIRST)[0]
+    long = fit_seconds(simulated_days(2000), [3, 5, 9] + [np.nan] * 510 + [4])[0]
+    print(f"2,000 simulated days: {long:.1f} s, {long / short:.1f} times 200 days ({short:.1f} s)")
 
 
 if __name__ == "__main__":

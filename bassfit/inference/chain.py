@@ -9,8 +9,9 @@ import jax.numpy as jnp
 from blackjax.adaptation.step_size import dual_averaging_adaptation
 from jax import Array, lax
 
-_JUMP_DEGREES = 8
-_MOST_DOUBLINGS = 7
+from bassfit.inference.jumps import DEGREES
+
+_MOST_DOUBLINGS = 6
 
 
 def run_chain(
@@ -20,8 +21,10 @@ def run_chain(
 
     The chain moves in whitened coordinates x, where position = centre + root x. Before the peak
     the posterior can have separate modes, "about to peak" and "far from it", between which NUTS
-    is slow to cross. So each step also proposes a jump to a point near one of the `landmarks`,
-    and Metropolis's rule accepts or refuses it.
+    is slow to cross. So each step may first jump. Several points were drawn for it from the
+    `clouds`, and one of these `offers` was picked by importance weight. The chain takes it with
+    the odds of their total weight against its own (iterated sampling-importance-resampling). A
+    bid is the log of that total, plus logistic noise.
     """
 
     def placed(x: Array) -> Array:
@@ -33,27 +36,19 @@ def run_chain(
 
     nuts = blackjax.nuts.build_kernel()
     start_tuning, tune, tuned = dual_averaging_adaptation(plan["target"])
-    landmarks, reach = plan["landmarks"], plan["reach"]
-    size = landmarks.shape[1]
-
-    # Drawn ahead, in bulk: a generator inside the loop is slow to compile and to run.
+    (centres, whiteners, heights), size = plan["clouds"], len(plan["start"])
     keys = jax.random.split(jax.random.key(plan["seed"]), room)
-    normal = jax.random.normal(jax.random.key(plan["seed"] + 1), (room, size + _JUMP_DEGREES))
-    uniform = jax.random.uniform(jax.random.key(plan["seed"] + 2), (room, 2))
-    offsets = normal[:, :size] / jnp.sqrt((normal[:, size:] ** 2).mean(axis=1, keepdims=True))
-    proposals = landmarks[(uniform[:, 0] * len(landmarks)).astype(int)] + reach * offsets
 
-    def log_proposal(x: Array) -> Array:
-        distances = ((x - landmarks) ** 2).sum(axis=1) / reach**2
-        return jnp.log((lax.rsqrt(1 + distances / _JUMP_DEGREES) ** (_JUMP_DEGREES + size)).sum())
+    def log_weight(x: Array, log_density: Array) -> Array:
+        distances = ((whiteners * (x - centres)[:, None]).sum(axis=2) ** 2).sum(axis=1)
+        falls = lax.rsqrt(1 + distances / DEGREES) ** (DEGREES + size)
+        return log_density - jnp.log((heights * falls + 1e-300).sum())
 
     def iterate(k: Array, carried: tuple) -> tuple:
         state, tuning, kept = carried
         # The first pass jumps to the start, so that the gradient is compiled in one place less.
-        there = blackjax.nuts.init(jnp.where(k == 0, plan["start"], proposals[k]), density)
-        odds = there.logdensity - log_proposal(there.position)
-        odds -= state.logdensity - log_proposal(state.position)
-        jumps = (k == 0) | (jnp.log(uniform[k, 1]) < odds)
+        there = blackjax.nuts.init(jnp.where(k == 0, plan["start"], plan["offers"][k]), density)
+        jumps = (k == 0) | (plan["bids"][k] > log_weight(state.position, state.logdensity))
         state = jax.tree.map(lambda new, old: jnp.where(jumps, new, old), there, state)
 
         is_tuning = k < plan["tune"]

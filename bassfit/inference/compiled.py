@@ -12,11 +12,11 @@ from jax import export, lax
 
 import bassfit.precision  # noqa: F401
 from bassfit.inference.cache import keep_compilations, traced_once
+from bassfit.inference.jumps import CLOUDS
 from bassfit.inference.prior import NAMES
 
 BATCH = 1000  # positions in one call of `evaluate`
-ROOM = 1500  # steps in one call of `run`
-LANDMARKS = 128
+ROOM = 1000  # steps in one call of `run`
 
 type _Shapes = tuple[tuple[str, tuple[int, ...]], ...]
 
@@ -41,10 +41,12 @@ def _compile(kind: str, shapes: _Shapes) -> Compiled:
     size = len(NAMES) + 1 + numbers["pushes"].shape[1]
     plan = {
         **dict.fromkeys(("seed", "tune", "keep"), np.int64(0)),
-        **dict.fromkeys(("target", "step_size", "reach"), np.float64(0)),
+        **dict.fromkeys(("target", "step_size"), np.float64(0)),
         **dict.fromkeys(("centre", "start"), np.zeros(size)),
         "root": np.eye(size),
-        "landmarks": np.zeros((LANDMARKS, size)),
+        "clouds": (np.zeros((CLOUDS, size)), np.zeros((CLOUDS, size, size)), np.zeros(CLOUDS)),
+        "offers": np.zeros((ROOM, size)),
+        "bids": np.zeros(ROOM),
     }
 
     @cache

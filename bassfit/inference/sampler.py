@@ -8,8 +8,10 @@ import jax
 import numpy as np
 
 from bassfit.diffusion.splitting import steps_per_period
-from bassfit.inference.compiled import BATCH, LANDMARKS, compiled_for
+from bassfit.inference.compiled import BATCH, ROOM, compiled_for
 from bassfit.inference.convergence import Convergence, convergence_of
+from bassfit.inference.curve import padded
+from bassfit.inference.jumps import clouds_around
 from bassfit.inference.prior import NAMES, Prior
 from bassfit.inference.problem import Problem
 from bassfit.progress import progress
@@ -24,13 +26,13 @@ class _Effort(NamedTuple):
 
 
 _EFFORTS = (
-    _Effort(0.85, (60, 140), 1),
+    _Effort(0.85, (40, 80, 125), 1),
     _Effort(0.96, (100, 200, 400), 1),
     _Effort(0.99, (200, 400, 800), 3),
 )
 _MOST_LOAD = 250  # twenty times the usual; beyond it a further try would look like a hang
-_LAST_TUNING = 80
-_REACH = 0.55  # of a jump from its landmark, in posterior standard deviations
+_LAST_TUNING = 60
+_CANDIDATES = 8  # for each jump
 
 
 class Sample(NamedTuple):
@@ -114,11 +116,11 @@ class _Chains:
         centre, covariance = seen.mean(axis=0), np.cov(seen.T)
         root = np.linalg.cholesky(covariance + np.diag(1e-4 * np.diag(covariance) + 1e-12))
         whitener = np.linalg.inv(root)
+        clouds = clouds_around((seen - centre) @ whitener.T, self.rng)
         shared = {
             "centre": centre,
             "root": root,
-            "landmarks": (self.rng.choice(seen, LANDMARKS) - centre) @ whitener.T,
-            "reach": np.float64(_REACH),
+            "clouds": tuple(clouds),
             "target": np.float64(target),
             # Tuning looks well above where it starts. Without it, all chains share one size.
             "step_size": np.float64(self.step_size / 4 if tune else self.step_size),
@@ -131,6 +133,15 @@ class _Chains:
         ]
 
         def one(plan: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+            rng, count = np.random.default_rng(plan["seed"]), tune + keep
+            points = clouds.draw(rng, -(-count * _CANDIDATES // BATCH) * BATCH)
+            fits = np.nan_to_num(self.evaluate(centre + points @ root.T)[0], nan=-np.inf)
+            logs = (fits - np.log(clouds.parts(points).sum(axis=0)))[: count * _CANDIDATES]
+            logs = logs.reshape(count, _CANDIDATES)
+            picked = (logs + rng.gumbel(size=logs.shape)).argmax(axis=1)
+            offers = points[_CANDIDATES * np.arange(count) + picked]
+            bids = np.logaddexp.reduce(logs, axis=1) + rng.logistic(size=count)
+            plan = {**plan, "offers": padded(offers, ROOM), "bids": padded(bids, ROOM)}
             return jax.device_get(self.compiled.run(plan, self.numbers))
 
         with ThreadPoolExecutor(min(CHAINS, os.cpu_count() or 1)) as pool:

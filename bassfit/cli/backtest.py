@@ -3,7 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, sales_and_spec_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+from bassfit.cli.outputs import add_output, check_output, deliver_check
 from bassfit.cli.portfolio import add_scheduler
 
 _FILES = ("backtest.csv", "backtest.html")
@@ -26,7 +26,6 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.report.page import sections_html
     from bassfit.validation.backtest import backtest
 
     sales, spec = sales_and_spec_from(args)
@@ -38,7 +37,5 @@ def run(args: argparse.Namespace) -> None:
         client=args.scheduler,
         model=spec,
     )
-    read = " ".join((f"Read {sales.describe()}.", *sales.notes))
-    page = sections_html(f"Backtest of {sales.name}", read, [result._section()])
-    files = dict(zip(_FILES, (csv_text(result.to_frame()), page), strict=True))
-    deliver(args, files, f"{read}\n\n{result!r}", {"summary": result.summary().to_dict("records")})
+    facts = {"summary": result.summary().to_dict("records")}
+    deliver_check(args, _FILES, "Backtest of", sales, result, facts)

@@ -3,7 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, fit_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+from bassfit.cli.outputs import add_output, check_output, deliver_check
 
 _FILES = ("networks.csv", "networks.html")
 
@@ -32,13 +32,9 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.report.page import sections_html
     from bassfit.validation.networks import network_corrections
 
     fit = fit_from(args)
     result = network_corrections(fit, args.compare, horizon=args.horizon)
-    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
-    page = sections_html(f"Networks and {fit.sales.name}", read, [result._section()])
-    files = dict(zip(_FILES, (csv_text(result.to_frame()), page), strict=True))
     facts = {"estimates": result.to_frame().to_dict("records")}
-    deliver(args, files, f"{read}\n\n{result!r}", facts)
+    deliver_check(args, _FILES, "Networks and", fit.sales, result, facts)

@@ -14,6 +14,8 @@ from bassfit.files import check_writable, write_files
 if TYPE_CHECKING:
     import pandas as pd
 
+    from bassfit.sales.series import Sales
+
 
 def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
@@ -46,6 +48,23 @@ def deliver(
     message = f"{text}\n\nWrote {', '.join(files)} in {args.out}"
     encoding = sys.stdout.encoding or "utf-8"
     print(message.encode(encoding, "replace").decode(encoding))
+
+
+def deliver_check(
+    args: argparse.Namespace,
+    names: tuple[str, str],
+    title: str,
+    sales: "Sales",
+    result: Any,
+    facts: dict[str, Any],
+) -> None:
+    """Deliver a result about `sales` as its table and a page of its own, under the two `names`."""
+    from bassfit.report.page import sections_html
+
+    read = " ".join((f"Read {sales.describe()}.", *sales.notes))
+    page = sections_html(f"{title} {sales.name}", read, [result._section()])
+    files = dict(zip(names, (csv_text(result.to_frame()), page), strict=True))
+    deliver(args, files, f"{read}\n\n{result!r}", facts)
 
 
 def csv_text(frame: "pd.DataFrame") -> str:

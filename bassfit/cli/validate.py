@@ -3,7 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, fit_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+from bassfit.cli.outputs import add_output, check_output, deliver_check
 
 _FILES = ("validation.csv", "validation.html")
 
@@ -28,18 +28,14 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.report.page import sections_html
     from bassfit.validation.validate import checked_refits, validate
 
     checked_refits(args.refits)
     fit = fit_from(args)
     result = validate(fit, refits=args.refits)
-    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
-    page = sections_html(f"Validation of {fit.sales.name}", read, [result._section()])
-    files = dict(zip(_FILES, (csv_text(result.to_frame()), page), strict=True))
     facts = {
         "sentence": result.sentence,
         "quantities": result.to_frame().to_dict("records"),
         "traits": result.traits.reset_index().to_dict("records"),
     }
-    deliver(args, files, f"{read}\n\n{result!r}", facts)
+    deliver_check(args, _FILES, "Validation of", fit.sales, result, facts)

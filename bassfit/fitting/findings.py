@@ -33,7 +33,7 @@ def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     rises = few.rises(problem, problem.steps)
     log_trend = smoothed(problem.history, rises, few).log_trend
     peak = peak_of(problem, few, log_trend, seed)
-    after = _quantities(problem, draws, peak, word_of_mouth(problem, few))
+    after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
     before = _prior_quantities(problem, len(few.parameters), seed) if problem.steps else after
     peaked = float(np.mean(peak.position < problem.steps - 1))
 
@@ -88,7 +88,7 @@ def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.n
     level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]
     draws = draws._replace(log_remaining=level - rises.sum(axis=0) + np.log(problem.unit))
     peak = peak_of(problem, draws, log_trend + level, seed)
-    return _quantities(problem, draws, peak, word_of_mouth(problem, draws))
+    return _quantities(problem, draws, peak, word_of_mouth(problem, draws, rises))
 
 
 def _decider(

@@ -63,9 +63,10 @@ def peak_of(
     return Peak(position, np.exp(np.minimum(height, 300.0)))
 
 
-def word_of_mouth(problem: Problem, draws: Draws) -> np.ndarray:
-    """The share of the adoption so far that came through adopters."""
-    rises = draws.rises(problem, problem.steps or PRELAUNCH_PERIODS)
+def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarray:
+    """The share of the adoption so far that came through adopters, given the history's `rises`."""
+    if not problem.steps:
+        rises = draws.rises(problem, PRELAUNCH_PERIODS)
     own = driven_rates(draws.rates, draws.effects, problem.pushes(len(rises)))[..., 0]
     shares = np.exp(log_shares(rises))
     return (shares * np.clip(1 - own / rises, 0, 1)).sum(axis=0) / shares.sum(axis=0)

@@ -51,8 +51,7 @@ def sample(problem: Problem, seed: int) -> Sample:
         label = "Sampling" if attempt == 1 else "Sampling again, with more care"
         with progress(label, len(effort.windows) + effort.thinning) as advance:
             for window in effort.windows:
-                positions = chains.run(seen, effort.target, window, 0)["positions"]
-                seen = positions[:, window // 4 :].reshape(-1, positions.shape[-1])
+                seen = chains.warm_up(seen, effort.target, window)
                 advance()
             chains.run(seen, effort.target, _LAST_TUNING, 1)
             runs = []
@@ -110,6 +109,11 @@ class _Chains:
         order = np.argsort(-(fits + self.rng.gumbel(size=count)))
         self.starts = points[order[:CHAINS]]
         return points[order[:40]]
+
+    def warm_up(self, seen: np.ndarray, target: float, window: int) -> np.ndarray:
+        """Tune for `window` steps, and pool what the chains saw after the first quarter."""
+        positions = self.run(seen, target, window, 0)["positions"]
+        return positions[:, window // 4 :].reshape(-1, positions.shape[-1])
 
     def run(self, seen: np.ndarray, target: float, tune: int, keep: int) -> dict[str, np.ndarray]:
         """Move every chain on, in coordinates that make the points `seen` round."""

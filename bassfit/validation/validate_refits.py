@@ -47,8 +47,7 @@ def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool
     seen = chains.promising_points(problem.prior)
     for attempt, target in enumerate(_TARGETS, start=1):
         for window in _WINDOWS[attempt - 1 :]:
-            positions = chains.run(seen, target, window, 0)["positions"]
-            seen = positions[:, window // 4 :].reshape(-1, positions.shape[-1])
+            seen = chains.warm_up(seen, target, window)
         run = chains.run(seen, target, _LAST_TUNING, _DRAWS)
         positions, diverging = (run[name][:, _LAST_TUNING:] for name in ("positions", "diverging"))
         seen = positions.reshape(CHAINS * _DRAWS, -1)

@@ -1,6 +1,5 @@
 """Running independent jobs on local cores or on a Dask cluster."""
 
-import hashlib
 import multiprocessing
 import os
 import sys
@@ -8,14 +7,13 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from itertools import islice
 from numbers import Integral
-from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, NamedTuple
 
 from bassfit.errors import BassfitError
+from bassfit.version import source_digest
 
 _CONNECTING_SECONDS = 10
 _MOST_THREADS = 8  # a fit holds the GIL for up to a tenth of its time, so more would queue for it
@@ -213,16 +211,6 @@ def check_workers(client: Any, count: int | None = None) -> None:
 def local_cores() -> int:
     """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@cache
-def source_digest() -> str:
-    """Changes with any of bassfit's code or stored priors, which its version number need not."""
-    package, digest = Path(__file__).parent, hashlib.sha256()
-    for path in sorted(package.rglob("*"), key=Path.as_posix):
-        if path.suffix in (".py", ".json", ".npz") and path.is_file():
-            digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
-    return digest.hexdigest()
 
 
 def _connected(address: str) -> Any:

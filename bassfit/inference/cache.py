@@ -15,6 +15,7 @@ from jax.experimental.compilation_cache import compilation_cache
 
 from bassfit.errors import BassfitError
 from bassfit.files import write_files
+from bassfit.version import source_digest
 
 _DIGEST_BYTES = 32
 
@@ -62,10 +63,5 @@ def traced_once(name: str, trace: Callable[[], export.Exported]) -> export.Expor
 
 @cache
 def _code_version() -> str:
-    package = Path(__file__).parent.parent
-    digest = hashlib.sha256()
-    for folder in ("inference", "diffusion"):
-        for path in sorted((package / folder).glob("*.*")):
-            digest.update(path.read_bytes())
     libraries = [version(name) for name in ("jax", "jaxlib", "pymc", "pytensor", "blackjax")]
-    return f"{digest.hexdigest()} {libraries} {jax.default_backend()}"
+    return f"{source_digest()} {libraries} {jax.default_backend()}"

@@ -15,7 +15,7 @@ import numpy as np
 from bassfit.files import PathLike, check_writable, write_files
 from bassfit.inference.spec import ModelSpec
 from bassfit.sales.series import Sales
-from bassfit.workers import source_digest
+from bassfit.version import source_digest
 
 FORMAT = 1
 

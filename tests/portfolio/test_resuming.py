@@ -102,7 +102,7 @@ def test_other_code_redoes_everything(fitted, tmp_path, monkeypatch):
 
 def test_the_digest_follows_the_code_and_not_its_place(tmp_path):
     def digest(folder):
-        code = "from bassfit.workers import source_digest; print(source_digest())"
+        code = "from bassfit.version import source_digest; print(source_digest())"
         return subprocess.check_output([sys.executable, "-c", code], cwd=folder)
 
     first, second = tmp_path / "first", tmp_path / "second"

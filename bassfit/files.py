@@ -6,7 +6,7 @@ import uuid
 from collections.abc import Mapping
 from pathlib import Path
 
-from bassfit.errors import BassfitError
+from bassfit.errors import BassfitError, cause_of
 
 type PathLike = str | os.PathLike[str]
 
@@ -45,5 +45,4 @@ def spreadsheet_text(text: str) -> str:
 
 
 def _cannot_write(path: Path, error: OSError) -> BassfitError:
-    cause = (error.strerror or str(error)).lower()
-    return BassfitError(f"{path}: cannot write there ({cause}). Choose another place.")
+    return BassfitError(f"{path}: cannot write there ({cause_of(error)}). Choose another place.")

@@ -1,6 +1,7 @@
-"""Numbers as people say them."""
+"""Numbers, lists and quotations as people say them."""
 
 import math
+from collections.abc import Sequence
 
 _LARGE = ((1e12, "trillion"), (1e9, "billion"), (1e6, "million"))
 
@@ -21,3 +22,17 @@ def amount(value: float, digits: int = 3) -> str:
 def counted(number: int, noun: str) -> str:
     """1 month, 1,200 months."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def quoted(text: object) -> str:
+    """A user's text, shortened, on one line and without terminal control codes."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in str(text)[:61])
+    return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """a, b and c; or the first few and a count of the rest."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))

@@ -1,7 +1,6 @@
 """Running independent jobs on local cores or on a Dask cluster."""
 
 import multiprocessing
-import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,6 +10,8 @@ from itertools import islice
 from numbers import Integral
 from queue import SimpleQueue
 from typing import Any, NamedTuple
+
+from joblib import cpu_count
 
 from bassfit.errors import BassfitError
 from bassfit.version import source_digest
@@ -178,7 +179,7 @@ def workers_for(client: Any = None, count: int | None = None, jobs: int = 0) -> 
     """
     check_workers(client, count)
     if client is None:
-        count = int(count or local_cores())
+        count = int(count or cpu_count())
         many = count > _MOST_THREADS and jobs > _MOST_THREADS * count
         yield (_Processes if many else Workers)(count)
     elif isinstance(client, str):
@@ -206,11 +207,6 @@ def check_workers(client: Any, count: int | None = None) -> None:
         )
     if client.status != "running":
         raise BassfitError("the Dask client is not connected. Make a new one.")
-
-
-def local_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _connected(address: str) -> Any:

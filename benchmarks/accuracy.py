@@ -22,8 +22,8 @@ from launches import (
 
 import bassfit
 from bassfit.fitting.past_launches import with_prior
-from bassfit.inference.own_prior import family_prior
-from bassfit.inference.prior import Prior
+from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.sampling.own_prior import family_prior
 
 
 def score_bassfit(case: Case, method: str, prior: Prior) -> list[dict]:

@@ -17,9 +17,9 @@ import numpy as np
 import pandas as pd
 
 import bassfit
-from bassfit.fitting.adoptions_record import read_record
-from bassfit.inference.adoptions import prior
-from bassfit.inference.adoptions.shuffling import shuffle_test
+from bassfit.adoptions.record import read_record
+from bassfit.adoptions.sampling import prior
+from bassfit.adoptions.sampling.shuffling import shuffle_test
 
 SURVEY_ENDS = {"medical_innovation": 17, "brazilian_farmers": 19, "korean_family_planning": 10}
 

@@ -24,6 +24,7 @@ from calibration_histories import from_consumers, from_model
 from scipy import stats
 
 import bassfit
+from bassfit.fitting.result import solution_of
 
 BINS = 10
 _COMPILING = 30  # seconds more for the first fit
@@ -47,8 +48,8 @@ def ranked(history, seed, **settings):
         warnings.simplefilter("ignore", bassfit.ConvergenceWarning)  # counted, and kept
         fit = bassfit.fit(history.sales, seed, **settings)
     names = ("p", "q", "r", "noise", "drift", "surprises", "repeats")
-    draws = dict(zip(names, fit._draws.parameters.T, strict=True))
-    draws["market_size"] = fit._draws.market_size(fit._problem)
+    draws = dict(zip(names, solution_of(fit).draws.parameters.T, strict=True))
+    draws["market_size"] = solution_of(fit).draws.market_size(solution_of(fit).problem)
     if settings.get("counts"):  # people are whole
         draws["market_size"] = np.round(draws["market_size"])
     if "next_sales" in history.truth:

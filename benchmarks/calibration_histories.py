@@ -11,10 +11,10 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 import bassfit
-from bassfit.inference.level import SHIFT_FACTOR
-from bassfit.inference.prior import NAMES, default_prior
-from bassfit.inference.problem import _PARTIAL_VARIANCE, drift_weights, spike_variance
-from bassfit.inference.spec_prior import prior_for
+from bassfit.inference.model.level import SHIFT_FACTOR
+from bassfit.inference.model.priors.mixture import NAMES, default_prior
+from bassfit.inference.model.problem import _PARTIAL_VARIANCE, drift_weights, spike_variance
+from bassfit.inference.model.spec_prior import prior_for
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
 SOLD = (200, 50_000)  # well inside MARKETS, so that their ends hardly matter

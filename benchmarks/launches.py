@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from learning import Lesson, learn_defaults, lesson_from
 
 from bassfit import ModelSpec, Sales
-from bassfit.inference.learning import Lesson, learn_defaults, lesson_from
-from bassfit.inference.prior import Prior
+from bassfit.inference.model.priors.mixture import Prior
 
 FREQUENCIES = {
     "annual": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week", "daily": "day",

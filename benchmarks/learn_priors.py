@@ -12,12 +12,12 @@ from pathlib import Path
 
 import numpy as np
 from launches import lessons_of, read_launches
+from learning import learn_defaults
 
 import bassfit
-from bassfit.inference.learning import learn_defaults
-from bassfit.inference.prior import NAMES
+from bassfit.inference.model.priors.mixture import NAMES
 
-SHIPPED = Path(bassfit.__file__).parent / "inference" / "default_priors.json"
+SHIPPED = Path(bassfit.__file__).parent / "inference" / "model" / "priors" / "default_priors.json"
 
 
 def main() -> None:

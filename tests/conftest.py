@@ -1,11 +1,13 @@
 from pathlib import Path
 
+import jax
 import matplotlib
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
 import bassfit
+from bassfit.diffusion.degree_steps import stepper
 
 matplotlib.use("Agg")
 
@@ -41,3 +43,46 @@ def true_shares():
         return np.array(found)
 
     return shares
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text, with " / " between lines, or bytes, and give the path."""
+
+    def save(content, name="sales.csv", encoding="utf-8"):
+        if isinstance(content, str):
+            content = (content.replace(" / ", "\n") + "\n").encode(encoding)
+        (tmp_path / name).write_bytes(content)
+        return tmp_path / name
+
+    return save
+
+
+@pytest.fixture
+def read(save):
+    return lambda content, **options: bassfit.read_sales(save(content), **options)
+
+
+@pytest.fixture
+def shown():
+    """Sales in brief: the first period, then each figure; _ for none, 9x3 for a sum of three."""
+
+    def shown(sales):
+        figures = [
+            "_" if value != value else f"{value:.12g}" + (f"x{span}" if span > 1 else "")
+            for value, span in zip(sales.values, sales.spans, strict=True)
+        ]
+        return f"{sales.frequency} {sales.to_frame().period[0]}: {' '.join(figures)}"
+
+    return shown
+
+
+@pytest.fixture(scope="session")
+def degree_rises():
+    """The rise of H = -log S in each period, by the likelihood's steps of the degree equations."""
+
+    def rises(p, q, r, degrees, shares=1.0, steps=2):
+        start, period = stepper(degrees, shares, steps)
+        return jax.lax.scan(period, start, tuple(jax.numpy.broadcast_arrays(p, q, r)))[1]
+
+    return jax.jit(rises, static_argnames="steps")

@@ -8,6 +8,7 @@ from bassfit.cli.outputs import add_output, csv_text, deliver
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
 from bassfit.errors import BassfitError
 from bassfit.files import check_writable
+from bassfit.section import section_of
 
 _FILES = ("rates.csv", "adoptions.html")
 _READING = ("start", "end", "every", "node", "time", "dayfirst")
@@ -48,20 +49,20 @@ def run(args: argparse.Namespace) -> None:
     _check_output(args)
     network = network_from(args.edges, args)
 
-    from bassfit.fitting.adoptions_record import read_record
-    from bassfit.networks.builders import checked_seed
+    from bassfit.adoptions.record import read_record
+    from bassfit.checks import checked_seed
 
     seed = checked_seed(args.seed)
     record = read_record(network, args.times, **{name: getattr(args, name) for name in _READING})
 
-    from bassfit.fitting.adoptions import fit_record
-    from bassfit.fitting.adoptions_sentences import trust_sentence
+    from bassfit.adoptions.fit import fit_record
+    from bassfit.adoptions.sentences import trust_sentence
     from bassfit.report.page import sections_html
 
     fit = fit_record(record, seed)
     table = fit.summary()
     subtitle = f"From {Path(args.edges).name} and {Path(args.times).name}"
-    page = sections_html("Adoption on a network", subtitle, [fit._section()])
+    page = sections_html("Adoption on a network", subtitle, [section_of(fit)])
     contents = (csv_text(table.reset_index(names="quantity")), page)
     facts = {
         "unit": fit.unit,

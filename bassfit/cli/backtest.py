@@ -26,7 +26,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.validation.backtest import backtest
+    from bassfit.validation.backtest.run import backtest
 
     sales, spec = sales_and_spec_from(args)
     result = backtest(

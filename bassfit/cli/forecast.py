@@ -10,7 +10,7 @@ from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
-    from bassfit.fitting.section import Presented
+    from bassfit.section import Presented
 
 FILES = ("forecast.csv", "fit.nc", "report.html")
 
@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> int | None:
 
     import bassfit
     from bassfit.fitting.forecast import checked_horizon
-    from bassfit.inference.plan import checked_plan
+    from bassfit.inference.model.plan import checked_plan
 
     checked_horizon(args.horizon)
     checked_plan(args.what_if)
@@ -72,8 +72,9 @@ def run(args: argparse.Namespace) -> int | None:
 
 def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Presented]") -> None:
     from bassfit.fitting.facts import facts_of
+    from bassfit.fitting.result import solution_of
     from bassfit.fitting.storage import fit_bytes
-    from bassfit.fitting.trust import trust_sentence
+    from bassfit.fitting.text.trust import trust_sentence
     from bassfit.report.page import report_html
 
     forecast = fit.forecast(args.horizon)
@@ -84,7 +85,10 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
         planned["what_if.csv"] = csv_text(what_if.to_frame())
         facts["what_if"] = what_if.summary().to_dict("index")
 
-    contents: list[str | bytes] = [csv_text(forecast.to_frame()), fit_bytes(fit)]
+    contents: list[str | bytes] = [
+        csv_text(forecast.to_frame()),
+        fit_bytes(solution_of(fit), fit.idata),
+    ]
     contents.append(report_html(fit, forecast, extras))
     text = "\n\n".join(map(repr, (fit, forecast, *extras)))
     deliver(args, dict(zip(FILES, contents, strict=True)) | planned, text, facts)

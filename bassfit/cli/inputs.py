@@ -10,7 +10,7 @@ from bassfit.errors import BassfitError
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
-    from bassfit.inference.spec import ModelSpec
+    from bassfit.inference.model.spec import ModelSpec
     from bassfit.sales.series import Sales
 
 _HDF5 = b"\x89HDF"
@@ -24,8 +24,9 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 
 def fit_from(args: argparse.Namespace) -> "Fit":
     """The saved fit, or a new one. Whether it converged is for the caller to say."""
-    from bassfit.fitting.fit import checked_seed, fit_problem
-    from bassfit.inference.problem import pose
+    from bassfit.checks import checked_seed
+    from bassfit.fitting.fit import fit_problem
+    from bassfit.inference.model.problem import pose
 
     if not _is_saved_fit(args.file):
         return fit_problem(pose(*sales_and_spec_from(args)), args.seed or 0)
@@ -46,7 +47,7 @@ def sales_and_spec_from(args: argparse.Namespace) -> tuple["Sales", "ModelSpec"]
 
 
 def _saved_fit(args: argparse.Namespace) -> "Fit":
-    from bassfit.fitting.storage import load
+    from bassfit.fitting.result import load
 
     if given := [*reading_options(args), *model_options(args)]:
         raise BassfitError(

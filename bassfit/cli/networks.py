@@ -32,7 +32,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.validation.networks import network_corrections
+    from bassfit.validation.networks.run import network_corrections
 
     fit = fit_from(args)
     result = network_corrections(fit, args.compare, horizon=args.horizon)

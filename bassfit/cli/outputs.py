@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from bassfit.errors import BassfitError
 from bassfit.files import check_writable, write_files
+from bassfit.section import section_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ def deliver_check(
     from bassfit.report.page import sections_html
 
     read = " ".join((f"Read {sales.describe()}.", *sales.notes))
-    page = sections_html(f"{title} {sales.name}", read, [result._section()])
+    page = sections_html(f"{title} {sales.name}", read, [section_of(result)])
     files = dict(zip(names, (csv_text(result.to_frame()), page), strict=True))
     deliver(args, files, f"{read}\n\n{result!r}", facts)
 

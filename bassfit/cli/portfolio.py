@@ -61,10 +61,10 @@ def run(args: argparse.Namespace) -> int:
                 f"--{name} is for one series. Leave it out, and run `bassfit {name}` on one."
             )
 
-    from bassfit.fitting.trust import ConvergenceWarning
-    from bassfit.portfolio.result import FILES, PLAN_FILE
+    from bassfit.fitting.text.trust import ConvergenceWarning
+    from bassfit.portfolio.result import FILES, PLAN_FILE, facts_of, files_of, overview_of
     from bassfit.portfolio.run import FailedSeriesWarning, forecast_portfolio
-    from bassfit.sales.phrases import quoted
+    from bassfit.wording import quoted
 
     check_output(args, (*FILES, PLAN_FILE))
     with warnings.catch_warnings():
@@ -83,11 +83,11 @@ def run(args: argparse.Namespace) -> int:
             **model_options(args),
             **reading_options(args),
         )
-    deliver(args, result._files(), repr(result), result._facts() if args.json else {})
+    deliver(args, files_of(result), repr(result), facts_of(result) if args.json else {})
 
     remarks = [f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items()]
     if result.unconverged:
-        remarks.append(result._overview.doubt_sentence())
+        remarks.append(overview_of(result).doubt_sentence())
     if result.resumed:
         remarks.insert(0, f"{result.resumed:,} series came from an earlier run in {args.out}")
     for remark in remarks:

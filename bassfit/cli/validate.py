@@ -28,7 +28,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
 
-    from bassfit.validation.validate import checked_refits, validate
+    from bassfit.validation.recovery.run import checked_refits, validate
 
     checked_refits(args.refits)
     fit = fit_from(args)

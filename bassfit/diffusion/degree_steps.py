@@ -7,12 +7,10 @@ second order, stays positive at any rates, and never subtracts nearly equal numb
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
-import jax
 import jax.numpy as jnp
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 import bassfit.precision  # noqa: F401
@@ -25,29 +23,6 @@ class _Neighbours(NamedTuple):
     contagious: Array
     recovered: Array
     mix: Array  # the degree distribution among non-adopters
-
-
-@partial(jax.jit, static_argnames="steps")
-def hazard_increments(
-    p: ArrayLike,
-    q: ArrayLike,
-    r: ArrayLike,
-    degrees: ArrayLike,
-    shares: ArrayLike = 1.0,
-    *,
-    steps: int = 2,
-) -> Array:
-    """The rise of H = -log S in each unit period from launch.
-
-    Args:
-        p, q, r: the rates in each period. They are broadcast, so one of them must be a vector.
-        degrees: one number for a regular tree (2 for the ring), or all the degrees that occur.
-        shares: the part of the nodes that has each of the degrees.
-        steps: the steps in a period. The error falls with their square.
-    """
-    p, q, r = jnp.broadcast_arrays(*(jnp.asarray(x, jnp.float64) for x in (p, q, r)))
-    start, period = stepper(degrees, shares, steps)
-    return lax.scan(period, start, (p, q, r))[1]
 
 
 def stepper(degrees: ArrayLike, shares: ArrayLike, steps: int = 2) -> tuple[Any, Callable]:

@@ -3,13 +3,13 @@
 from typing import Any
 
 from bassfit.fitting.forecast import Forecast
-from bassfit.fitting.result import Fit
-from bassfit.fitting.sentences import assumptions
-from bassfit.sales.calendar import labels
+from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.text.sentences import assumptions
+from bassfit.periods.calendar import labels
 
 
 def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
-    problem, summary = fit._problem, fit.summary()
+    problem, summary = solution_of(fit).problem, fit.summary()
     first, last = labels(fit.sales.periods[[0, -1]])
     peak = {
         key: labels(problem.periods(int(time) - 1, int(time)))[0]
@@ -26,7 +26,7 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
         },
         "notes": assumptions(problem, len(forecast.periods)),
         "summary": summary.to_dict("index"),
-        "peak_period": {**peak, "chance_passed": fit._findings.peaked},
+        "peak_period": {**peak, "chance_passed": solution_of(fit).findings.peaked},
         "convergence": {"converged": fit.convergence.converged, **fit.convergence._asdict()},
         "forecast": forecast.to_frame().to_dict("records"),
     }

@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassfit.inference.curve import log_sales_shares
-from bassfit.inference.level import POSITIVE
-from bassfit.inference.milestones import Peak, peak_of, word_of_mouth
-from bassfit.inference.posterior import Draws
-from bassfit.inference.prior import NAMES
-from bassfit.inference.problem import Problem
-from bassfit.inference.smoother import smoothed
+from bassfit.inference.model.curve import log_sales_shares
+from bassfit.inference.model.level import POSITIVE
+from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
+from bassfit.inference.prediction.smoother import smoothed
 
 _THINNING = 3
 _QUANTILES = (10, 50, 90)

@@ -1,17 +1,17 @@
 """`fit`: sales in, a posterior out."""
 
 import inspect
-from numbers import Integral
 from typing import Any
 
-from bassfit.errors import BassfitError
+from bassfit.checks import checked_seed
 from bassfit.files import PathLike
 from bassfit.fitting.result import Fit
-from bassfit.fitting.trust import warn_if_unconverged
-from bassfit.inference.graph_fit import sample_on_graph
-from bassfit.inference.problem import Problem, pose
-from bassfit.inference.sampler import sample
-from bassfit.inference.spec import ModelSpec, spec_from
+from bassfit.fitting.solution import Solution
+from bassfit.fitting.text.trust import warn_if_unconverged
+from bassfit.inference.model.problem import Problem, pose
+from bassfit.inference.model.spec import ModelSpec, spec_from
+from bassfit.inference.sampling.graph_fit import sample_on_graph
+from bassfit.inference.sampling.sampler import sample
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
 
@@ -61,11 +61,5 @@ def sorted_keywords(
 def fit_problem(problem: Problem, seed: int) -> Fit:
     seed = checked_seed(seed)
     if problem.graph is not None:
-        return Fit(*sample_on_graph(problem, seed), seed)
-    return Fit(problem, sample(problem, seed), seed)
-
-
-def checked_seed(seed: Any) -> int:
-    if not isinstance(seed, Integral) or int(seed) < 0:
-        raise BassfitError(f"the seed is {seed!r}, but must be a whole number, zero or more.")
-    return int(seed)
+        return Fit(Solution(*sample_on_graph(problem, seed), seed))
+    return Fit(Solution(problem, sample(problem, seed), seed))

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.fitting.display import forecast_section
-from bassfit.fitting.section import Presented, Section
-from bassfit.inference.problem import Problem
-from bassfit.sales.calendar import PERIODS_PER_YEAR, labels
+from bassfit.fitting.text.display import forecast_section
+from bassfit.inference.model.problem import Problem
+from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
+from bassfit.section import Presented, Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

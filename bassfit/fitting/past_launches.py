@@ -10,13 +10,13 @@ from bassfit.errors import BassfitError
 from bassfit.files import PathLike
 from bassfit.fitting.fit import fit_problem, sorted_keywords
 from bassfit.fitting.result import Fit
-from bassfit.fitting.trust import warn_if_unconverged
-from bassfit.inference.own_prior import evidence_from, family_prior
-from bassfit.inference.prior import Prior, default_prior
-from bassfit.inference.problem import frequency_for, pose_before_launch
-from bassfit.inference.spec import ModelSpec, spec_from
+from bassfit.fitting.text.trust import warn_if_unconverged
+from bassfit.inference.model.priors.mixture import Prior, default_prior
+from bassfit.inference.model.problem import frequency_for, pose_before_launch
+from bassfit.inference.model.spec import ModelSpec, spec_from
+from bassfit.inference.sampling.own_prior import evidence_from, family_prior
+from bassfit.periods.calendar import run_of
 from bassfit.progress import progress
-from bassfit.sales.calendar import run_of
 from bassfit.sales.reader import read_many, read_sales
 from bassfit.sales.series import Sales
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from bassfit.inference.network_names import unbounded_name
-from bassfit.inference.shape import Shape
-from bassfit.inference.spec import ModelSpec
+from bassfit.inference.model.network.names import unbounded_name
+from bassfit.inference.model.network.shape import Shape
+from bassfit.inference.model.spec import ModelSpec
 from bassfit.networks.names import as_network
 
 

@@ -13,17 +13,17 @@ import pandas as pd
 import xarray as xr
 
 from bassfit import __version__
-from bassfit.errors import BassfitError
-from bassfit.files import PathLike, write_files
-from bassfit.fitting.result import Fit
-from bassfit.inference.convergence import Convergence
-from bassfit.inference.prior import Prior
-from bassfit.inference.problem import pose, pose_before_launch
-from bassfit.inference.sampler import Sample
-from bassfit.inference.seasons import Seasons
-from bassfit.inference.shape import Shape
-from bassfit.inference.spec import ModelSpec
-from bassfit.sales.calendar import run_of
+from bassfit.errors import BassfitError, unreadable
+from bassfit.files import PathLike
+from bassfit.fitting.solution import Solution
+from bassfit.inference.model.network.shape import Shape
+from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.model.problem import pose, pose_before_launch
+from bassfit.inference.model.seasons import Seasons
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.sampling.convergence import Convergence
+from bassfit.inference.sampling.sampler import Sample
+from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
 
 FORMAT = 1
@@ -32,17 +32,13 @@ _SETTINGS = "bassfit"
 _POSITIONS = "unconstrained_posterior"
 
 
-def save(fit: Fit, path: PathLike) -> None:
-    write_files({Path(path): fit_bytes(fit)})
-
-
-def fit_bytes(fit: Fit) -> bytes:
-    problem, sample = fit._problem, fit._sample
+def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
+    problem, sample = solution.problem, solution.sample
     seasons = problem.seasons
     settings = {
         "format": FORMAT,
         "written_by": __version__,
-        "seed": fit.seed,
+        "seed": solution.seed,
         "spec": {
             name: value for name, value in problem.spec.to_dict().items() if name != "network"
         },
@@ -53,7 +49,7 @@ def fit_bytes(fit: Fit) -> bytes:
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
         "convergence": sample.convergence._asdict(),
     }
-    tree = fit.idata.copy()
+    tree = idata.copy()
     tree.attrs[_SETTINGS] = json.dumps(settings)
     tree[_POSITIONS] = xr.Dataset(
         {
@@ -69,13 +65,11 @@ def fit_bytes(fit: Fit) -> bytes:
     return bytes(tree.to_netcdf(engine=_ENGINE, encoding=encoding))
 
 
-def load(path: PathLike) -> Fit:
-    """A fit that `Fit.save` or `bassfit forecast` wrote."""
+def read_fit(path: PathLike) -> tuple[Solution, xr.DataTree]:
     try:
         Path(path).open("rb").close()
     except OSError as error:
-        cause = (error.strerror or str(error)).lower()
-        raise BassfitError(f"{path}: cannot read it ({cause}). Check the path.") from error
+        raise unreadable(path, error) from error
     try:
         with xr.open_datatree(Path(path), engine=_ENGINE) as opened:
             tree = opened.load()
@@ -92,7 +86,7 @@ def load(path: PathLike) -> Fit:
     )
 
 
-def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> Fit:
+def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr.DataTree]:
     stored = settings["seasons"]
     mean = np.array(stored["mean"], float)
     covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
@@ -111,9 +105,7 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> Fit:
         {str(name): x.to_numpy() for name, x in tree["sample_stats"].data_vars.items()},
         Convergence(**settings["convergence"]),
     )
-    fit = Fit(problem, sample, settings["seed"])
-    fit.idata = tree.drop_nodes(_POSITIONS)
-    return fit
+    return Solution(problem, sample, settings["seed"]), tree.drop_nodes(_POSITIONS)
 
 
 def _sales_dict(sales: Sales) -> dict[str, Any]:

@@ -3,14 +3,14 @@
 import numpy as np
 import xarray as xr
 
-from bassfit.inference.calendar_cycles import season_design
-from bassfit.inference.level import MISSING
-from bassfit.inference.posterior import Draws, draws_at
-from bassfit.inference.prior import NAMES
-from bassfit.inference.problem import Problem
-from bassfit.inference.sampler import Sample
-from bassfit.inference.smoother import smoothed
-from bassfit.sales.calendar import labels
+from bassfit.inference.model.calendar_cycles import season_design
+from bassfit.inference.model.level import MISSING
+from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.draws import Draws, draws_at
+from bassfit.inference.prediction.smoother import smoothed
+from bassfit.inference.sampling.sampler import Sample
+from bassfit.periods.calendar import labels
 
 _DIMS = ("chain", "draw")
 _CELLS = 400_000  # periods x draws that are smoothed at a time, to bound the memory

@@ -8,15 +8,15 @@ import pandas as pd
 
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.forecast import quantile_columns
-from bassfit.fitting.section import Presented, Section
-from bassfit.fitting.sentences import range_words
-from bassfit.inference.course import course_of, span_of
-from bassfit.inference.milestones import peak_of
-from bassfit.inference.plan import RATES, Action
-from bassfit.inference.posterior import Draws
-from bassfit.inference.predictive import future_sales
-from bassfit.inference.problem import Problem
-from bassfit.sales.calendar import labels
+from bassfit.fitting.text.sentences import range_words
+from bassfit.inference.model.plan import RATES, Action
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.course import course_of, span_of
+from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.future_sales import future_sales
+from bassfit.inference.prediction.milestones import peak_of
+from bassfit.periods.calendar import labels
+from bassfit.section import Presented, Section
 from bassfit.wording import amount, counted
 
 if TYPE_CHECKING:

@@ -1,11 +1,12 @@
 """The paper's networks, and NetworkX graphs."""
 
 from collections.abc import Iterable
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from bassfit.checks import checked_seed, whole_number
 from bassfit.errors import BassfitError
 from bassfit.networks.graphs import Complete, Graph, Lattice
 from bassfit.networks.memory import check_fits
@@ -76,15 +77,3 @@ def from_networkx(graph: Any, weight: str | None = "weight") -> Graph:
     return Graph.from_edges(
         name, labels, np.array(ends), np.array(weights, float), directed=directed
     )
-
-
-def whole_number(name: str, value: Any, least: int = 1) -> int:
-    """`value` as an int. A float such as 1e6 will do."""
-    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not whole or not least <= value < 2**63:
-        raise BassfitError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")
-    return int(value)
-
-
-def checked_seed(seed: Any) -> int:
-    return whole_number("seed", seed, least=0)

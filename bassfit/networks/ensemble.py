@@ -1,6 +1,5 @@
 """Many runs. A run's draws depend only on the seed and its number, however the runs are split."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
+from joblib import cpu_count
 
 from bassfit.errors import BassfitError
 from bassfit.networks import count_chain, percolation
@@ -130,8 +130,7 @@ class Ensemble:
         return result
 
     def _workers(self) -> int:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-        return int(max(1, min(cores or 1, available_bytes() / 2 / working_bytes(self.network))))
+        return int(max(1, min(cpu_count(), available_bytes() / 2 / working_bytes(self.network))))
 
 
 def count_by(times: np.ndarray, t: np.ndarray) -> np.ndarray:

@@ -1,9 +1,9 @@
 """Refusing work that would not fit in memory, before it starts."""
 
-import os
-import re
 from contextlib import suppress
 from pathlib import Path
+
+import psutil
 
 from bassfit.errors import BassfitError
 from bassfit.wording import amount
@@ -12,13 +12,8 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 
 def available_bytes() -> float:
-    """The least that the machine and its container allow; inf where the system does not say."""
-    limits = [float("inf")]
-    with suppress(AttributeError, OSError, ValueError):
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(OSError):
-        free = re.findall(r"MemAvailable: +(\d+)", Path("/proc/meminfo").read_text())
-        limits += [1024 * int(kilobytes) for kilobytes in free]
+    """The least that the machine and its container allow."""
+    limits = [psutil.virtual_memory().available]
     for path in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):
             limits.append(int(Path(path).read_text()))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from bassfit.files import PathLike, check_writable, write_files
-from bassfit.inference.spec import ModelSpec
+from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.series import Sales
 from bassfit.version import source_digest
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike
-from bassfit.inference.spec import ModelSpec, file_settings, spec_in_file
+from bassfit.inference.model.spec import ModelSpec, file_settings, spec_in_file
 
 
 class PortfolioModel(NamedTuple):

@@ -8,10 +8,11 @@ import pandas as pd
 
 from bassfit.fitting.facts import facts_of
 from bassfit.fitting.fit import fit_problem
-from bassfit.inference.problem import pose
-from bassfit.inference.spec import ModelSpec
-from bassfit.sales.calendar import run_of
+from bassfit.inference.model.problem import pose
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
+from bassfit.section import section_of
 
 _ENDS = {"low": "10", "median": "50", "high": "90"}
 
@@ -31,7 +32,7 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
     if spec.plan:
         what_if = fit.what_if(horizon=horizon)
         estimates |= what_if.summary().to_dict("index")
-        said, planned = what_if._section(), what_if.to_frame().to_dict("list")
+        said, planned = section_of(what_if), what_if.to_frame().to_dict("list")
         notes = [*notes, *said.sentences, *said.notes]
     figures = {name: facts["sales"][name] for name in ("frequency", "first", "last", "sold")}
     for name, estimate in estimates.items():

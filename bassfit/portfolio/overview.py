@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bassfit.fitting.display import settings
-from bassfit.fitting.section import Figure, Section
-from bassfit.inference.problem import pose
-from bassfit.inference.spec import ModelSpec
+from bassfit.fitting.text.display import settings
+from bassfit.inference.model.problem import pose
+from bassfit.inference.model.spec import ModelSpec
 from bassfit.portfolio.outlook import Outlook
-from bassfit.sales.phrases import listed, quoted
-from bassfit.wording import amount, counted
+from bassfit.section import Figure, Section
+from bassfit.wording import amount, counted, listed, quoted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,9 @@ import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, spreadsheet_text, write_files
-from bassfit.fitting.section import Presented, Section
 from bassfit.portfolio.overview import Overview
-from bassfit.sales.phrases import listed, quoted
+from bassfit.section import Presented, Section
+from bassfit.wording import listed, quoted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -64,19 +64,10 @@ class Portfolio(Presented):
 
     def save(self, folder: PathLike) -> None:
         """Write forecast.csv, series.csv, the page report.html and any what_if.csv."""
-        write_files({Path(folder) / name: content for name, content in self._files().items()})
+        write_files({Path(folder) / name: content for name, content in files_of(self).items()})
 
     def _section(self) -> Section:
         return self._overview.section()
-
-    def _files(self) -> dict[str, str]:
-        tables = (self.to_frame(), self.summary().reset_index())
-        files = dict(zip(FILES, (*map(_csv, tables), self._overview.page()), strict=True))
-        return files if (planned := self.what_if) is None else files | {PLAN_FILE: _csv(planned)}
-
-    def _facts(self) -> dict[str, Any]:
-        series = [self._row(name) for name in self._names]
-        return {"series": series, "forecast": self.to_frame().to_dict("records")}
 
     def _row(self, name: str) -> dict[str, Any]:
         if not (outlook := self._outlooks.get(name)):
@@ -85,6 +76,21 @@ class Portfolio(Presented):
         status = "ok" if outlook.converged else "unconverged"
         notes = " ".join(outlook.notes)
         return {"series": name, "status": status, **outlook.figures, "notes": notes}
+
+
+def files_of(portfolio: Portfolio) -> dict[str, str]:
+    tables = (portfolio.to_frame(), portfolio.summary().reset_index())
+    files = dict(zip(FILES, (*map(_csv, tables), portfolio._overview.page()), strict=True))
+    return files if (planned := portfolio.what_if) is None else files | {PLAN_FILE: _csv(planned)}
+
+
+def facts_of(portfolio: Portfolio) -> dict[str, Any]:
+    series = [portfolio._row(name) for name in portfolio._names]
+    return {"series": series, "forecast": portfolio.to_frame().to_dict("records")}
+
+
+def overview_of(portfolio: Portfolio) -> Overview:
+    return portfolio._overview
 
 
 def _stacked(frames: dict[str, Any]) -> pd.DataFrame:

@@ -7,25 +7,25 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from bassfit.checks import checked_seed
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike
-from bassfit.fitting.fit import checked_seed, sorted_keywords
+from bassfit.fitting.fit import sorted_keywords
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.fitting.portable import portable
-from bassfit.fitting.trust import ConvergenceWarning
-from bassfit.inference.problem import pose
-from bassfit.inference.spec import ModelSpec, spec_from
+from bassfit.fitting.text.trust import ConvergenceWarning
+from bassfit.inference.model.problem import pose
+from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.portfolio.finished import Finished, digest_of, key_of
 from bassfit.portfolio.model_file import checked_pool, portfolio_model
 from bassfit.portfolio.outlook import Outlook, forecast_series
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.result import Portfolio
 from bassfit.progress import progress
-from bassfit.sales.phrases import quoted
 from bassfit.sales.reader import read_many, read_sales
 from bassfit.sales.series import Sales
-from bassfit.sales.sources import source_name
-from bassfit.wording import counted
+from bassfit.tables.sources import source_name
+from bassfit.wording import counted, quoted
 from bassfit.workers import Workers, check_workers, workers_for
 
 

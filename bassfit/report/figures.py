@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import matplotlib
 from matplotlib.figure import Figure as Canvas
 
-from bassfit.fitting.section import Figure
+from bassfit.section import Figure
 
 _WIDE, _NARROW = (8.0, 3.6), (4.2, 3.4)  # inches; a phone gets its own, or the text would be tiny
 # Text stays text, so that the browser's fonts show any script. The salt makes the file repeatable.

@@ -9,19 +9,19 @@ import jinja2
 
 from bassfit import __version__
 from bassfit.files import PathLike, write_files
-from bassfit.fitting.display import forecast_table, rate_table, settings
 from bassfit.fitting.forecast import Forecast
-from bassfit.fitting.result import Fit
-from bassfit.fitting.section import Presented, Section
-from bassfit.fitting.sentences import (
+from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.text.display import forecast_table, rate_table, settings
+from bassfit.fitting.text.sentences import (
     DECIDERS,
     assumptions,
     reading_sentence,
     statements,
     total_sentence,
 )
-from bassfit.fitting.trust import trust_sentence
+from bassfit.fitting.text.trust import trust_sentence
 from bassfit.report.figures import picture
+from bassfit.section import Presented, Section, section_of
 from bassfit.wording import counted
 
 _TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "year"}
@@ -43,7 +43,7 @@ def write_report(
 
 
 def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:
-    problem, horizon = fit._problem, len(forecast.periods)
+    problem, horizon = solution_of(fit).problem, len(forecast.periods)
     frame, launched = forecast.to_frame(), bool(problem.steps)
     source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
     totals = frame[:0]
@@ -54,7 +54,7 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         sentences=[reading_sentence(problem), *settings(problem)],
         points=assumptions(problem, horizon),
         figures=[("The sales, and their trend without noise or seasons.", fit.plot)] * launched,
-        tables=[rate_table(problem, fit._findings)],
+        tables=[rate_table(problem, solution_of(fit).findings)],
         notes=[trust_sentence(fit.convergence), *_LIMITS],
     )
     return render(
@@ -63,7 +63,7 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         subtitle=source if launched else "Before launch",
         warning=None if fit.convergence.converged else trust_sentence(fit.convergence),
         lead=total_sentence(problem, forecast.draws),
-        statements=statements(problem, fit._findings),
+        statements=statements(problem, solution_of(fit).findings),
         deciders=DECIDERS,
         main_figure=("Four outcomes in five should fall within the paler band.", forecast.plot),
         total_figure=("Everything sold by each date.", partial(forecast.plot, cumulative=True)),
@@ -71,7 +71,7 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         table_is_long=horizon > _LONGEST_OPEN_TABLE,
         totals=forecast_table(totals).rename(columns={"period": every}),
         every=every,
-        sections=[*(result._section() for result in include), how],
+        sections=[*(section_of(result) for result in include), how],
     )
 
 

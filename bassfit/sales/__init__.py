@@ -1,1 +1,1 @@
-"""Files to dated periods."""
+"""A table to a dated series."""

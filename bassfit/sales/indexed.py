@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from bassfit.sales import limits
-from bassfit.sales.entries import Entries
-from bassfit.sales.periods import DAYS, MONTHS, NUMBERS
+from bassfit.periods.label import DAYS, FIRST_YEAR, LAST_YEAR, MONTHS, NUMBERS
+from bassfit.periods.spacing import MONTHS_IN, Spacing, single
+from bassfit.sales.cleaning.entries import Entries
 from bassfit.sales.series import Sales
-from bassfit.sales.spacing import MONTHS_IN, Spacing, single
 
 _UNITS = {"D": "day", "M": "month", "Q": "quarter", "Y": "year"}
 
@@ -32,9 +31,9 @@ def series_entries(series: pd.Series) -> tuple[Entries, Spacing | None] | None:
             spacing = single("day" if code == "D" else "month", starts)
     elif isinstance(index, pd.DatetimeIndex):
         kind, starts = DAYS, index.tz_localize(None).to_numpy("datetime64[D]").astype(np.int64)
-    elif index.dtype.kind in "iu" and index.max() <= limits.LAST_YEAR:
+    elif index.dtype.kind in "iu" and index.max() <= LAST_YEAR:
         kind, starts = NUMBERS, index.to_numpy(np.int64)
-        if index.min() >= limits.FIRST_YEAR:
+        if index.min() >= FIRST_YEAR:
             kind, starts, length = MONTHS, (starts - 1970) * 12, 12
     else:
         return None

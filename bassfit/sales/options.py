@@ -3,20 +3,17 @@
 from dataclasses import dataclass
 
 from bassfit.errors import BassfitError
+from bassfit.periods.options import UNITS, DateOptions
 
 type ColumnName = str | int
 
-UNITS = ("day", "week", "month", "quarter", "year")
-
 
 @dataclass(frozen=True)
-class Options:
+class Options(DateOptions):
     date: ColumnName | None = None
     sales: ColumnName | None = None
     sheet: str | int | None = None
     cumulative: bool | None = None
-    dayfirst: bool | None = None
-    every: str | None = None
     decimal: str | None = None
     drivers: tuple[ColumnName, ...] = ()
     by: ColumnName | None = None

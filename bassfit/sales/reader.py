@@ -8,19 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bassfit.errors import BassfitError
-from bassfit.sales import choice
-from bassfit.sales.assembly import assemble
-from bassfit.sales.extraction import entries_of
-from bassfit.sales.grid import as_typed
+from bassfit.errors import BassfitError, Refusal
+from bassfit.matching import plain
+from bassfit.sales.cleaning.assembly import assemble
 from bassfit.sales.indexed import as_series, series_entries
+from bassfit.sales.layout import choice
+from bassfit.sales.layout.extraction import entries_of
+from bassfit.sales.layout.regions import Table, find_tables
+from bassfit.sales.layout.rows import Rows
 from bassfit.sales.options import ColumnName, Options
-from bassfit.sales.phrases import Refusal, quoted
-from bassfit.sales.rows import Rows
 from bassfit.sales.series import Sales
-from bassfit.sales.sources import is_file, open_grids, source_name
-from bassfit.sales.tables import Table, find_tables
-from bassfit.sales.vocabulary import only_total, plain
+from bassfit.sales.vocabulary import only_total
+from bassfit.tables.grid import as_typed
+from bassfit.tables.sources import is_file, open_grids, source_name
+from bassfit.wording import quoted
 
 
 def read_sales(
@@ -55,7 +56,9 @@ def read_sales(
     >>> read_sales(pd.Series([3, 5, 9], index=[2022, 2023, 2024])).frequency
     'year'
     """
-    options = Options(date, sales, sheet, cumulative, dayfirst, every, decimal, _names(drivers))
+    options = Options(
+        date, sales, sheet, cumulative, decimal, _names(drivers), dayfirst=dayfirst, every=every
+    )
     source = source_name(path_or_frame)
     if isinstance(path_or_frame, Sales):
         return _again(path_or_frame, options)

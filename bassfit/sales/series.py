@@ -6,7 +6,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
-from bassfit.sales.calendar import Frequency, frequency_of, labels
+from bassfit.periods.calendar import Frequency, frequency_of, labels
 from bassfit.wording import counted
 
 # The CSV column that carries `spans`, and the word in it that stands for `opening_total`.

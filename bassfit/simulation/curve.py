@@ -9,7 +9,7 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from bassfit.diffusion import complete, degrees, lattice
-from bassfit.inference.network_names import unbounded_name
+from bassfit.inference.model.network.names import unbounded_name
 from bassfit.networks import mean
 from bassfit.networks.ensemble import Layout, batch_size, check_size, layout_of
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bassfit.checks import whole_number
 from bassfit.errors import BassfitError
-from bassfit.networks.builders import whole_number
 from bassfit.networks.ensemble import Ensemble, count_by, working_bytes
 from bassfit.networks.graphs import Lattice, Network
 from bassfit.networks.memory import check_fits

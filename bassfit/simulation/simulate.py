@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bassfit.checks import checked_seed, whole_number
 from bassfit.errors import BassfitError
-from bassfit.networks.builders import checked_seed, whole_number
 from bassfit.networks.draws import Scenario
 from bassfit.networks.ensemble import Ensemble, check_size, round_down
 from bassfit.networks.graphs import Network

@@ -1,1 +1,1 @@
-"""Checks of a forecast against what followed."""
+"""Checks of a fit."""

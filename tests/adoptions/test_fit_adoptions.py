@@ -10,10 +10,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import bassfit
+from bassfit.adoptions.record import read_record
+from bassfit.adoptions.sampling import sampler
+from bassfit.adoptions.sampling.shuffling import shuffle_test
 from bassfit.cli.main import main
-from bassfit.fitting.adoptions_record import read_record
-from bassfit.inference.adoptions import sampler
-from bassfit.inference.adoptions.shuffling import shuffle_test
 
 DATA = Path(__file__).parents[2] / "data"
 RATES = {"p": 0.01, "q": 0.6, "r": 0.4}

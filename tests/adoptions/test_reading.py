@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import bassfit
 from bassfit import BassfitError
-from bassfit.fitting.adoptions_record import read_record
+from bassfit.adoptions.record import read_record
 
 INF = np.inf
 NAMES = ["ann", "bob", "cy", "dee"]

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 import bassfit
+from bassfit import compilation_cache as cache
 from bassfit.cli.main import main
-from bassfit.inference import cache, sampler
+from bassfit.inference.sampling import sampler
 
 COMMAND = Path(sys.executable).with_name("bassfit")
 SALES = "month,units\n2024-01,3\n2024-02,5\n2024-03,9\n2024-04,16\n"

@@ -6,7 +6,6 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import bassfit
-from bassfit.diffusion.degree_steps import hazard_increments
 from bassfit.diffusion.degrees import adopted_share
 
 MIXED = np.array([0.0, 1, 2, 5, 40]), np.array([0.1, 0.2, 0.4, 0.28, 0.02])
@@ -54,12 +53,12 @@ def test_the_ring_without_recovery_has_a_closed_form():
 
 
 @pytest.mark.parametrize("name", ["ring", "mixed"])
-def test_steps_are_of_second_order_with_changing_rates(name):
+def test_steps_are_of_second_order_with_changing_rates(name, degree_rises):
     rates = np.tile([[0.002], [0.6], [0.15]], 40)
     rates[:, 10:15] *= [[5], [1.5], [0.2]]
     hazard = by_scipy(np.arange(41), lambda t: rates[:, min(int(t), 39)], *CASES[name])
     coarse, fine = (
-        np.abs(np.log(hazard_increments(*rates, *CASES[name], steps=steps) / np.diff(hazard))).max()
+        np.abs(np.log(degree_rises(*rates, *CASES[name], steps=steps) / np.diff(hazard))).max()
         for steps in (2, 4)
     )
     assert coarse < 0.03
@@ -67,12 +66,12 @@ def test_steps_are_of_second_order_with_changing_rates(name):
 
 
 @pytest.mark.parametrize("name", ["ring", "mixed"])
-def test_steps_are_stable_and_differentiable(name):
+def test_steps_are_stable_and_differentiable(name, degree_rises):
     @jax.jit
     @jax.value_and_grad
     def total(rates):
         p, q, r = rates
-        return jax.numpy.log(hazard_increments(p * np.ones(2000), q, r, *CASES[name])).sum()
+        return jax.numpy.log(degree_rises(p * np.ones(2000), q, r, *CASES[name])).sum()
 
     for rates in itertools.product([1e-15, 1e-3, 50], [0, 1, 1e4], [0, 1e-6, 0.5, 1e4]):
         value, gradient = total(np.array(rates, float))

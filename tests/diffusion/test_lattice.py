@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import bassfit
-from bassfit.diffusion import degree_steps, lattice
+from bassfit.diffusion import lattice
 
 
 @pytest.mark.parametrize("shape", [(300, 300), (48, 48, 48)])
@@ -22,10 +22,10 @@ def test_within_a_hundredth_of_the_simulator(shape):
 
 
 @pytest.mark.parametrize("dimensions", [2, 3])
-def test_follows_the_tree_where_loops_cannot_matter(dimensions):
+def test_follows_the_tree_where_loops_cannot_matter(dimensions, degree_rises):
     for rates, periods in (((1e-7, 0.05, 0.02), 20), ((0.01, 0.1, 0.7), 2000)):
         p, q, r = rates
-        tree = degree_steps.hazard_increments(np.full(periods, p), q, r, 2 * dimensions, steps=8)
+        tree = degree_rises(np.full(periods, p), q, r, 2 * dimensions, steps=8)
         found = lattice.hazard_increments(np.arange(periods + 1), *rates, dimensions)
         np.testing.assert_allclose(found, tree, rtol=0.01)
     assert lattice.hazard(7, 0.1, 0, 0, dimensions) == pytest.approx(0.7, rel=1e-4)

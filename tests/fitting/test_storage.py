@@ -7,6 +7,7 @@ import pytest
 
 import bassfit
 from bassfit import BassfitError, ModelSpec
+from bassfit.fitting.result import solution_of
 
 
 def test_a_loaded_fit_is_the_same_and_can_replace_its_file(ipod, tmp_path):
@@ -31,7 +32,7 @@ def test_format_1_still_opens(root):
 def test_damage_is_a_clear_error_and_never_other_draws(ipod, tmp_path):
     ipod.save(tmp_path / "whole.nc")
     whole = (tmp_path / "whole.nc").read_bytes()
-    at = whole.index(ipod._sample.positions[1, 5].tobytes()[:8])
+    at = whole.index(solution_of(ipod).sample.positions[1, 5].tobytes()[:8])
     for content in (
         b"",
         b"period,sales\n",

@@ -1,0 +1,1 @@
+"""Who adopted when, on a known graph."""

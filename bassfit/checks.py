@@ -1,0 +1,18 @@
+"""Checks on the numbers that several functions take."""
+
+from numbers import Integral
+from typing import Any
+
+from bassfit.errors import BassfitError
+
+
+def whole_number(name: str, value: Any, least: int = 1) -> int:
+    """`value` as an int. A float such as 1e6 will do."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or not least <= value < 2**63:
+        raise BassfitError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")
+    return int(value)
+
+
+def checked_seed(seed: Any) -> int:
+    return whole_number("seed", seed, least=0)

@@ -1,0 +1,212 @@
+"""What a fit and a forecast mean, in plain words. Every range holds 80% of the probability."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.fitting.findings import Findings
+from bassfit.inference.model.calendar_cycles import season_design
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
+from bassfit.inference.sampling.graph_correction import TOLERANCE
+from bassfit.periods.calendar import labels
+from bassfit.wording import amount, counted
+
+DECIDERS = {
+    "data": "The data decide this.",
+    "both": "The data and the prior both shape this.",
+    "prior": "The prior decides this more than the data do.",
+    "given": "You set this.",
+}
+_WORTH_SAYING = 0.02
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+class Statement(NamedTuple):
+    topic: str
+    headline: str  # the answer in a few words
+    text: str
+    decided_by: str
+
+
+def statements(problem: Problem, findings: Findings) -> list[Statement]:
+    return [
+        _peak(problem, findings),
+        _market(problem, findings),
+        _word_of_mouth(problem, findings),
+        _influence(problem, findings),
+        *_effects(problem, findings),
+    ]
+
+
+def total_sentence(problem: Problem, draws: np.ndarray) -> str:
+    low, median, high = np.percentile(draws.sum(axis=1), (10, 50, 90), method="inverted_cdf")
+    so_far = f", on top of {amount(problem.sold)} so far" if problem.sold else ""
+    span = f"{'next' if problem.steps else 'first'} {counted(draws.shape[1], problem.period_name)}"
+    expected = f"about {amount(median)} in sales {range_words(low, high)}".strip()
+    return f"In the {span}, expect {expected}{so_far}."
+
+
+def reading_sentence(problem: Problem) -> str:
+    if not problem.steps:
+        return "There are no sales yet, so this rests on the prior and the market size alone."
+    return f"Read {problem.sales.describe()}."
+
+
+def network_notes(problem: Problem) -> list[str]:
+    shape = problem.shape
+    if not shape.errors:
+        return []
+    plain, used, noise = shape.errors
+    note = (
+        f"On the {shape.name}, the equations are off by up to {plain:.3f} of the market, against "
+        f"the simulator at the fitted rates (itself within about {noise:.3f})."
+    )
+    if used != plain:
+        note += f" They were corrected, which leaves {used:.3f}."
+    if used > max(2 * TOLERANCE, 3 * noise):
+        note += " That is large, so take these rates as rough."
+    return [note]
+
+
+def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
+    """What the reader and the model took for granted."""
+    notes = [*problem.sales.notes, *problem.launch.notes]
+    if np.isnan(problem.sales.values).sum() > (problem.sales.spans - 1).sum():
+        notes.append("What sold in the missing periods is left out of all totals.")
+    if problem.counts:
+        notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
+    notes += [*_seasons(problem), *network_notes(problem)]
+    for driver in problem.drivers:
+        if blanks := np.isnan(driver.known[: driver.history]).sum():
+            rule = "the value before" if driver.base else "zero"
+            notes.append(f'"{driver.name}" has {counted(blanks, "blank")}, taken as {rule}.')
+        if note := driver.assumption(problem.sales.periods, horizon):
+            notes.append(note)
+    return notes
+
+
+def _peak(problem: Problem, findings: Findings) -> Statement:
+    """The medians are the summary's. If the peak is likely past, the ranges take that as given."""
+    passed = findings.peaked >= 0.5
+    story = findings.peak.position < (problem.steps - 1 if passed else np.inf)
+
+    def quantiles(values: np.ndarray) -> np.ndarray:
+        median = np.percentile(values, 50, method="inverted_cdf")
+        low, high = np.percentile(values[story], (10, 90), method="inverted_cdf")
+        return np.array([min(low, median), median, max(high, median)])
+
+    times, heights = map(quantiles, findings.peak)
+    low, when, high = (_period(problem, int(time)) for time in times)
+    dates = "" if low == high else f" (80% range {low} to {high})"
+    size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"
+    size = size.strip() + (", with seasons evened out" if _seasons(problem) else "")
+    other = min(findings.peaked, 1 - findings.peaked)
+    if not passed:
+        headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."
+    elif times[1] == 0:
+        headline, text = "At launch", f"Sales peaked at launch, in {when}{dates}, at {size}."
+    else:
+        headline, text = f"Passed, {when}", f"Sales have peaked, in {when}{dates}, at {size}."
+    if other >= _WORTH_SAYING:
+        rival = "a higher peak is still to come" if passed else "the peak has already passed"
+        text += f" The chance that {rival} is {_percent(other)}."
+    deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
+    return Statement("Peak", headline, text, max(deciders, key=list(DECIDERS).index))
+
+
+def _market(problem: Problem, findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["market_size"]
+    digits = 2 if high > 1.3 * low else 3
+    size = (
+        f"{'about ' * bool(low != high)}{amount(median, digits)} {range_words(low, high)}".strip()
+    )
+    text = (
+        f"The market size is {size}, and {amount(problem.sold) if problem.sold else 'none'} of it "
+        "has sold. It counts everyone who will ever adopt, however late, so plan with the forecast."
+    )
+    if findings.table.loc["repeats", "high"]:
+        text += " Repeat purchases still to come are in the forecast, but not in this figure."
+    return Statement("Market size", amount(median, digits), text, decided_by)
+
+
+def _word_of_mouth(problem: Problem, findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["word_of_mouth"]
+    spread = "" if _percent(low) == _percent(high) else f" ({_percent(low)} to {_percent(high)})"
+    spread = spread.replace("(", "(80% range ")
+    text = f"Word of mouth brought {_percent(median)} of the adoption so far{spread}."
+    if not problem.steps:
+        first = counted(PRELAUNCH_PERIODS, problem.period_name)
+        text = text.replace("brought", "brings").replace("so far", f"in the first {first}")
+    return Statement("Word of mouth", _percent(median).capitalize(), text, decided_by)
+
+
+def _influence(problem: Problem, findings: Findings) -> Statement:
+    median, low, high, decided_by = findings.table.loc["influence"]
+    if np.isinf(median):
+        text = "Adopters stay influential for ever: this is the plain Bass model."
+        return Statement("Influence", "For ever", text, decided_by)
+    length = f"{amount(median, 2)} {problem.period_name}{'s' * (amount(median, 2) != '1')}"
+    text = f"An adopter stays influential for about {length} {range_words(low, high)}".strip() + "."
+    return Statement("Influence", length, text, decided_by)
+
+
+def _effects(problem: Problem, findings: Findings) -> list[Statement]:
+    found = []
+    for driver in problem.drivers:
+        median, low, high, decided_by = findings.table.loc[f"effect of {driver.name}"]
+        rates = {"p": "own adoption (p)", "q": "word of mouth (q)", "both": "both p and q"}
+        change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
+        text = (
+            f'Raising "{driver.name}" {change} multiplies {rates[driver.target]} by '
+            f"{amount(median)} {range_words(low, high, 3)}."
+        )
+        found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
+    return found
+
+
+def _seasons(problem: Problem) -> list[str]:
+    seasons = problem.seasons
+    if not seasons.cycles:
+        return []
+    phases = seasons.cycles[0]
+    periods = problem.periods(problem.steps, problem.steps + phases)
+    design = season_design(periods, seasons.cycles)[:, :phases]
+    closed = seasons.is_closed(design)
+    factors = np.where(closed, np.nan, np.exp(design @ seasons.mean[:phases]))
+
+    def name(at: np.intp) -> str:
+        period = periods[at]
+        if phases == 52:
+            return f"the week of {period.start_time.day} {period.start_time.month_name()}"
+        if phases == 7:
+            return _WEEKDAYS[period.day_of_week]
+        return period.start_time.month_name() if phases == 12 else f"Q{period.quarter}"
+
+    notes = [f"Nothing ever sells in {name(at)}, now or later." for at in np.flatnonzero(closed)]
+    if phases == 7:
+        notes = [note.replace(" in ", " on a ") for note in notes]
+    if np.nanmax(factors) / np.nanmin(factors) > 1.1:
+        best, worst = np.nanargmax(factors), np.nanargmin(factors)
+        notes.append(
+            f"Sales are seasonal, from {factors[worst]:.0%} of the trend ({name(worst)}) to "
+            f"{factors[best]:.0%} ({name(best)})."
+        )
+    return notes
+
+
+def _period(problem: Problem, position: int) -> str:
+    label = labels(problem.periods(position, position + 1))[0]
+    prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
+    return prefix.get(problem.sales.frequency, "") + label
+
+
+def range_words(low: float, high: float, digits: int = 2) -> str:
+    while digits < 4 and 0 < high < low * (1 + 10 ** (1.5 - digits)):
+        digits += 1
+    ends = amount(low, digits), amount(high, digits)
+    return "" if ends[0] == ends[1] else f"(80% range {ends[0]} to {ends[1]})"
+
+
+def _percent(share: float) -> str:
+    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"

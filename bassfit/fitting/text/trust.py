@@ -1,0 +1,31 @@
+"""Whether sampling can be trusted, in words."""
+
+import warnings
+
+from bassfit.inference.sampling.convergence import MOST_DIVERGING, MOST_R_HAT, Convergence
+from bassfit.wording import amount
+
+
+class ConvergenceWarning(UserWarning):
+    """The chains disagree even after further tries, so the intervals may be wrong."""
+
+
+def trust_sentence(convergence: Convergence) -> str:
+    figures = (
+        f"R-hat {convergence.r_hat:.2f}, {amount(convergence.effective_draws, 2)} effective draws, "
+        f"{convergence.diverging:.1%} divergent"
+    )
+    if convergence.converged:
+        return f"Sampling can be trusted: the four chains agree ({figures})."
+    tries = "one long try" if convergence.attempts == 1 else f"{convergence.attempts} tries"
+    return (
+        f"WARNING: sampling did not converge in {tries} ({figures}; it needs "
+        f"R-hat under {MOST_R_HAT} and under {MOST_DIVERGING:.0%} divergent). Do not rely on these "
+        "figures. Check that the sales were read rightly, and loosen any prior or market size that "
+        "they contradict."
+    )
+
+
+def warn_if_unconverged(convergence: Convergence, source: str) -> None:
+    if not convergence.converged:
+        warnings.warn(f"{source}: {trust_sentence(convergence)}", ConvergenceWarning, stacklevel=3)

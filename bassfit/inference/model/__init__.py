@@ -1,0 +1,1 @@
+"""The spec, the likelihood and the PyMC model."""

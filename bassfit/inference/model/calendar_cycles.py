@@ -1,0 +1,32 @@
+"""Which seasons a history can show, and where each period falls in them."""
+
+import numpy as np
+import pandas as pd
+
+from bassfit.periods.calendar import frequency_of
+
+# For each frequency: the phases of each cycle, and the periods that the cycle lasts.
+_CYCLES = {
+    "day": ((7, 7), (52, 365)),
+    "week": ((52, 52),),
+    "month": ((12, 12),),
+    "quarter": ((4, 4),),
+}
+
+
+def cycles_in(periods: pd.Index) -> tuple[int, ...]:
+    """The cycles that have come round again. Within its first round a season looks like trend."""
+    cycles = _CYCLES.get(frequency_of(periods), ())
+    return tuple(phases for phases, length in cycles if len(periods) > length * 1.05)
+
+
+def season_design(periods: pd.Index, cycles: tuple[int, ...]) -> np.ndarray:
+    """periods x phases, with a 1 at each period's phase of each cycle."""
+    blocks = [np.eye(phases)[_phase(periods, phases)] for phases in cycles]
+    return np.hstack([np.zeros((len(periods), 0)), *blocks])
+
+
+def _phase(periods: pd.Index, phases: int) -> np.ndarray:
+    if phases == 52:
+        return np.minimum((periods.asfreq("D", how="end").day_of_year.to_numpy() - 1) // 7, 51)
+    return np.asarray(periods.day_of_week if phases == 7 else periods.asi8 % phases)

@@ -1,0 +1,78 @@
+"""The log-likelihood of a sales history, in JAX: the Bass-SIR curve under a drifting level."""
+
+from collections.abc import Callable
+from functools import cache
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from bassfit.inference.model.curve import driven, rises
+from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter, step
+
+# Of `Problem.numbers`, in the order that `filtered` takes them.
+DATA = ("history", "pushes", "steps", "network", "log_small_market")
+
+
+def filtered(
+    kind: str,
+    parameters: Array,
+    table: Array,
+    pushes: Array,
+    steps: Array,
+    network: Array,
+    log_small_market: Array,
+) -> Array:
+    """The log-likelihood, then the mean and variance of the log of the market that remains.
+
+    Args:
+        kind, network: those of a `Shape`.
+        parameters: p, q, r, noise, drift, surprises, repeats, and then the drivers' effects.
+        table: a row for each period, with the fields of `Period` as columns.
+        pushes: periods x drivers x 3, as `driven` takes them.
+        steps: how many rows count. The rest is padding.
+        log_small_market: the prior is flat in the log of the market's level above this, and
+            falls below it. Otherwise two sales and some zeros would mean a market of two.
+    """
+    rates, scatter = parameters[:3], Scatter(*parameters[3:6])
+    repeats, effects = parameters[6], parameters[7:]
+    steps, room = steps.astype(jnp.int64), len(table)
+    rise = rises(
+        kind, network, lambda k: driven(rates, effects, pushes[k]), jnp.ones(room), steps, room
+    )
+
+    def period(k: Array, state: tuple) -> tuple:
+        hazard, adopted, covered, level, total = state
+        known = Period(*table[k])
+        first = -jnp.exp(-hazard) * jnp.expm1(-rise[k])
+        covered = covered * known.continues + first + repeats * (adopted + first / 2)
+        level, log_density = step(jnp, level, known, jnp.log(covered + 1e-150), scatter)
+        return hazard + rise[k], adopted + first, covered, level, total + log_density
+
+    start = (0.0, 0.0, 0.0, Level(0.0, UNKNOWN_VARIANCE), 0.0)
+    hazard, _, _, level, total = lax.fori_loop(0, steps, period, start)
+    total += jax.nn.log_sigmoid(level.mean - log_small_market)
+    return jnp.stack([total, level.mean - hazard, level.variance])
+
+
+@cache
+def differentiable(kind: str) -> Callable[..., Array]:
+    """`filtered` for one kind of network, with the reverse mode that samplers ask for.
+
+    Loops whose length is data let one compilation serve every history, but they have only a
+    forward mode. With so few parameters it costs about the same.
+    """
+
+    @jax.custom_vjp
+    def bass_sir(parameters: Array, *data: Array) -> Array:
+        return filtered(kind, parameters, *data)
+
+    def forward(parameters: Array, *data: Array) -> tuple[Array, Array]:
+        both = jax.jacfwd(lambda x: (filtered(kind, x, *data),) * 2, has_aux=True)
+        return both(parameters)[::-1]
+
+    def backward(jacobian: Array, pull: Array) -> tuple[Array | None, ...]:
+        return (pull[:, None] * jacobian).sum(axis=0), *[None] * len(DATA)
+
+    bass_sir.defvjp(forward, backward)
+    return bass_sir

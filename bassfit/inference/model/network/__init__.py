@@ -1,0 +1,1 @@
+"""A network's part in the curve."""

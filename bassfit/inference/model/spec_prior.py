@@ -1,0 +1,41 @@
+"""The prior that a spec asks for."""
+
+from bassfit.errors import BassfitError
+from bassfit.inference.model.priors.belief import Belief
+from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.periods.calendar import PERIODS_PER_YEAR
+
+
+def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
+    """`default` or the learnt prior, with the spec's beliefs and switches, per period."""
+
+    def periods_in(unit: str | None, name: str) -> float:
+        if unit in (None, "period", frequency):
+            return 1.0
+        if frequency == "period":
+            raise BassfitError(
+                f"{name} is given in {unit}s, but the periods are plain numbers. Say how long one "
+                "is with --frequency, such as --frequency month."
+            )
+        return PERIODS_PER_YEAR[frequency] / PERIODS_PER_YEAR[str(unit)]
+
+    prior = default
+    if spec.prior:
+        learnt = Prior.from_dict(spec.prior)
+        prior = learnt.stretched(1 / periods_in(spec.prior["frequency"], "the learnt prior"))
+    for name in ("p", "q", "r", "noise", "drift", "repeats"):
+        if isinstance(belief := getattr(spec, name), Belief):
+            per_period = belief.median / periods_in(belief.per, name)
+            prior = prior.believing(name, per_period, belief.spread)
+    if belief := spec.influence:
+        length = belief.median * periods_in(belief.per, "influence")
+        prior = prior.believing("r", 1 / length, belief.spread)
+    repeats = spec.repeats
+    if repeats is None:
+        repeats = spec.drift is not False and not spec.market_size
+    switches = {"r": spec.recovery, "drift": spec.drift, "surprises": spec.heavy_tails}
+    for name, on in {**switches, "repeats": repeats}.items():
+        if on is False:
+            prior = prior.believing(name, 0.0, 0.0)
+    return prior

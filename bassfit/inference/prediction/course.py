@@ -1,0 +1,88 @@
+"""The curve's future course, as things stand or under a plan."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.errors import BassfitError
+from bassfit.inference.model.curve import log_shares, rises_of_draws
+from bassfit.inference.model.plan import RATES, Action
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.draws import Draws
+from bassfit.periods.calendar import labels, position_of
+
+_GIFT_ROUNDS = 5
+_MOST_GIVEN = 0.99  # of those who have not yet adopted
+
+
+class Course(NamedTuple):
+    """Arrays of steps x draws, from the launch on."""
+
+    rises: np.ndarray
+    paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
+
+
+def course_of(
+    problem: Problem, draws: Draws, lengths: np.ndarray, plan: Sequence[Action] = ()
+) -> Course:
+    """The course over future steps that each last `lengths` periods."""
+    steps = problem.steps
+    ends = steps + np.cumsum(lengths).astype(int)
+    pushes, factors, gifts = _schedule(problem, plan, int(ends[-1]))
+    positions = np.concatenate([np.arange(steps), ends - (lengths.astype(int) + 1) // 2])
+    lengths = np.concatenate([np.ones(steps), lengths])
+
+    def rises_with(given: np.ndarray | None) -> np.ndarray:
+        return rises_of_draws(
+            problem.shape, draws.rates, draws.effects, pushes[positions], lengths,
+            factors[positions], given,
+        )  # fmt: skip
+
+    rises = rises_with(None)
+    if not gifts.any():
+        return Course(rises, 1.0)
+    # A gift is adoption on one's own: find the extra p at which that many adopt in each step.
+    wanted = (gifts[positions] * lengths)[steps:, None] / np.exp(draws.log_remaining)
+    given = np.zeros((len(positions), len(draws.rates)))
+    for _ in range(_GIFT_ROUNDS):
+        waiting = np.exp(log_shares(rises[steps:])) / rises[steps:]
+        given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-300), -np.log1p(-_MOST_GIVEN))
+        rises = rises_with(given)
+    return Course(rises, np.clip(1 - given / rises, 0, 1))
+
+
+def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
+    """The positions at which an action starts and stops; None for never."""
+    start = problem.steps
+    if "start" in action:
+        start = position_of(action["start"], problem.sales.periods) + problem.launch.lead
+    if start < problem.steps:
+        first = labels(problem.periods(problem.steps, problem.steps + 1))[0]
+        raise BassfitError(
+            f"the plan starts in {action['start']}, which is past. The first period to come is "
+            f"{first}. For a past promotion, use a driver column."
+        )
+    count = action.get("periods", 1 if "give_away" in action else None)
+    return start, None if count is None else start + count
+
+
+def _schedule(
+    problem: Problem, plan: Sequence[Action], stop: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """From the launch on: the drivers' pushes, the factors on the rates, and the units given."""
+    pushes, factors, gifts = problem.pushes(stop), np.ones((stop, len(RATES))), np.zeros(stop)
+    if plan:
+        problem.shape.check_rates_may_change("a plan")
+    names = [driver.name.casefold() for driver in problem.drivers]
+    for action in plan:
+        start, end = span_of(problem, action)
+        factors[start:end] *= [action.get(rate, 1.0) for rate in RATES]
+        gifts[start:end] += action.get("give_away", 0.0) / action.get("periods", 1)
+        for name, value in action.get("set", {}).items():
+            if name.casefold() not in names:
+                have = f"Its drivers are {', '.join(names)}." if names else "Fit it with --driver."
+                raise BassfitError(f"the plan sets {name!r}, which the fit does not have. {have}")
+            at = names.index(name.casefold())
+            pushes[start:end, at] = problem.drivers[at].pushes(np.array([value]))
+    return pushes, factors, gifts

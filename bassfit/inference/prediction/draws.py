@@ -1,0 +1,53 @@
+"""The posterior's draws, as flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.model.curve import rises_of_draws
+from bassfit.inference.model.level import Scatter
+from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.problem import Problem
+
+
+class Draws(NamedTuple):
+    """One row for each draw, chain after chain."""
+
+    parameters: np.ndarray  # draws x NAMES
+    effects: np.ndarray  # draws x drivers
+    log_remaining: np.ndarray  # the log of the market not yet sold to, in the sales' units
+
+    @property
+    def rates(self) -> np.ndarray:
+        return self.parameters[:, :3]
+
+    @property
+    def scatter(self) -> Scatter:
+        return Scatter(*self.parameters[:, 3:6].T)
+
+    @property
+    def repeats(self) -> np.ndarray:
+        return self.parameters[:, 6]
+
+    def every(self, step: int) -> "Draws":
+        return Draws(*(np.ascontiguousarray(array[::step]) for array in self))
+
+    def rises(self, problem: Problem, stop: int) -> np.ndarray:
+        """The curve of each draw from the launch on: periods x draws."""
+        return rises_of_draws(problem.shape, self.rates, self.effects, problem.pushes(stop))
+
+    def log_level(self, problem: Problem, rises: np.ndarray) -> np.ndarray:
+        """The log of the whole market at today's level, given the curve from the launch on."""
+        return self.log_remaining + rises[: problem.steps].sum(axis=0)
+
+    def market_size(self, problem: Problem) -> np.ndarray:
+        size = problem.sold + np.exp(np.minimum(self.log_remaining, 300.0))
+        market = problem.spec.market_size
+        return np.clip(size, market.low, market.high) if market else size
+
+
+def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray) -> Draws:
+    """From the sampler's positions: chains x draws x coordinates."""
+    flat, size = positions.reshape(log_remaining.size, -1), len(NAMES)
+    parameters = problem.prior.parameters(flat[:, :size])
+    return Draws(parameters, flat[:, size + 1 :], log_remaining.ravel())

@@ -1,0 +1,59 @@
+"""The level in each period as all the other periods see it, from a filter run each way."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.model.curve import log_sales_shares
+from bassfit.inference.model.level import (
+    SHIFT_FACTOR,
+    UNKNOWN_VARIANCE,
+    Level,
+    Period,
+    Scatter,
+    step,
+)
+from bassfit.inference.prediction.draws import Draws
+
+_HELD = 1e-12  # scales away the drift where a prediction holds it already
+
+
+class Smoothed(NamedTuple):
+    """Arrays of periods x draws."""
+
+    log_trend: np.ndarray  # log sales without noise or seasons, in the history's units
+    level: Level  # given all periods
+    log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
+
+
+def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
+    scatter, own_share = draws.scatter, log_sales_shares(rises, draws.repeats)
+    log_share = own_share.copy()
+    for at in np.flatnonzero(history.continues[1:]) + 1:
+        log_share[at] = np.logaddexp(log_share[at], log_share[at - 1])
+
+    # Going back, a period is reached by the drift of the period after it.
+    backward = history._replace(drift_weight=np.roll(history.drift_weight, -1))
+    before = _predictions(history, log_share, scatter, range(len(rises)))
+    after = _predictions(backward, log_share, scatter, range(len(rises))[::-1])
+    precision = 1 / before.variance + 1 / after.variance
+    others = Level(
+        (before.mean / before.variance + after.mean / after.variance) / precision, 1 / precision
+    )
+    still = history._replace(drift_weight=history.drift_weight * _HELD, smear=history.smear / _HELD)
+    level, log_likelihood = step(
+        np, others, Period(*(column[:, None] for column in still)), log_share, scatter
+    )
+    return Smoothed(level.mean + own_share, level, log_likelihood)
+
+
+def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:
+    """The level in each period, given the periods that come earlier in `order`."""
+    means, variances = np.empty_like(log_share), np.empty_like(log_share)
+    drift = scatter.drift**2 * (1 + scatter.surprises * (SHIFT_FACTOR - 1))
+    level = Level(np.zeros_like(drift), np.full_like(drift, UNKNOWN_VARIANCE))
+    for at in order:
+        period = Period(*(column[at] for column in history))
+        means[at], variances[at] = level.mean, level.variance + drift * period.drift_weight
+        level, _ = step(np, level, period, log_share[at], scatter)
+    return Level(means, variances)

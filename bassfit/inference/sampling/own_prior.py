@@ -1,0 +1,99 @@
+"""A prior for one family of products: the default, moved toward the family's past launches.
+
+This is a hierarchical model, solved by expectation-maximisation with the default as the prior's
+prior. One launch moves it a little, and a few dozen nearly replace it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.model.priors.mixture import DEGREES, Prior, default_prior
+from bassfit.inference.model.problem import frequency_for, pose
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.sampling.evidence import Evidence, evidence_of
+from bassfit.sales.series import Sales
+
+# How many launches the default counts for. Weaker pulls forecast real families worse.
+_PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 3.0, 2.0, 10.0
+_WITHIN_FAMILY = 0.5  # the share of the default's variance that is expected within a family
+_ROUNDS = 15
+
+
+# Late life says little about a launch, so only this many periods are used.
+LONGEST = {"day": 365, "week": 78, "month": 108, "quarter": 48, "year": 26, "period": 108}
+
+
+class _Totals(NamedTuple):
+    launches: np.ndarray
+    pulls: np.ndarray
+    sums: np.ndarray
+    squares: np.ndarray
+
+
+def evidence_from(sales: Sales, spec: ModelSpec) -> Evidence:
+    """What one launch says, with the user's switches but none of their beliefs."""
+    frequency = frequency_for(sales, spec)
+    switches = {name: getattr(spec, name) for name in ("seasons", "counts", "frequency")}
+    problem = pose(sales.head(LONGEST[frequency]), ModelSpec(**switches))
+    default = default_prior(frequency)
+    return evidence_of(problem, replace(default, scales=2 * default.scales))
+
+
+def family_prior(evidence: Sequence[Evidence], default: Prior) -> Prior:
+    prior = default
+    for _ in range(_ROUNDS):
+        prior = _updated(default, _Totals(*expectations(prior, evidence)))
+    return prior
+
+
+def priors_from_the_others(evidence: Sequence[Evidence], default: Prior) -> list[Prior]:
+    """For each launch, the family's prior without it, so that its sales do not count twice."""
+    if len(evidence) <= _ROUNDS:
+        return [
+            family_prior([*evidence[:at], *evidence[at + 1 :]], default)
+            for at in range(len(evidence))
+        ]
+    # Among many, one launch matters little: take it out of the last round alone.
+    whole = family_prior(evidence, default)
+    each = [expectations(whole, [one]) for one in evidence]
+    totals = [np.sum(parts, axis=0) for parts in zip(*each, strict=True)]
+    return [_updated(default, _Totals(*map(np.subtract, totals, own))) for own in each]
+
+
+def expectations(prior: Prior, launches: Sequence[Evidence]) -> tuple[np.ndarray, ...]:
+    """For each kind: its launches, and Student-t weighted sums of 1, x and x x'."""
+    kinds, size = prior.centres.shape
+    if not launches:
+        return (
+            np.zeros(kinds),
+            np.zeros(kinds),
+            np.zeros((kinds, size)),
+            np.zeros_like(prior.scales),
+        )
+    positions = np.vstack([launch.positions for launch in launches])
+    densities, distances = prior.by_kind(positions)
+    chances = densities.reshape(kinds, len(launches), -1)
+    chances = chances * np.array([launch.weights for launch in launches])
+    chances /= chances.sum(axis=(0, 2))[:, None]
+    chances = chances.reshape(kinds, -1)
+    pulls = chances * (DEGREES + size) / (DEGREES + distances)
+    squares = np.array([(positions.T * pull) @ positions for pull in pulls])
+    return chances.sum(axis=1), pulls.sum(axis=1), pulls @ positions, squares
+
+
+def _updated(default: Prior, totals: _Totals) -> Prior:
+    launches, pulls, sums, squares = totals
+    weights = np.maximum(launches, 0) + _PULL_ON_WEIGHTS * default.weights
+    held = pulls + _PULL_ON_CENTRES
+    centres = (sums + _PULL_ON_CENTRES * default.centres) / held[:, None]
+    cross = sums[:, :, None] * centres[:, None]
+    scatter = squares - cross - cross.mT
+    scatter += pulls[:, None, None] * centres[:, :, None] * centres[:, None]
+    within = scatter + _PULL_ON_SCALES * _WITHIN_FAMILY * default.scales
+    within /= (launches + _PULL_ON_SCALES)[:, None, None]
+    # The family's centre is itself uncertain; with no launches this gives back the default.
+    between = (1 - _WITHIN_FAMILY) * default.scales * (_PULL_ON_CENTRES / held)[:, None, None]
+    return Prior(weights / weights.sum(), centres, within + between)

@@ -1,0 +1,1 @@
+"""Labels to periods, and the calendars that periods sit on."""

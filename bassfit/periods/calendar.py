@@ -1,0 +1,75 @@
+"""The regular run of periods that sales sit on: its frequency, labels and continuation."""
+
+import pandas as pd
+
+from bassfit.errors import BassfitError
+from bassfit.periods.column import column_style
+from bassfit.periods.label import DAYS, MONTHS, NUMBERS, Style, read_period
+from bassfit.periods.label import Frequency as Frequency
+from bassfit.wording import quoted
+
+PERIODS_PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
+
+_BY_CODE: dict[str, Frequency] = {
+    "D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year",
+}  # fmt: skip
+
+
+def frequency_of(periods: pd.Index) -> Frequency:
+    """The length of one period; "period" where the periods are plain numbers."""
+    return _BY_CODE[periods.freqstr[0]] if isinstance(periods, pd.PeriodIndex) else "period"
+
+
+def run_of(periods: pd.Index, start: int, stop: int) -> pd.Index:
+    """The periods at positions `start` to `stop - 1`, which may lie before or after `periods`."""
+    first = periods[0] + start
+    if isinstance(periods, pd.PeriodIndex):
+        return pd.period_range(first, periods=stop - start, name="period")
+    return pd.RangeIndex(first, first + stop - start, name="period")
+
+
+def labels(periods: pd.Index) -> list[str]:
+    """2024, 2024Q1 or 2024-02; the ISO date of a day, or of a week's first day; or a number."""
+    if frequency_of(periods) == "week":
+        periods = periods.asfreq("D", how="start")
+    return [str(period) for period in periods]
+
+
+def position_of(text_or_date: object, periods: pd.Index) -> int:
+    """How many periods after `periods[0]` a label or date falls; negative if before.
+
+    A label that is longer than one period, such as "2023" among months, stands for its start.
+    """
+    text = str(text_or_date).strip()
+    dated = isinstance(periods, pd.PeriodIndex)
+    if (
+        isinstance(text_or_date, pd.Period)
+        and frequency_of(pd.PeriodIndex([text_or_date])) == "week"
+    ):
+        text = str(text_or_date.asfreq("D", how="start"))
+    style = column_style([text], "") if dated else Style(numbers="counts")
+    if style.numbers != "counts" and not read_period(text, style).kind:
+        style = style._replace(part="F")
+    day_first, month_first = (read_period(text, style._replace(order=o)) for o in ("dmy", "mdy"))
+    stamps = {stamp for stamp in (day_first, month_first) if stamp.kind}
+    if not stamps or any(s.kind not in ((DAYS, MONTHS) if dated else (NUMBERS,)) for s in stamps):
+        raise BassfitError(
+            f"{quoted(text)} is not a period of these sales. "
+            f"Write it like {labels(periods[:1])[0]}."
+        )
+    if not dated:
+        return stamps.pop().start - int(periods[0])
+    places = {
+        (
+            pd.Period(ordinal=s.start, freq="D" if s.kind == DAYS else "M").asfreq(
+                periods.freq, "start"
+            )
+            - periods[0]
+        ).n
+        for s in stamps
+    }
+    if len(places) > 1:
+        raise BassfitError(
+            f"{quoted(text)} can be read with the day or the month first. Write it like 2024-02-01."
+        )
+    return places.pop()

@@ -1,0 +1,1 @@
+"""Dated figures to one regular series."""

@@ -1,0 +1,216 @@
+"""Entries to `Sales`: the steps in their order."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bassfit.errors import Refusal
+from bassfit.periods.label import DAYS
+from bassfit.periods.spacing import Spacing, place
+from bassfit.sales.cleaning.entries import OPENING, Entries
+from bassfit.sales.cleaning.longer_periods import with_longer_periods
+from bassfit.sales.cleaning.ordering import (
+    averages,
+    last_of_each_month,
+    one_a_period,
+    without_part_month,
+)
+from bassfit.sales.cleaning.running_totals import (
+    differenced,
+    mostly_rises,
+    net_of_returns,
+    weigh_rise,
+)
+from bassfit.sales.cleaning.summing import calendar_for, check_longer, longer, summed
+from bassfit.sales.options import Options
+from bassfit.sales.series import COVERS, Sales
+from bassfit.sales.vocabulary import says_cumulative
+from bassfit.tables import limits
+from bassfit.wording import counted, listed, quoted
+
+
+def assemble(
+    entries: Entries,
+    options: Options,
+    name: str,
+    source: str,
+    notes: list[str],
+    *,
+    header: str = "",
+    title: str = "",
+    spacing: Spacing | None = None,
+) -> Sales:
+    """`spacing` is for entries that are already sorted and on a calendar."""
+    _check_some_sales(entries.values)
+    every = options.every
+    running = _is_running(entries, options, header or name, title, notes)
+    if spacing is None:
+        entries = one_a_period(entries, every, running, notes)
+        if entries.kind == DAYS and not every and entries.covers is None:
+            entries = (last_of_each_month if running else without_part_month)(entries, notes)
+        spacing = place(entries.kind, entries.starts, entries.lengths, running, every is not None)
+    notes += filter(None, [spacing.note])
+    if entries.covers is not None:
+        spacing = _with_covers(spacing, entries)
+    listed_rows = calendar = spacing
+    if every:
+        check_longer(spacing, every)
+        calendar = calendar_for(spacing, every, spacing.ends[np.argmax(entries.values > 0)])
+        positions = longer(spacing, spacing.ends, every, calendar.anchor)
+        listed_rows = replace(calendar, ends=positions, spans=np.ones(len(positions), int))
+    _check_reach(listed_rows, entries, running)
+
+    given = ~np.isnan(entries.values)
+    values = entries.values[given]
+    spacing = replace(spacing, ends=spacing.ends[given], spans=spacing.spans[given])
+    _check_some_sales(values)
+    opening = entries.covers is not None and entries.covers[given][0] == OPENING
+    if not running and entries.covers is None:
+        if not every or spacing.unit != "day":
+            spacing, values = with_longer_periods(spacing, values, notes)
+        if options.cumulative is None:
+            weigh_rise(spacing, values, notes)
+    if every:
+        notes.append(f"The rows were {'taken' if running else 'summed'} by {every}.")
+        spacing, values = summed(spacing, values, calendar, running, notes)
+        _check_some_sales(values)
+    if running:
+        spacing, values, opening = differenced(spacing, values, notes)
+    spacing, values = net_of_returns(spacing, values, notes)
+
+    first, dense, spans = _laid_out(spacing, values)
+    last = first + len(dense) - 1
+    _report_edges_and_gaps(spacing, listed_rows, first, dense, spans, entries, notes)
+    return Sales(
+        spacing.periods(first, last),
+        dense,
+        spans,
+        bool(opening),
+        name,
+        source,
+        tuple(dict.fromkeys(notes)),
+        _drivers(entries, listed_rows, first, last),
+    )
+
+
+def _check_some_sales(values: np.ndarray) -> None:
+    if np.isnan(values).all():
+        raise Refusal("there are no figures, so there is nothing to forecast.")
+    if not (values > 0).any():
+        kind = "zero or negative" if (values < 0).any() else "zero"
+        raise Refusal(f"every figure is {kind}, so there is nothing to forecast.")
+
+
+def _is_running(
+    entries: Entries, options: Options, header: str, title: str, notes: list[str]
+) -> bool:
+    if options.cumulative is not None:
+        return options.cumulative
+    if not says_cumulative(header):
+        if not title or not says_cumulative(title):
+            return False
+        values = entries.values[np.argsort(entries.starts, kind="stable")]
+        if not mostly_rises(values[values > 0]):
+            return False
+        header = title
+    notes.append(
+        f"{quoted(header)} was read as a running total, and its rises as the sales. If it is not "
+        "one, give --no-cumulative."
+    )
+    return True
+
+
+def _with_covers(spacing: Spacing, entries: Entries) -> Spacing:
+    assert entries.covers is not None
+    given = np.flatnonzero(~np.isnan(entries.values))
+    spans = np.maximum(entries.covers, 1)
+    wrong = (spans[given[1:]] > np.diff(spacing.ends[given])) | (entries.covers[given[1:]] < 0)
+    if wrong.any():
+        raise Refusal(
+            f"{COVERS} in {entries.row_word} {entries.rows[given[1:][wrong][0]]} reaches back "
+            "over the figure before it. Correct it."
+        )
+    return replace(spacing, spans=spans)
+
+
+def _check_reach(rows: Spacing, entries: Entries, running: bool) -> None:
+    """Refuse a mistyped year before a period is allocated for each step of the way there."""
+    count = int(rows.ends[-1] - (rows.ends - rows.spans).min())
+    steps = np.diff(rows.ends, append=rows.ends[-1]) - np.append(rows.spans[1:], 0)
+    widest = int(steps.argmax())
+    strays = min(widest + 1, len(steps) - widest - 1) <= 2
+    others = count - steps[widest]
+    far = steps[widest] > max(2 * others, 60 if running else 24) or (
+        rows.unit == "year" and steps[widest] > max(others, 15) and not running
+    )
+    if count > limits.PERIODS or (far and strays and len(steps) > 3):
+        limit = f"the dates cover {counted(count, rows.unit)}, and the limit is {limits.PERIODS:,}"
+        if not far:
+            raise Refusal(f"{limit}. Sum the rows into longer periods with --every.")
+        word, (before, after) = entries.row_word, entries.rows[widest : widest + 2]
+        raise Refusal(
+            f"nothing lies between {rows.label(rows.ends[widest])} ({word} {before}) and "
+            f"{rows.label(rows.ends[widest + 1])} ({word} {after}), so one of them seems "
+            f"mistyped. Correct or remove it, or add blank {word}s for the periods between."
+        )
+
+
+def _laid_out(spacing: Spacing, values: np.ndarray) -> tuple[int, np.ndarray, np.ndarray]:
+    """The first period with sales, and a value and a span for every period from there."""
+    launch = int(np.argmax(values > 0))
+    first = int(spacing.ends[launch] - spacing.spans[launch] + 1)
+    places = spacing.ends[launch:] - first
+    dense, spans = np.full(places[-1] + 1, np.nan), np.ones(places[-1] + 1, int)
+    dense[places], spans[places] = values[launch:] + 0.0, spacing.spans[launch:]
+    return first, dense, spans
+
+
+def _report_edges_and_gaps(
+    spacing: Spacing,
+    rows: Spacing,
+    first: int,
+    values: np.ndarray,
+    spans: np.ndarray,
+    entries: Entries,
+    notes: list[str],
+) -> None:
+    unit, last = spacing.unit, first + len(values) - 1
+    if (before := first - int(rows.ends[0])) > 0:
+        notes.append(
+            f"Dropped {counted(before, unit)} without sales before the launch in "
+            f"{spacing.label(first)}."
+        )
+    blank = rows.ends[np.isnan(entries.values)]
+    if (blank > last).any() and not entries.driver_names:
+        notes.append(
+            f"There are no figures after {spacing.label(last)}, so the history ends there."
+        )
+    covered = ~np.isnan(values)
+    for end in (joined := np.flatnonzero(spans > 1)):
+        covered[end - spans[end] + 1 : end] = True
+    if len(joined):
+        notes.append(
+            f"Sums of several {unit}s, each fitted as one observation: "
+            f"{counted(len(joined), 'figure')}."
+        )
+    if len(gaps := np.flatnonzero(~covered)):
+        where = listed([spacing.label(first + gap) for gap in gaps[:4]] + [""] * (len(gaps) - 4), 4)
+        notes.append(f"No figure for {where}: a missing {unit} is a gap, not a zero.")
+    sold = values[values > 0]
+    if values[-1] == 0 and sold[-1] >= max(0.3 * sold.max(), 10):
+        notes.append(
+            "Sales drop to zero at the end. If those periods are still to come, leave them blank."
+        )
+
+
+def _drivers(entries: Entries, rows: Spacing, first: int, last: int) -> pd.DataFrame:
+    if not entries.driver_names:
+        return pd.DataFrame()
+    opens = np.flatnonzero(np.diff(rows.ends, prepend=rows.ends[0] - 1))
+    means, ends, spans = averages(entries.drivers, opens), rows.ends[opens], rows.spans[opens]
+    last = int(ends[~np.isnan(means).all(axis=1)].max(initial=last))
+    table = np.full((last - first + 1, means.shape[1]), np.nan)
+    for end, span, mean in zip(ends - first, spans, means, strict=True):
+        table[max(end - span + 1, 0) : max(end + 1, 0)] = mean
+    return pd.DataFrame(table, rows.periods(first, last), list(entries.driver_names))

@@ -1,0 +1,131 @@
+"""Running totals and returns, turned into sales that are never negative."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bassfit.errors import Refusal
+from bassfit.periods.spacing import Spacing
+from bassfit.wording import counted, listed
+
+# So many figures without a fall are almost surely a running total. Years can rise for decades.
+_SURELY_RUNNING = {"day": 24, "week": 24, "month": 24, "quarter": 36, "period": 36}
+
+
+def falls_allowed(count: int) -> int:
+    """How many revisions a running total of `count` figures may show."""
+    return 1 + count // 12
+
+
+def mostly_rises(values: np.ndarray) -> bool:
+    """Whether figures could be a running total: they never fall, or do once in a long run."""
+    steps = np.diff(values)
+    falls = int((steps < 0).sum())
+    return len(steps) > 1 and falls <= (len(steps) > 10) and bool((steps > 0).mean() > 0.5)
+
+
+def weigh_rise(spacing: Spacing, values: np.ndarray, notes: list[str]) -> None:
+    """With no word from header or user, rising figures are sales per period, unless absurd."""
+    launch, unit = np.argmax(values > 0), spacing.unit
+    values, ends, spans = values[launch:], spacing.ends[launch:], spacing.spans[launch:]
+    if not mostly_rises(values):
+        return
+    falls = bool((np.diff(values) < 0).any())
+    how = "fall only once" if falls else "never fall"
+    # Totals are announced now and then; sales per period are not.
+    scattered = len(values) >= 5 and spans.sum() < np.ptp(ends) / 2 and np.ptp(np.diff(ends)) > 0
+    if scattered or len(values) >= _SURELY_RUNNING.get(unit, np.inf) * (1.5 if falls else 1):
+        raise Refusal(
+            f"the figures {how} in {counted(len(values), unit)}, so they look like a running "
+            f"total. Give --cumulative if they are, or --no-cumulative if they are sales per "
+            f"{unit}."
+        )
+    notes.append(
+        f"The figures {how}. They were read as sales per {unit}; if they are a running total, "
+        "give --cumulative."
+    )
+
+
+def differenced(
+    spacing: Spacing, totals: np.ndarray, notes: list[str]
+) -> tuple[Spacing, np.ndarray, bool]:
+    """The rises of a running total, and whether its first figure goes back to an unknown launch."""
+    launched = np.cumsum(totals > 0) > 0
+    known = ~(launched & (totals == 0))  # a total cannot return to nothing: that is a blank
+    ends, first_span, totals = spacing.ends[known], spacing.spans[0], totals[known]
+    kept = _without_falls(totals, spacing, ends)
+    if not kept.all():
+        notes.append(
+            "The running total falls. Later totals were believed, unless they recover at once: "
+            f"the total for {listed([spacing.label(end) for end in ends[~kept][:50]])} was set "
+            "aside, and the rise across it counts as one figure."
+        )
+    ends, totals = ends[kept], totals[kept]
+    spans = np.diff(ends, prepend=ends[0] - first_span)
+    # Subtraction leaves binary dust: 22.3 - 10 is 12.299999999999999.
+    rises = np.round(np.diff(totals, prepend=0), 13 - int(np.ceil(np.log10(totals[-1]))))
+    rates = (rises / spans)[1:4]
+    slack = 1.5 if (spans[1:2] > spans[0]).any() else 4
+    opening = bool(len(rates) and rates[0] > 0 and rises[0] / spans[0] > slack * rates.max())
+    if opening:
+        notes.append(
+            f"The first total, for {spacing.label(ends[0])}, is large beside the next rises, so it "
+            "was taken as all sales since an earlier launch. If it is one period's sales, put a "
+            "total of 0 in the period before."
+        )
+    return replace(spacing, ends=ends, spans=spans), rises, opening
+
+
+def _without_falls(totals: np.ndarray, spacing: Spacing, ends: np.ndarray) -> np.ndarray:
+    falls = np.flatnonzero(np.diff(totals) < 0) + 1
+    kept = np.ones(len(totals), bool)
+    for fall in falls:
+        recovers = fall + 1 < len(totals) and totals[fall + 1] >= totals[fall - 1]
+        kept[fall] = not (recovers and fall > 1 and totals[fall] < totals[fall - 2])
+    kept[kept] = totals[kept] <= np.minimum.accumulate(totals[kept][::-1])[::-1]
+    restarts = [
+        fall
+        for fall in falls
+        if kept[fall] and fall > 1 and totals[fall] < 0.5 * totals[fall - 2 : fall].min()
+    ]
+    if len(falls) > falls_allowed(len(totals)) or restarts or totals[-1] <= 0:
+        where = listed([spacing.label(end) for end in ends[falls][:50]], 3)
+        raise Refusal(
+            f"the figures were taken for a running total, but they fall in {where}, too often or "
+            "too far for a revision. Correct them, or give --no-cumulative if they are sales per "
+            "period. A total that restarts each year cannot be read."
+        )
+    return kept & (totals >= 0)
+
+
+def net_of_returns(
+    spacing: Spacing, values: np.ndarray, notes: list[str]
+) -> tuple[Spacing, np.ndarray]:
+    """Join each negative figure to those before it until their sum is no longer negative."""
+    negative = values < 0
+    if not negative.any():
+        return spacing, values
+    where = listed([spacing.label(end) for end in spacing.ends[negative][:50]], 4)
+    if negative.sum() > max(1, len(values) / 3) or values.sum() <= 0:
+        raise Refusal(
+            f"the figures are negative in {where}, which is too much for returns. Choose the "
+            "sales with --sales, or save them as positive numbers."
+        )
+    kept: list[tuple[int, int, float]] = []
+    owed = 0.0
+    for end, span, value in zip(spacing.ends, spacing.spans, values, strict=True):
+        value, owed = value + owed, 0.0
+        while value < 0 and kept:
+            last_end, last_span, last_value = kept.pop()
+            touching = last_end == end - span
+            end, span = (end, span + last_span) if touching else (last_end, last_span)
+            value = round(value + last_value, 10)
+        if value < 0:
+            value, owed = 0.0, value
+        kept.append((end, span, value))
+    notes.append(
+        f"Negative sales in {where} were taken as returns and netted with the sales just before, "
+        "so the total is unchanged."
+    )
+    ends, spans, netted = map(np.array, zip(*kept, strict=True))
+    return replace(spacing, ends=ends, spans=spans), netted

@@ -1,0 +1,1 @@
+"""Where in a table the periods and the sales are."""

@@ -1,0 +1,131 @@
+"""The rows of the chosen table, read column by column."""
+
+import re
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+
+from bassfit.errors import Refusal
+from bassfit.matching import distinct, plain
+from bassfit.periods.column import Stamps, read_dates
+from bassfit.periods.label import DAYS, UNREAD
+from bassfit.sales import vocabulary as words
+from bassfit.sales.layout.regions import Table
+from bassfit.sales.layout.survey import NUMBER, TEXT
+from bassfit.sales.layout.time_axis import labels_of
+from bassfit.sales.options import Options
+from bassfit.sales.series import COVERS
+from bassfit.tables.grid import as_typed, filled
+from bassfit.tables.numbers import Figures, evident_decimal, read_figures, with_flags
+from bassfit.wording import quoted
+
+
+class Rows:
+    """Reads each column once, however many series are then taken from the table."""
+
+    def __init__(
+        self, table: Table, dates: tuple[int, ...], drivers: list[int], options: Options
+    ) -> None:
+        self.table, self.dates, self.drivers, self.options = table, dates, drivers, options
+        self.lines = np.arange(table.rows.start, table.rows.stop)
+        self.notes: list[str] = []
+        self._figures: dict[int, Figures] = {}
+        self._texts: dict[int, tuple[list[str], np.ndarray]] = {}
+        self._marks: dict[tuple[int, re.Pattern[str]], np.ndarray] = {}
+        self.covers = [column for column, name in table.names.items() if name == COVERS]
+        if dates:
+            names = [table.names[column] for column in dates]
+            self.labels = labels_of(table.grid, self.lines, dates, names)
+            self.stamps = read_dates(self.labels, names[0], options, self.notes)
+            if options.every or options.by is not None:
+                self._fill_dates_down()
+
+    def texts(self, column: int) -> tuple[list[str], np.ndarray]:
+        if column not in self._texts:
+            self._texts[column] = distinct(self._cells(column))
+        return self._texts[column]
+
+    def figures(self, column: int) -> Figures:
+        """A column's numbers. The column of dates stands for a count of the rows."""
+        if column in self.dates and column not in self._figures:
+            ones, none = np.where(self.stamps.kinds, 1.0, np.nan), np.zeros(len(self.lines), bool)
+            self._figures[column] = Figures(ones, none, none, [])
+        if column not in self._figures:
+            cells, delimiter = self._cells(column), self.table.grid.delimiter
+            figures = read_figures(cells, self.options.decimal, self._likely_decimal, delimiter)
+            if column in self.drivers:
+                figures = with_flags(cells, figures)
+            self._figures[column] = figures
+        return self._figures[column]
+
+    def label(self, place: int) -> str:
+        return as_typed(self.labels[int(place)].as_py())
+
+    def refuse(self, place: int, column: int, cause: str) -> Refusal:
+        row = self.lines[place]
+        text = self.label(place) if column in self.dates else self.table.grid.text(row, column)
+        holds = f"holds {quoted(text)}, which" if text else "is blank, so it"
+        return Refusal(f"{self.table.place(row, column)} {holds} {cause}")
+
+    def repeats_dates(self) -> bool:
+        starts = self.stamps.starts[self.stamps.kinds == DAYS] if self.dates else np.zeros(0)
+        return len(np.unique(starts)) < len(starts)
+
+    def series_names(self, key: int, column: int) -> tuple[list[str], np.ndarray]:
+        """The names in the column `key`, and each row's; -1 for a blank row or a footnote."""
+        names, codes = self.texts(key)
+        dated = self.stamps.kinds != UNREAD if self.dates else np.ones(len(codes), bool)
+        has_figure = ~np.isnan(self.figures(column).values)
+        unnamed = np.array([not name for name in names])[codes]
+        if (unnamed & dated).mean() > 0.2:  # each name stands once, above its further rows
+            above = np.maximum.accumulate(np.where(unnamed & dated, 0, np.arange(len(codes))))
+            codes, unnamed = codes[above], unnamed[above]
+        if (unnamed & dated & has_figure).any():
+            cause = "does not say which series the row belongs to. Fill it in."
+            raise self.refuse(int(np.argmax(unnamed & dated & has_figure)), key, cause)
+        real = np.bincount(codes, dated | has_figure) > 0
+        return names, np.where(real[codes] & ~unnamed, codes, -1)
+
+    @cached_property
+    def label_columns(self) -> list[int]:
+        """The columns of text, such as regions."""
+        sorts = self.table.survey.sorts[self.table.rows.start : self.table.rows.stop]
+        used = {*self.dates, *self.drivers}
+        return [c for c in self.table.names if c not in used and (sorts[:, c] == TEXT).sum() > 1]
+
+    def marked(self, column: int, pattern: re.Pattern[str]) -> np.ndarray:
+        """Which of the column's different texts hold the pattern."""
+        if (column, pattern) not in self._marks:
+            texts = self.texts(column)[0]
+            few = len(texts) <= 5000  # otherwise they name orders or customers, not regions
+            marks = [few and bool(pattern.search(plain(text))) for text in texts]
+            self._marks[column, pattern] = np.array(marks, bool)
+        return self._marks[column, pattern]
+
+    def _fill_dates_down(self) -> None:
+        """A date that stands once beside several regions' rows holds for all of them."""
+        blank = ~filled(self.labels)
+        if not blank.any():
+            return
+        named = np.zeros(len(blank), bool)
+        for column in self.label_columns:
+            texts, codes = self.texts(column)
+            named |= np.array([bool(t) and not words.is_summary(t) for t in texts])[codes]
+        above = np.maximum.accumulate(np.where(blank & named, 0, np.arange(len(blank))))
+        # Where nearly every row has a date, a blank is a fault and not a merged cell.
+        if (blank & named).mean() > 0.2:
+            self.stamps = Stamps(*(array[above] for array in self.stamps))
+
+    def _cells(self, column: int) -> pa.Array:
+        return self.table.grid.take(self.lines, column)
+
+    @cached_property
+    def _likely_decimal(self) -> str | None:
+        table = self.table
+        if [*table.names.values()][:2] == ["period", "sales"] and table.grid.delimiter == ",":
+            return "."  # as `bassfit read` writes
+        columns = [column for column in table.names if column not in self.dates]
+        block = np.ix_(self.lines[self.lines < len(table.survey.sorts)], columns)
+        numbers = table.survey.texts[block][table.survey.sorts[block] == NUMBER]
+        return evident_decimal(list(dict.fromkeys(numbers))[:2000])

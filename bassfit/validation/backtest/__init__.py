@@ -1,0 +1,1 @@
+"""Earlier forecasts against what followed."""

@@ -1,0 +1,117 @@
+"""A backtest's scores."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from bassfit.sales.series import Sales
+from bassfit.section import Presented, Section
+from bassfit.wording import counted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MODEL, PLAIN_BASS, NAIVE = "bassfit", "plain Bass", "naive"
+_MOST_ROWS = 13
+
+
+class Backtest(Presented):
+    """Past forecasts and what followed, as `backtest` returns them."""
+
+    def __init__(self, sales: Sales, frame: pd.DataFrame, period_name: str, window: int) -> None:
+        self._sales, self._frame = sales, frame
+        self._period_name, self._window = period_name, window
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each method, cut and later period.
+
+        `sales` is what sold in the period and `total` what sold since the cut. Each has its
+        forecast's quantiles, and an error: the log of the median over the truth.
+        """
+        return self._frame.copy()
+
+    def summary(self) -> pd.DataFrame:
+        """By method and horizon: the mean absolute log errors, and the intervals' coverage.
+
+        The naive forecast has no interval, so it covers only what it hits exactly.
+        """
+        scores = self._scores().groupby(["method", "horizon"], sort=False)
+        summary = scores.mean().assign(forecasts=scores.size()).reset_index()
+        return summary.sort_values(["method", "horizon"], key=_in_order, ignore_index=True)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The sales, with the forecast made at each cut."""
+        from bassfit.plots.backtest import plot_cuts
+
+        return plot_cuts(self._sales, self._frame[self._frame["method"] == MODEL], ax)
+
+    def plot_errors(self, ax: "Axes | None" = None) -> "Axes":
+        """Each method's typical miss, by horizon."""
+        from bassfit.plots.backtest import plot_errors
+
+        return plot_errors(self.summary(), self._period_name, ax)
+
+    def plot_coverage(self, ax: "Axes | None" = None) -> "Axes":
+        """How often the 80% intervals held, by horizon."""
+        from bassfit.plots.backtest import plot_coverage
+
+        return plot_coverage(self.summary(), self._period_name, ax)
+
+    def _scores(self) -> pd.DataFrame:
+        frame = self._frame
+        scores = frame[["method", "horizon"]].assign(
+            error=frame["sales_error"].abs(), total_error=frame["total_error"].abs()
+        )
+        for width, low, high in ((80, "10", "90"), (90, "05", "95")):
+            inside = frame["sales"].between(frame[f"sales_{low}"], frame[f"sales_{high}"])
+            scores[f"coverage_{width}"] = inside.astype(float)
+        return scores
+
+    def _section(self) -> Section:
+        overall = self._scores().groupby("method").mean()
+        miss = overall["error"].map(_factor)
+        cuts = self._frame["cut"].nunique()
+        sentences = [
+            f"The model was refitted at {counted(cuts, 'earlier date')}, each time without the "
+            f"later sales. Its 80% ranges held {overall.loc[MODEL, 'coverage_80']:.0%} of what "
+            f"followed, and those of plain Bass {overall.loc[PLAIN_BASS, 'coverage_80']:.0%}.",
+            f"Its median typically missed by a factor of {miss[MODEL]}, against "
+            f"{miss[PLAIN_BASS]} for plain Bass and {miss[NAIVE]} for the naive forecast.",
+        ]
+        last = "value" if self._window == 1 else f"{counted(self._window, self._period_name)}' mean"
+        notes = [
+            f"The naive forecast carries on the last {last}. Plain Bass has no recovery, drift, "
+            "seasons or heavy tails. The forecasts of one product overlap, so these figures are "
+            "rough."
+        ]
+        unsure = self._frame[~self._frame["converged"]].groupby("method")["cut"].nunique()
+        notes += [
+            f"WARNING: {counted(count, 'fit')} of {method} did not converge."
+            for method, count in unsure.items()
+        ]
+        figures = [
+            ("The forecast from each cut, with its 80% range.", self.plot),
+            ("The typical miss of the median. A factor of 1 is no miss.", self.plot_errors),
+            ("How often the 80% range held what followed.", self.plot_coverage),
+        ]
+        return Section("Backtest", sentences, tables=[self._table()], figures=figures, notes=notes)
+
+    def _table(self) -> pd.DataFrame:
+        wide = self.summary().pivot(index="horizon", columns="method")
+        wide = wide.iloc[np.unique(np.linspace(0, len(wide) - 1, _MOST_ROWS).round().astype(int))]
+        table = {f"{self._period_name}s ahead": wide.index, "cuts": wide["forecasts", MODEL]}
+        for method in (MODEL, PLAIN_BASS, NAIVE):
+            table[f"miss: {method}"] = wide["error", method].map(_factor)
+        for method in (MODEL, PLAIN_BASS):
+            table[f"held: {method}"] = wide["coverage_80", method].map("{:.0%}".format)
+        return pd.DataFrame(table)
+
+
+def _factor(log_error: float) -> str:
+    factor = np.exp(log_error)
+    return f"{factor:.2f}" if factor < 10 else f"{factor:,.0f}"
+
+
+def _in_order(column: pd.Series) -> pd.Series:
+    return column.map([MODEL, PLAIN_BASS, NAIVE].index) if column.name == "method" else column

@@ -1,0 +1,1 @@
+"""What this much data can recover from simulated consumers."""

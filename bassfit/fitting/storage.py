@@ -19,7 +19,7 @@ from bassfit.fitting.solution import Solution
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.mixture import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
-from bassfit.inference.model.seasons import Seasons
+from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample

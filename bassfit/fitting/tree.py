@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from bassfit.inference.model.calendar_cycles import season_design
 from bassfit.inference.model.level import MISSING
 from bassfit.inference.model.priors.mixture import NAMES
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws, draws_at
 from bassfit.inference.prediction.smoother import smoothed
 from bassfit.inference.sampling.sampler import Sample

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.fitting.findings import Findings
-from bassfit.inference.model.calendar_cycles import season_design
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
 from bassfit.inference.sampling.graph_correction import TOLERANCE
 from bassfit.periods.calendar import labels

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from bassfit.inference.model.calendar_cycles import season_design
 from bassfit.inference.model.curve import log_sales_shares
 from bassfit.inference.model.level import SHIFT_FACTOR, Scatter
 from bassfit.inference.model.problem import Problem, drift_weights, spike_variance
+from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.course import Course
 from bassfit.inference.prediction.draws import Draws
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bassfit.inference.model.calendar_cycles import season_design
 from bassfit.inference.model.curve import log_sales_shares, log_shares
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.problem import _PARTIAL_VARIANCE, Problem, pose
+from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws
 from bassfit.validation.recovery.consumers import Consumers, binomial, consumers_of, poisson
 

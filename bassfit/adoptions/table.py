@@ -92,8 +92,7 @@ def _from_grids(
 ) -> Entries:
     for grid in sorted(grids, key=lambda grid: grid.hidden):
         height, width = grid.shape
-        cells = grid.take(np.arange(height)[:, None], np.arange(width)).to_pylist()
-        rows = [cells[row * width : (row + 1) * width] for row in range(height)]
+        rows = [row + [""] * (width - len(row)) for row in grid.rows()]
         if any(cell and people.find(cell) is not None for row in rows for cell in row):
             break
     else:

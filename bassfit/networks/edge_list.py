@@ -2,17 +2,29 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 
-from bassfit.errors import BassfitError
+from bassfit.errors import BassfitError, Refusal
 from bassfit.files import PathLike
-from bassfit.networks.edge_text import Row, read_rows
 from bassfit.networks.graphs import Graph
+from bassfit.tables.delimited import Dialect
+from bassfit.tables.grid import NotATable, as_typed
+from bassfit.tables.sources import open_grids
 from bassfit.wording import counted
 
+type Row = tuple[int, list[str]]  # the line's number, and its cells
+
+_OTHER_FORMAT = re.compile(r"\s*(<graphml|<gexf|\*vertices|graph\s*\[)", re.I)
+_MARKUP = re.compile(
+    r"""(?P<quoted>(?<![^\n\t;,|])"(?:[^"]|"")*+"(?![^\n\t;,|]))"""
+    r"|(?P<comment>^[ \t]*(?:#|%|//).*)|^```\w*$|(?<=\S)[ \t]+#(?:[ \t][^\"\n]*)?$"
+    r"|(?P<networkx>\{(?:'.*)?\})[ \t]*$",
+    re.M,
+)
 _NOUN = r"(node|vertex|user|person|customer|id|name)"
 _SOURCE = re.compile(
     rf"(source|src|from|ego|sender|referrer|influencer|origin){_NOUN}*|{_NOUN}+[1a]"
@@ -40,7 +52,7 @@ def read_edge_list(
     """The graph in `path`. Labels stay text, in order of first appearance."""
     path = Path(path)
     notes: list[str] = []
-    header, rows = _take_header(read_rows(path, notes), columns, notes)
+    header, rows = _take_header(_rows(path, notes), columns, notes)
     no_links = BassfitError(f"{path}: found no links. Each row needs two nodes, as in: ann,bob")
     if not any(sum(map(bool, cells)) > 1 for _, cells in rows):
         raise no_links
@@ -87,6 +99,52 @@ def read_edge_list(
         directed=directed,
         notes=tuple(filter(None, notes)),
     )
+
+
+def _rows(path: Path, notes: list[str]) -> list[Row]:
+    """The rows that hold anything, from the first sheet that has some."""
+    dialect = Dialect(words=True, cleaned=lambda text: _without_markup(text, notes))
+    try:
+        grids = open_grids(path, None, notes, dialect)
+    except NotATable as error:
+        raise BassfitError(
+            f"{path}: this is not an edge list. Save it as CSV with one link a row, "
+            "or read it with NetworkX and pass the graph."
+        ) from error
+    except Refusal as refusal:
+        raise refusal.about(f"{path}: found no links") from refusal.__cause__
+    grid = min(grids, key=lambda grid: (grid.hidden, grid.shape[1] < 2))
+    if len(grids) > 1:
+        notes.append(f'Took the links from the sheet "{grid.sheet}".')
+    rows = enumerate(grid.rows(), 1)
+    return [(line, [*map(_label, cells)]) for line, cells in rows if any(cells)]
+
+
+def _label(cell: str) -> str:
+    if cell.isascii() and cell.isalnum():
+        return cell
+    return unicodedata.normalize("NFKC", as_typed(re.sub("[\ufeff\u200b]", "", cell))).replace(
+        "\n", " "
+    )
+
+
+def _without_markup(text: str, notes: list[str]) -> str:
+    """No comments, no size line of MatrixMarket's, and NetworkX's {'weight': 2} as a plain 2."""
+    if _OTHER_FORMAT.match(text):
+        raise NotATable
+    comments = []
+
+    def kept(found: re.Match[str]) -> str:
+        comments.append(bool(found["comment"]))
+        if found["networkx"]:
+            weight = re.search(r"'weight': (?:np\.\w+\()?([^,})]+)", found[0])
+            return weight[1] if weight else "1"
+        return found["quoted"] or ""
+
+    plain = _MARKUP.sub(kept, text)
+    if any(comments):
+        notes.append(f"Skipped lines that start with #, % or // as comments: {sum(comments):,}.")
+    return re.sub(r".+", "", plain, count=1) if text.startswith("%%MatrixMarket") else plain
 
 
 def _labels(rows: list[Row], source: int, target: int) -> list[tuple[str, ...]]:

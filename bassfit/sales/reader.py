@@ -11,12 +11,12 @@ import pandas as pd
 from bassfit.errors import BassfitError, Refusal
 from bassfit.matching import plain
 from bassfit.sales.cleaning.assembly import assemble
-from bassfit.sales.indexed import as_series, series_entries
 from bassfit.sales.layout import choice
 from bassfit.sales.layout.extraction import entries_of
-from bassfit.sales.layout.regions import Table, find_tables
-from bassfit.sales.layout.rows import Rows
+from bassfit.sales.layout.parsed_rows import Rows
+from bassfit.sales.layout.table_finding import Table, find_tables
 from bassfit.sales.options import ColumnName, Options
+from bassfit.sales.python_objects import as_series, series_entries
 from bassfit.sales.series import Sales
 from bassfit.sales.vocabulary import only_total
 from bassfit.tables.grid import as_typed

@@ -5,16 +5,17 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from bassfit.errors import Refusal
 from bassfit.periods.label import is_period
-from bassfit.tables.grid import TEXT, Grid, check_cells, grid_of, tidied
+from bassfit.tables.grid import TEXT, Grid, NotATable, check_cells, grid_of, tidied
 from bassfit.tables.numbers import is_number
 
 _MARKS = (
@@ -28,13 +29,24 @@ _LARGE = 1_000_000
 _NOT_A_TABLE = "this is not a table that can be read. Save it as CSV, a workbook or Parquet."
 
 
-def read_delimited(content: bytes, notes: list[str]) -> Grid:
+class Dialect(NamedTuple):
+    """What sets one kind of text file apart."""
+
+    words: bool = False  # every row has several cells, which need not be dates or numbers
+    cleaned: Callable[[str], str] = str  # the text without the markup of its kind
+
+
+FIGURES = Dialect()
+
+
+def read_delimited(content: bytes, notes: list[str], dialect: Dialect) -> Grid:
     text = _decode(content, notes).lstrip("\ufeff").replace("\0", "")
     if re.search(r"[\x01-\x08]", text[:2000]) or re.match(
         r'\s*(<[?!]|<html|<table|%PDF|[\[{]\s*[{"\[])', text, re.I
     ):
-        raise Refusal(_NOT_A_TABLE)
-    content = re.sub(r"\r\r\n|\r\n?", "\n", text).encode() if "\r" in text else text.encode()
+        raise NotATable(_NOT_A_TABLE)
+    text = dialect.cleaned(re.sub(r"\r\r\n|\r\n?", "\n", text) if "\r" in text else text)
+    content = text.encode()
     head = text[:50_000].splitlines()[:200]
     del text
     # A header may start with "#", and so may every row, where orders are numbered "#1001".
@@ -42,11 +54,9 @@ def read_delimited(content: bytes, notes: list[str]) -> Grid:
     comment = re.compile(r"#(?![,;\t|]\s*\w| of \w+[,;\t|]|N/A" + (r"|\d)" if numbered else ")"))
     declared = re.match(r'"?sep=(.)"?\W*$', head[0]) if head else None
     lines = [line for line in head if line.strip() and not comment.match(line)]
-    delimiter = declared[1] if declared else _delimiter(lines)
-
+    delimiter = declared[1] if declared else _delimiter(lines, dialect.words)
     if declared:
         content = b"\n" + content.partition(b"\n")[2]
-
     elif header := _commented_header(head, delimiter):
         content = content.replace(header.encode(), header.lstrip("# ").encode(), 1)
 
@@ -112,7 +122,7 @@ def _decode(content: bytes, notes: list[str]) -> str:
         return content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
-            raise Refusal(_NOT_A_TABLE) from error
+            raise NotATable(_NOT_A_TABLE) from error
         sample = content[max(0, error.start - 2000) : error.start + 20_000]
     encoding = _code_page(sample.rpartition(b"\n")[0] or sample)
     notes.append(f"The file is not UTF-8, and was read in the Windows code page {encoding[2:]}.")
@@ -137,11 +147,17 @@ def _code_page(sample: bytes) -> str:
     return {"gbk": "cp936"}.get(best.encoding, best.encoding) if best else "cp1252"
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], words: bool) -> str:
     """The delimiter that leaves most rows equally long and made of whole dates and numbers."""
     body = lines[1:]
-    if body and all(map(is_number, body)) and not re.search(r"[,;\t|]|\d", lines[0]):
+    numbers = not words and all(map(is_number, body or lines))
+    if body and numbers and not re.search(r"[,;\t|]|\d", lines[0]):
         return "\t"  # one column, whose commas belong to its numbers
+
+    def is_split(row: list[str]) -> bool:
+        if words:  # in "1 2 0,5" the comma is a decimal mark
+            return not re.fullmatch(r"\d+ +\d+ +\d+", row[0])
+        return any(is_number(cell) or is_period(cell) for cell in map(str.strip, row[:30]))
 
     def merit(delimiter: str) -> float:
         split = map(_single_spaced, lines) if delimiter == " " else lines
@@ -149,11 +165,7 @@ def _delimiter(lines: list[str]) -> str:
             rows = list(islice(csv.reader(split, delimiter=delimiter, skipinitialspace=True), 200))
         except csv.Error:
             return 0
-        whole = [
-            sum(is_number(cell) or is_period(cell) for cell in map(str.strip, row[:30]))
-            for row in rows
-        ]
-        widths = Counter(len(row) for row, n in zip(rows, whole, strict=True) if n and len(row) > 1)
+        widths = Counter(len(row) for row in rows if len(row) > 1 and is_split(row))
         if not widths:
             return 0
         # Commas and spaces also stand inside cells, so the other delimiters come first.
@@ -161,8 +173,8 @@ def _delimiter(lines: list[str]) -> str:
         return weight * (widths.total() + widths.most_common(1)[0][1])
 
     merits = {delimiter: merit(delimiter) for delimiter in ",\t;|"}
-    if not any(merits.values()) and not all(map(is_number, body or lines)) and merit(" "):
-        return " "
+    if words or not (numbers or any(merits.values())):
+        merits[" "] = merit(" ")
     return max(merits, key=merits.__getitem__)
 
 

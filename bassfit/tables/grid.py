@@ -19,6 +19,10 @@ TEXT = pa.large_string()
 _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
 
 
+class NotATable(Refusal):
+    """The file is of some other kind."""
+
+
 @dataclass(frozen=True)
 class Grid:
     """Rows may differ in length. Cell (r, c) is `cells[starts[r] + c * stride]`.
@@ -60,6 +64,12 @@ class Grid:
         down, along = (columns, rows) if self.turned else (rows, columns)
         places = self.starts[down] + along * self.stride
         return self.cells.take(np.where(along < self.lengths[down], places, -1).ravel() + 1)
+
+    def rows(self) -> list[list[str]]:
+        """Each row's own cells, for a table that is read line by line."""
+        cells = self.cells.to_pylist()
+        bounds = zip(self.starts + 1, self.starts + 1 + self.lengths * self.stride, strict=True)
+        return [cells[start : stop : self.stride] for start, stop in bounds]
 
     def text(self, row: int, column: int) -> str:
         return as_typed(self.take(int(row), int(column))[0].as_py())

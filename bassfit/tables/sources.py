@@ -12,7 +12,7 @@ import pandas as pd
 
 from bassfit.errors import Refusal, cause_of
 from bassfit.tables import limits
-from bassfit.tables.delimited import read_delimited
+from bassfit.tables.delimited import FIGURES, Dialect, read_delimited
 from bassfit.tables.frames import read_frame
 from bassfit.tables.grid import Grid, check_cells
 
@@ -29,7 +29,9 @@ def source_name(data: Any) -> str:
     return "standard input" if data == "-" else Path(data).name or str(data)
 
 
-def open_grids(data: Any, sheet: str | int | None, notes: list[str]) -> list[Grid]:
+def open_grids(
+    data: Any, sheet: str | int | None, notes: list[str], dialect: Dialect = FIGURES
+) -> list[Grid]:
     content = b"" if isinstance(data, pd.DataFrame) else _content(data)
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from bassfit.tables.workbooks import read_workbook
@@ -43,7 +45,7 @@ def open_grids(data: Any, sheet: str | int | None, notes: list[str]) -> list[Gri
         return [read_frame(_parquet(content))]
     if not content.strip():
         raise Refusal("the file is empty.")
-    return [read_delimited(content, notes)]
+    return [read_delimited(content, notes, dialect)]
 
 
 def _content(data: Any) -> bytes:

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from bassfit.errors import Refusal
 from bassfit.matching import plain
 from bassfit.tables import limits
-from bassfit.tables.grid import Grid, as_text, check_cells, grid_of
+from bassfit.tables.grid import Grid, NotATable, as_text, check_cells, grid_of
 from bassfit.wording import listed, quoted
 
 # A cell that shows an error such as #DIV/0!, or a formula that was never calculated.
@@ -51,7 +51,7 @@ def read_workbook(content: bytes, sheet: str | int | None) -> list[Grid]:
         EOFError,
         ParseError,
     ) as error:
-        raise Refusal(
+        raise NotATable(
             "this is not a workbook that can be opened. It may be damaged, locked with a password "
             "or an archive of other files. Save it again as .xlsx or CSV."
         ) from error

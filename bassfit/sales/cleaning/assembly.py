@@ -10,7 +10,7 @@ from bassfit.periods.label import DAYS
 from bassfit.periods.spacing import Spacing, place
 from bassfit.sales.cleaning.entries import OPENING, Entries
 from bassfit.sales.cleaning.longer_periods import with_longer_periods
-from bassfit.sales.cleaning.ordering import (
+from bassfit.sales.cleaning.one_a_period import (
     averages,
     last_of_each_month,
     one_a_period,

@@ -9,8 +9,8 @@ import numpy as np
 from bassfit.errors import Refusal
 from bassfit.matching import header_words, plain
 from bassfit.sales import vocabulary as words
-from bassfit.sales.layout.regions import Table
 from bassfit.sales.layout.survey import NONE, NUMBER, PERIOD, TEXT, sort_of
+from bassfit.sales.layout.table_finding import Table
 from bassfit.sales.layout.time_axis import Strength, names_time
 from bassfit.sales.options import ColumnName, Options
 from bassfit.sales.series import COVERS

@@ -8,7 +8,7 @@ from bassfit.periods.column import Stamps
 from bassfit.periods.label import DAYS, MONTHS
 from bassfit.periods.spacing import month_of
 from bassfit.sales import vocabulary as words
-from bassfit.sales.layout.rows import Rows
+from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.wording import listed, quoted
 
 

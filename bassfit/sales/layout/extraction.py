@@ -8,8 +8,8 @@ from bassfit.errors import Refusal
 from bassfit.periods.column import Stamps, hours_of
 from bassfit.sales.cleaning.entries import OPENING, Entries
 from bassfit.sales.layout.excluded_rows import actual_sales
+from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.sales.layout.period_rows import dated_rows, numbered_rows
-from bassfit.sales.layout.rows import Rows
 from bassfit.sales.series import SINCE_LAUNCH
 from bassfit.tables.numbers import read_figures
 from bassfit.wording import quoted

@@ -7,7 +7,7 @@ from bassfit.matching import plain
 from bassfit.periods.column import Stamps, give_years, read_dates, run_on
 from bassfit.periods.label import DAYS, MONTHS, NUMBERS, UNREAD, YEARLESS
 from bassfit.sales import vocabulary as words
-from bassfit.sales.layout.rows import Rows
+from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.wording import listed, quoted
 
 

@@ -11,8 +11,8 @@ from bassfit.matching import distinct, plain
 from bassfit.periods.column import Stamps, read_dates
 from bassfit.periods.label import DAYS, UNREAD
 from bassfit.sales import vocabulary as words
-from bassfit.sales.layout.regions import Table
 from bassfit.sales.layout.survey import NUMBER, TEXT
+from bassfit.sales.layout.table_finding import Table
 from bassfit.sales.layout.time_axis import labels_of
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS

@@ -215,7 +215,7 @@ def _connected(address: str) -> Any:
         from distributed.comm import get_address_host_port
     except ImportError as error:
         raise BassfitError(
-            "a cluster needs Dask, which is not installed. Run: pip install 'bassfit[dask]'"
+            "a cluster needs Dask, which is not installed. Run: pip install distributed"
         ) from error
     try:
         # A client that is given a malformed address hangs when it closes.

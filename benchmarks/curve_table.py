@@ -18,6 +18,7 @@ import numpy as np
 
 from bassfit.diffusion import lattice
 
+TABLE_FORMAT = 1
 # The nodes that a cluster may reach in each stage, and the number of clusters in that stage.
 STAGES = ((4, 200_000), (16, 60_000), (64, 24_000), (256, 10_000), (1024, 4000), (4096, 800),
           (16_384, 120), (65_536, 16))  # fmt: skip
@@ -134,12 +135,17 @@ def log_factor(sums, p, r, degree):
     return np.log1p(np.minimum(extra, 1 / p))
 
 
+def table_time(position, share):
+    """(p + q) t at `position`, from 0 to 1 along the time axis, where p / (p + q) = `share`."""
+    return np.expm1(float(lattice.time_span(share)) * np.sinh(lattice.STRETCH * position))
+
+
 def table_column(dimensions, r, stages=STAGES):
     """log(H' / p) at the knots of the share and time axes, for one r."""
     sums = sample(dimensions, r, stages)
     column = np.zeros((SHARE_POINTS, TIME_POINTS))
     for row, share in enumerate(np.geomspace(lattice.SMALLEST_SHARE, 1, SHARE_POINTS)[:-1]):
-        t = (1 - share) * np.asarray(lattice.table_time(np.linspace(0, 1, TIME_POINTS), share))
+        t = (1 - share) * table_time(np.linspace(0, 1, TIME_POINTS), share)
         logs = log_factor(sums, share / (1 - share), r, 2 * dimensions)
         column[row] = np.interp(np.log1p(t), np.log1p([0, *TIMES]), [0, *logs])
     return column
@@ -169,5 +175,5 @@ def build(dimensions):
 if __name__ == "__main__":
     tables = {f"lattice_{dimensions}d": build(dimensions) for dimensions in (2, 3)}
     target = Path(lattice.__file__).with_name(lattice.TABLE_FILE)
-    np.savez_compressed(target, format=lattice.TABLE_FORMAT, **tables)
+    np.savez_compressed(target, format=TABLE_FORMAT, **tables)
     print(f"Wrote {target.name}: {target.stat().st_size:,} bytes")

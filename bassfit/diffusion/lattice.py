@@ -16,12 +16,12 @@ from jax.typing import ArrayLike
 
 import bassfit.precision  # noqa: F401
 
-TABLE_FILE, TABLE_FORMAT = "lattice_table.npz", 1
+TABLE_FILE = "lattice_table.npz"
 TABLE_UNIT = 2.0**-10  # the coefficients are stored as whole multiples of this
 SMALLEST_SHARE = 1e-10  # of p in p + q; below it q is held back
 RECOVERY_SCALE = 0.3  # the r / q in the middle of its axis, near the percolation thresholds
 _LAST_HAZARD = 30.0  # the p t at which the time axis ends
-_STRETCH = 2.0  # knots lie closer early on, where the wave is
+STRETCH = 2.0  # knots lie closer early on, where the wave is
 
 _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
@@ -42,13 +42,9 @@ def hazard_increments(
     return jnp.maximum(jnp.diff(whole) + jnp.diff(part), jnp.diff(least))
 
 
-def table_time(position: ArrayLike, share: ArrayLike) -> Array:
-    """(p + q) t at `position`, from 0 to 1 along the time axis, where p / (p + q) = `share`."""
-    return jnp.expm1(_span(share) * jnp.sinh(_STRETCH * position))
-
-
-def _span(share: ArrayLike) -> Array:
-    return jnp.log1p(_LAST_HAZARD / share) / np.sinh(_STRETCH)
+def time_span(share: ArrayLike) -> Array:
+    """At a position from 0 to 1 on the axis, (p + q) t = expm1(span sinh(STRETCH position))."""
+    return jnp.log1p(_LAST_HAZARD / share) / np.sinh(STRETCH)
 
 
 def _integrals(
@@ -61,20 +57,20 @@ def _integrals(
     share = jnp.hypot((p + 1e-100) / (p + q + 1e-100), SMALLEST_SHARE)
     pace = (p + 1e-100) / share
     cubics = _cubics_in_time(share, r / (r + RECOVERY_SCALE * q + 1e-100), dimensions)
-    cells, span = len(cubics), _span(share)
+    cells, span = len(cubics), time_span(share)
 
     def integral(cell: Array, reach: Array) -> Array:
         within = reach[..., None] * (_GAUSS_POINTS + 1) / 2
         a, b, c, d = jnp.moveaxis(cubics[cell], -1, 0)[..., None]
-        grown = jnp.exp(_STRETCH * (cell[..., None] + within) / cells)
-        # The last term and the factor after it are d(table_time) / d(position).
+        grown = jnp.exp(STRETCH * (cell[..., None] + within) / cells)
+        # The last term and the factor after it are d((p + q) t) / d(position).
         logs = a + within * (b + within * (c + within * d)) + span * (grown - 1 / grown) / 2
         heights = jnp.exp(logs) * (grown + 1 / grown)
-        return reach * span * _STRETCH / (4 * cells) * (heights * _GAUSS_WEIGHTS).sum(-1)
+        return reach * span * STRETCH / (4 * cells) * (heights * _GAUSS_WEIGHTS).sum(-1)
 
     totals = jnp.cumsum(integral(jnp.arange(cells), jnp.ones(cells)))
     inside = jnp.minimum(pace * t, _LAST_HAZARD / share)
-    position = jnp.arcsinh(jnp.log1p(inside) / span) * cells / _STRETCH
+    position = jnp.arcsinh(jnp.log1p(inside) / span) * cells / STRETCH
     cell = jnp.clip(position.astype(jnp.int32), 0, cells - 1)
     beyond = (pace * t - inside) * jnp.exp(cubics[-1].sum())
     whole = jnp.concatenate([jnp.zeros(1), totals])[cell]

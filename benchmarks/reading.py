@@ -89,11 +89,16 @@ def time_calls():
     series = pd.Series(random.integers(1, 900, 36), months)
     one = min(timeit.repeat(lambda: read_sales(series), number=100, repeat=3)) / 100
     print(f"a Series of 36 months: {one * 1000:.2f} ms")
+    for count in (1000, 10_000):
+        time_many(count, months[:24], random)
+
+
+def time_many(count, months, random):
     long = pd.DataFrame(
         {
-            "product": np.repeat([f"product {n}" for n in range(1000)], 36),
-            "month": np.tile(months.astype(str), 1000),
-            "sales": random.integers(1, 900, 36_000),
+            "product": np.repeat([f"product {n}" for n in range(count)], len(months)),
+            "month": np.tile(months.astype(str), count),
+            "sales": random.integers(1, 900, count * len(months)),
         }
     )
 
@@ -105,7 +110,7 @@ def time_calls():
         min(timeit.repeat(call, number=1, repeat=3))
         for call in (lambda: read_many(long, "product"), peer)
     )
-    print(f"1,000 series of 36 months: {ours:.2f} s, {ours / theirs:.2f} of a pandas groupby")
+    print(f"{count:,} series of 24 months: {ours:.2f} s, {ours / theirs:.2f} of a pandas groupby")
 
 
 def check_real_files(folder):

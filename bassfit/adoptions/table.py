@@ -10,6 +10,7 @@ import pandas as pd
 from bassfit.adoptions.clock import is_time
 from bassfit.adoptions.people import Directory
 from bassfit.errors import Refusal
+from bassfit.periods.column import DAYS_TO_1904
 from bassfit.tables.grid import Grid, as_typed
 from bassfit.tables.sources import is_file, open_grids
 from bassfit.wording import listed, quoted
@@ -117,6 +118,11 @@ def _from_grids(
     names = [quoted(header[column]) if header[column] else column + 1 for column in (who, when)]
     notes.append(f"Took the people from column {names[0]} and the times from column {names[1]}.")
     labels = [as_typed(cell) for cell in columns[who]]
+    if grid.from_1904:  # unformatted dates
+        columns[when] = [
+            re.sub(r"^[2-9]\d{4}\b", lambda day: str(int(day[0]) + DAYS_TO_1904), cell)
+            for cell in columns[when]
+        ]
     return Entries(labels, columns[when], lambda entry: grid.place(kept[entry], when), header[when])
 
 

@@ -4,7 +4,7 @@ import argparse
 import sys
 from typing import Any
 
-_OPTIONS = ("date", "sales", "sheet", "cumulative", "dayfirst", "every", "decimal")
+_OPTIONS = ("date", "sales", "sheet", "cumulative", "dayfirst", "every", "decimal", "missing")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -50,11 +50,16 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,"
     )
+    flags.add_argument(
+        "--missing",
+        choices=("zero", "gap"),
+        help="a period without a figure sold nothing, or its sales are unknown",
+    )
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     """The reading flags that were given, as keywords for `read_sales`."""
-    return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name) is not None}
+    return {name: getattr(args, name) for name in _OPTIONS if getattr(args, name, None) is not None}
 
 
 def run(args: argparse.Namespace) -> None:

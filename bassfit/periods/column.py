@@ -1,6 +1,8 @@
 """A column of labels to stamps. One format holds for the whole column."""
 
+import datetime
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +14,7 @@ import pyarrow.compute as pc
 from bassfit.errors import Refusal
 from bassfit.matching import distinct, header_words
 from bassfit.periods import time_words
+from bassfit.periods.fiscal import opening_month, says_fiscal, year_lengths
 from bassfit.periods.label import (
     CLOCK,
     DAYS,
@@ -25,11 +28,14 @@ from bassfit.periods.label import (
     Style,
     read_period,
     tokens,
+    year_and_period,
 )
 from bassfit.periods.options import UNITS, DateOptions
 from bassfit.periods.spacing import regular_days
+from bassfit.periods.utc import on_the_eve, with_unix_times_spelt
 from bassfit.wording import listed, quoted
 
+DAYS_TO_1904 = 1462  # from the start of a workbook's usual count of days
 _BARE = re.compile(r"-?\d+([.,]\d+(e0)?|\.)?")
 
 
@@ -42,20 +48,20 @@ class Stamps(NamedTuple):
 
 
 def read_dates(cells: pa.Array, header: str, options: DateOptions, notes: list[str]) -> Stamps:
-    eve = False
+    cells = with_unix_times_spelt(cells)
+    eve = np.zeros(len(cells), bool)
     if pc.any(pc.match_substring(cells, ":")).as_py():
-        eve = _are_local_midnights(cells)
+        eve = on_the_eve(cells)
         cells = _without_clock(cells)
     texts, codes = distinct(cells)
     if len(texts) > 5000:
         texts, codes = distinct(_whole_days(cells))
     style = column_style(texts, header)
-    _refuse_days_without_years(texts)
+    _refuse_days_without_years(texts, notes)
     if time_words.DAY.match(header_words(header)):
         options = replace(options, every="day")  # prefer the order that gives days
     table = _settle_order(texts, style, options, notes)
-    if eve:
-        table[:, 1] += 1
+    if eve.any():
         notes.append("The times are midnights east of Greenwich written in UTC: the next day's.")
     if style.part != "F":
         _check_short_pairs(texts, table, notes)
@@ -69,13 +75,30 @@ def read_dates(cells: pa.Array, header: str, options: DateOptions, notes: list[s
             f"The mark on {listed(marked, 3)} was ignored. If it means an estimate or part of a "
             "period, remove that figure."
         )
-    if read and style.part == "F":
-        notes.append(f"A split year such as {quoted(read[0])} is named by the year it starts in.")
-    if read and style.numbers == "serials":
-        notes.append(f"Numbers such as {read[0].removesuffix('e0')} were read as Excel's dates.")
-    if any(re.search(r"(?i)fy|fiscal", text) for text in (header, *read[:1])):
-        notes.append("Fiscal periods keep their own numbers and are not moved to the calendar.")
-    return Stamps(*table[codes].T)
+    if read and style.numbers == "serials" and options.from_1904:
+        table[:, 1] += DAYS_TO_1904
+    if read and style.per_year:
+        table[:, 1] -= (table[kinds == NUMBERS, 1].min() - 1) // style.per_year * style.per_year
+    if read:
+        notes += _assumptions(read, header, style)
+    kinds, starts, lengths = table[codes].T
+    return Stamps(kinds, starts + eve, lengths)
+
+
+def _assumptions(read: list[str], header: str, style: Style) -> Iterator[str]:
+    example = quoted(read[0])
+    if style.part == "F":
+        yield f"A split year such as {example} is named by the year it starts in."
+    if style.part == "W" and not time_words.WEEK.search(header_words(header)):
+        yield f"Labels such as {example} were read as a year and a week."
+    if style.numbers == "serials":
+        yield f"Numbers such as {read[0].removesuffix('e0')} were read as Excel's dates."
+    if style.per_year:
+        yield f"A year has {style.per_year} periods here, so they were numbered throughout."
+    elif opening_month(read[:100]):
+        yield f"Split years, as in {example}, were taken to open in month {style.opens}."
+    elif says_fiscal(header, read[0]):
+        yield "Fiscal periods keep their own numbers and are not moved to the calendar."
 
 
 def hours_of(cells: pa.Array) -> np.ndarray:
@@ -91,27 +114,28 @@ def hours_of(cells: pa.Array) -> np.ndarray:
 def column_style(texts: list[str], header: str) -> Style:
     """What the bare numbers and the pairs such as 2024-04 mean, from the column as a whole."""
     words = header_words(header)
-    weekly, quarterly = time_words.WEEK.search(words), time_words.QUARTER.search(words)
     digits = [text for text in texts[:2000] if re.search(r"\d", text)]
     short = digits and all(re.fullmatch(r"'?\d\d", text) for text in digits)
     if short and (time_words.YEAR.search(words) or digits[0][0] == "'") and min(digits) != "01":
         return Style(numbers="years")
     bare = [text.removesuffix("e0").replace(",", ".") for text in digits if _BARE.fullmatch(text)]
     if len(bare) > len(digits) / 2:
-        return _bare_style(bare, bool(weekly), bool(quarterly))
-    pairs = [
-        numbers[::-1] if shape == "nY" else numbers
-        for shape, numbers in (tokens(text[:60].lower().removeprefix("fy")) for text in digits)
-        if shape in ("Yn", "nY", "nn")
-    ]
-    if len(pairs) > 1 and all((year + 1) % 100 == after for year, after in pairs):
+        return _bare_style(bare, words)
+    if opens := opening_month([text[:60] for text in digits]):
+        return Style(opens=opens)
+    found = [tokens(text[:60].lower().removeprefix("fy")) for text in digits]
+    counted = [year_and_period(*label) for label in found if "P" in label[0]]
+    if (most := max((pair[1] for pair in counted if pair), default=0)) > 12 and len(counted) > 1:
+        return Style(per_year=most) if most in (13, 24, 26, 27) else Style()
+    pairs = [n[::-1] if shape == "nY" else n for shape, n in found if shape in ("Yn", "nY", "nn")]
+    split = pairs and all((year + 1) % 100 == after for year, after in pairs)
+    if split and (len(pairs) > 1 or (pairs[0][1] > 13 and not time_words.WEEK.search(words))):
         return Style(part="F")
-    pairs = [pair for pair in pairs if pair[0] > 99]
     padded = any(re.search(r"(?<!\d)0\d(?!\d)", text) for text in digits)
-    return Style(part=_part_of(pairs, bool(weekly), bool(quarterly), padded))
+    return _paired_style([pair for pair in pairs if pair[0] > 99], words, padded)
 
 
-def _bare_style(texts: list[str], weekly: bool, quarterly: bool) -> Style:
+def _bare_style(texts: list[str], header: str) -> Style:
     values = np.array([float(text) for text in texts])
     middle = np.sort(values)[len(values) // 2]
     if all(re.fullmatch(r"\d\d?\.\d{4}|(0\d|1[0-2])(19|20)\d\d", text) for text in texts):
@@ -126,24 +150,30 @@ def _bare_style(texts: list[str], weekly: bool, quarterly: bool) -> Style:
         return Style(part="Q") if quarters else Style(numbers="serials")
     if 100 * FIRST_YEAR <= middle <= 100 * LAST_YEAR:
         pairs = [divmod(int(value), 100) for value in values if value < 1e6]
-        return Style(part=_part_of(pairs, weekly, quarterly, padded=True))
+        return _paired_style(pairs, header, padded=True)
     return Style(numbers="dates" if middle >= 10_000 * FIRST_YEAR else "counts")
 
 
-def _part_of(pairs: list, weekly: bool, quarterly: bool, padded: bool) -> str:
-    parts = [part for _, part in pairs]
-    if weekly or sum(part > 12 for part in parts) >= 3:
-        return "W"
+def _paired_style(pairs: list, header: str, padded: bool) -> Style:
+    """What the 04 of 2024-04 counts: by the header, or else by how far the numbers go."""
+    parts, lengths = {part for _, part in pairs}, year_lengths(pairs)
+    if time_words.WEEK.search(header):
+        return Style(part="W")
+    if lengths == {13}:
+        return Style(per_year=13)
+    high = {part for part in parts if part > 12}
+    # A lone 13 or 31 among months is a slip, but a run of numbers that passes 12 is not.
+    runs_on = (
+        high
+        and 12 not in lengths
+        and all(n - 1 in parts or n in (52, 53) or n + 1 in parts for n in high)
+    )
+    if len(high) >= 3 or (runs_on and not time_words.MONTH.search(header)):
+        return Style(part="W")
     several_years = len({year for year, _ in pairs}) > 1
-    wraps = several_years and set(parts) == {1, 2, 3, 4} and not padded
-    return "Q" if wraps or (quarterly and max(parts, default=0) <= 4) else "N"
-
-
-def _are_local_midnights(cells: pa.Array) -> bool:
-    """2023-12-31T23:00:00Z is how a database in Paris exports 1 January."""
-    evening = r"[T ](1[3-9]|2[0-3]):[03]0:00(\.0+)?(Z|\+00:?(00)?| UTC)$"
-    found = [re.search(evening, text) for text in cells[:200].to_pylist() if ":" in text]
-    return len(found) > 1 and all(found) and len({at[1] for at in found if at}) <= 2
+    wraps = several_years and parts == {1, 2, 3, 4} and not padded
+    quarterly = time_words.QUARTER.search(header) and max(parts, default=0) <= 4
+    return Style(part="Q" if wraps or quarterly else "N")
 
 
 def _without_clock(cells: pa.Array) -> pa.Array:
@@ -156,25 +186,36 @@ def _without_clock(cells: pa.Array) -> pa.Array:
 
 
 def _whole_days(cells: pa.Array) -> pa.Array:
-    """The same for times that are numbers: Excel's, 20240229101500 and Unix's."""
-    numbers = r"^(?:(\d{5})\.\d+(?:e0)?|((?:19|20)\d{6})\d{6}|(\d{10})\d{3})$"
-    cells = pc.replace_substring_regex(cells, numbers, r"\1\2\3")
-    unix = pc.match_substring_regex(cells, r"^1\d{9}$")
-    seconds = pc.if_else(unix, cells, pa.scalar("0", cells.type)).cast(pa.int64())
-    days = seconds.cast(pa.timestamp("s")).cast(pa.date32()).cast(cells.type)
-    return pc.if_else(unix, days, cells)
+    """The same for times that are numbers: Excel's, and 20240229101500."""
+    numbers = r"^(?:(\d{5})\.\d+(?:e0)?|((?:19|20)\d{6})\d{6})$"
+    return pc.replace_substring_regex(cells, numbers, r"\1\2")
 
 
-def _refuse_days_without_years(texts: list[str]) -> None:
+def _refuse_days_without_years(texts: list[str], notes: list[str]) -> None:
     """5-Jan, 12-Jan, 19-Jan are not the Januaries of 2005, 2012 and 2019."""
-    found = [(text, *tokens(text)) for text in texts[:400] if len(text) < 20]
+    dotted = [text for text in texts[:400] if re.fullmatch(r"\d\d?\. ?\d\d?\.", text)]
+    if len(dotted) > len(texts[:400]) / 2:
+        raise _no_year(dotted[0])
+    found = [(text, *tokens(text)) for text in texts[:400] if len(text) < 20 and "'" not in text]
     pairs = [(text, n if s == "Mn" else n[::-1]) for text, s, n in found if s in ("Mn", "nM")]
-    steps = [abs(b[1] - a[1]) for (_, a), (_, b) in pairwise(pairs) if a[0] == b[0]]
-    if len(steps) < max(len(pairs) / 2, 1) or not all(1 <= pair[1] <= 31 for _, pair in pairs):
+    if len(pairs) < 2 or not all(1 <= pair[1] <= 31 for _, pair in pairs):
         return
-    one_digit = any(re.search(r"(?<!\d)\d(?!\d)", text) for text, _ in pairs)
-    if one_digit or len({pair[0] for _, pair in pairs}) > 1 or min(steps) == 7:
-        raise _no_year(pairs[0][0])
+    example, (months, numbers) = pairs[0][0], np.array([pair for _, pair in pairs]).T
+    as_years, as_days = np.diff(12 * numbers + months), np.diff(31 * months + numbers) % 372
+    years_in_order = (as_years > 0).all() or (as_years < 0).all()
+    days_in_order = (as_days < 100).all() or (as_days > 272).all()
+    within = np.abs(np.diff(numbers)[np.diff(months) == 0])
+    leading = example[0].isdigit()
+    if (
+        any(re.search(r"(?<!\d)\d(?!\d)", text) for text, _ in pairs)
+        or (len(within) >= len(pairs) / 2 and (len(set(months)) > 1 or min(within) > 1 or leading))
+        or (days_in_order and not years_in_order and len(pairs) > 2)
+        or (days_in_order and np.abs(as_years).min() > 12)
+        or (days_in_order and 2000 + numbers.min() > datetime.date.today().year + 1)
+    ):
+        raise _no_year(example)
+    if leading or len(set(months)) == 1:
+        notes.append(f"{quoted(example)} was read as the month {2000 + numbers[0]}-{months[0]:02}.")
 
 
 def _check_short_pairs(texts: list[str], table: np.ndarray, notes: list[str]) -> None:

@@ -25,6 +25,7 @@ FOOTNOTE = re.compile(
     r"\(?\b(?:est|estimated?|prelim|preliminary|provisional|partial|actuals?|revised)\.?\)?)$",
     re.I,
 )
+SPLIT_MONTH = re.compile(r"(Yn|YY|nn)M|YnNn|YYNn|MY[nY]")  # the shapes of "2022-23 April"
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SPELLINGS = {
     "Q": "q qtr quarter quartal t trim trimestre k kv kvartal kwartaal кв квартал 季度",
@@ -57,16 +58,24 @@ class Style(NamedTuple):
     order: str = "dmy"  # of 01/02/03
     part: str = "N"  # what the 04 of 2024-04 is: a month N, quarter Q, week W, or next year F
     numbers: str = "dates"  # what a bare number is: dates, years, serials, fractions or counts
+    opens: int = 4  # the month in which a split year such as 2022-23 opens
+    per_year: int = 0  # how many periods a year has, where they are no months or weeks
 
 
 NOTHING = Stamp(UNREAD)
+_STYLES = (
+    Style(),
+    Style("mdy"),
+    Style("ymd"),
+    Style(part="F"),
+    Style(part="W"),
+    Style(per_year=27),
+)
 
 
 @lru_cache(maxsize=4096)
 def is_period(text: str) -> bool:
-    return any(read_period(text, Style(order)).kind for order in ("dmy", "mdy", "ymd")) or any(
-        read_period(text, Style(part=part)).kind for part in "FW"
-    )
+    return any(read_period(text, style).kind for style in _STYLES)
 
 
 def read_period(text: str, style: Style) -> Stamp:
@@ -125,6 +134,8 @@ def _bare(whole: str, fraction: str, style: Style) -> Stamp:
         return _months(number, 1, 12)
     if len(whole) == 6 and whole[:2] <= "12":
         return _months(int(whole[2:]), int(whole[:2]), 1)
+    if len(whole) == 6 and style.per_year:
+        return _counted(int(whole[:4]), int(whole[4:]), style)
     if len(whole) == 6 or (len(whole) == 5 and style.part == "Q"):
         return _part(int(whole[:4]), style.part, int(whole[4:]))
     if len(whole) in (8, 14):
@@ -138,6 +149,12 @@ def _from_words(shape: str, numbers: tuple[int, ...], style: Style) -> Stamp:
     if shape == "An":
         return Stamp(NUMBERS, numbers[0])
     shape = re.sub("[FA]+", "F", shape)
+    if SPLIT_MONTH.fullmatch(shape.replace("F", "")):
+        year, after, month = (*numbers[1:], numbers[0]) if shape[0] == "M" else numbers
+        if _follows(year, after % 100):
+            return _months(_century(year) + (month < style.opens), month, 1)
+    if style.per_year and (pair := year_and_period(shape, numbers)):
+        return _counted(*pair, style)
     if shape in ("Fn", "Fnn"):
         return _months(_century(numbers[0]), 1, 12)
     if re.fullmatch(r"[WNP][nx]|[nx][WNP]", shape):
@@ -225,6 +242,19 @@ def _from_range(shape: str, numbers: tuple[int, ...], style: Style) -> Stamp:
         count = (next_one.year - begins.year) * 12 + next_one.month - begins.month
         return _months(begins.year, begins.month, count)
     return Stamp(DAYS, first.start, 7) if last.start - first.start in (4, 5, 6) else NOTHING
+
+
+def year_and_period(shape: str, numbers: tuple[int, ...]) -> tuple[int, int] | None:
+    """The two numbers of FY23 P13, P13 2023 or 2023-13."""
+    shape = re.sub("[FA]", "", shape)
+    if re.fullmatch(r"[Yn]n?Pn|YYPn|Yn", shape):
+        return _century(numbers[0]), numbers[-1]
+    return (_century(numbers[1]), numbers[0]) if re.fullmatch(r"Pn[Yn]n?|nY", shape) else None
+
+
+def _counted(year: int, number: int, style: Style) -> Stamp:
+    fits = 1 <= number <= style.per_year and FIRST_YEAR <= year <= LAST_YEAR
+    return Stamp(NUMBERS, year * style.per_year + number) if fits else NOTHING
 
 
 def _follows(year: int, after: int) -> bool:

@@ -1,4 +1,4 @@
-"""What the user said about how to read dates."""
+"""What the user, or the workbook, said about how to read dates."""
 
 from dataclasses import dataclass
 
@@ -9,3 +9,4 @@ UNITS = ("day", "week", "month", "quarter", "year")
 class DateOptions:
     dayfirst: bool | None = None
     every: str | None = None
+    from_1904: bool = False  # what the workbook counts its days from

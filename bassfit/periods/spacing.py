@@ -1,6 +1,7 @@
 """From stamps to a frequency: which period each row ends in, and how many periods it covers."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,12 @@ from bassfit.errors import Refusal
 from bassfit.periods.label import DAYS, NUMBERS, Frequency
 
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
-_NEAREST_MONTH = "Dates a few days to either side of a month's end were taken to mark that end."
+_NEAREST_MONTH = {
+    closing: f"Dates a few days to either side of a month's {edge} were taken to mark that {edge}. "
+    f'If that is wrong, head them "Period {other}".'
+    for closing, edge, other in ((True, "end", "start"), (False, "start", "end"))
+}
+_MONDAY = 4
 _WEEK_ENDS = ("WED", "THU", "FRI", "SAT", "SUN", "MON", "TUE")  # 1970 began on a Thursday
 
 
@@ -23,19 +29,31 @@ class Spacing:
     anchor: int = 0
     note: str = ""
 
+    def __getitem__(self, chosen: np.ndarray) -> "Spacing":
+        return Spacing(self.unit, self.ends[chosen], self.spans[chosen], self.anchor, self.note)
+
     def periods(self, first: int, last: int) -> pd.Index:
-        if self.unit == "period":
-            return pd.RangeIndex(first, last + 1, name="period")
-        ordinals, code = np.arange(first, last + 1), self.unit[0].upper()
-        if self.unit == "week":
-            code = f"W-{_WEEK_ENDS[self.anchor]}"
-            ordinals += pd.Period(ordinal=self.anchor, freq="D").asfreq(code).ordinal
-        return pd.PeriodIndex.from_ordinals(ordinals, freq=code, name="period")
+        return _periods(self.unit, self.anchor, first, last).view()
 
     def label(self, position: int) -> str:
         if self.unit == "week":
             return str(np.datetime64(int(7 * position + self.anchor), "D"))
-        return str(self.periods(position, position)[0])
+        if self.unit == "quarter":
+            return f"{1970 + position // 4}Q{position % 4 + 1}"
+        if self.unit == "period":
+            return str(position)
+        return str(np.datetime64(int(position), self.unit[0].upper()))  # type: ignore[call-overload]
+
+
+@lru_cache(maxsize=256)  # the series of one file mostly share their periods
+def _periods(unit: Frequency, anchor: int, first: int, last: int) -> pd.Index:
+    if unit == "period":
+        return pd.RangeIndex(first, last + 1, name="period")
+    ordinals, code = np.arange(first, last + 1), unit[0].upper()
+    if unit == "week":
+        code = f"W-{_WEEK_ENDS[anchor]}"
+        ordinals += pd.Period(ordinal=anchor, freq="D").asfreq(code).ordinal
+    return pd.PeriodIndex.from_ordinals(ordinals, freq=code, name="period")
 
 
 def month_of(days: np.ndarray) -> np.ndarray:
@@ -51,18 +69,26 @@ def single(unit: Frequency, ends: np.ndarray, anchor: int = 0, note: str = "") -
 
 
 def place(
-    kind: int, starts: np.ndarray, lengths: np.ndarray, running: bool, loose: bool
+    kind: int,
+    starts: np.ndarray,
+    lengths: np.ndarray,
+    running: bool,
+    loose: bool,
+    closing: bool | None = None,
 ) -> Spacing:
-    """The calendar of sorted, different stamps. Uneven days pass if `loose` or `running`."""
+    """The calendar of sorted, different stamps. Uneven days pass if `loose` or `running`.
+
+    `closing` is whether the dates are said to end their periods, or to start them.
+    """
     if kind == NUMBERS:
         return single("period", starts)
     if kind != DAYS:
         return _months(starts, lengths)
     if (lengths == 7).all() and not (np.diff(starts) % 7).any():
         return single("week", starts // 7, int(starts[0] % 7))
-    steps, spacing = np.diff(starts), regular_days(starts)
+    steps, spacing = np.diff(starts), regular_days(starts, closing)
     # A few orders can fall like fiscal months by chance, and must stay in their own months.
-    if spacing and not (loose and spacing.note == _NEAREST_MONTH and len(steps) < 6):
+    if spacing and not (loose and spacing.note in _NEAREST_MONTH.values() and len(steps) < 6):
         return spacing
     if loose or not len(steps) or np.median(steps) <= 3:
         return single("day", starts)
@@ -78,7 +104,7 @@ def place(
     )
 
 
-def regular_days(days: np.ndarray) -> Spacing | None:
+def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | None:
     """Sorted, different days as weeks, months, quarters or years, if they are spaced so."""
     steps = np.diff(days)
     if not len(steps) or steps.min() < 4:
@@ -88,15 +114,23 @@ def regular_days(days: np.ndarray) -> Spacing | None:
     four_weekly = len(steps) > 2 and (steps == 28).all()
     if steps.min() >= 24 and not four_weekly:
         # Fiscal months end on a set weekday, and others on a working day, near the month's end.
-        weekday = not (steps % 7).any() and ((into < 7) | (left < 7)).all()
+        edge = (into < 7) | (left < 7)
+        in_weeks = len(steps) > 2 and np.isin(steps, (28, 35, 42)).all() and np.median(steps) < 35
+        weekday = in_weeks or (not (steps % 7).any() and edge.all())
         if weekday or (into < 7).all() or (left < 7).all() or ((into < 3) | (left < 3)).all():
-            closing = (left < 7).sum() >= len(days) / 3
-            nearest = month_of(days + (-7 if closing else 7))
+            if not weekday and ((into < 7).all() or (left < 7).all()):
+                closing = bool(left[0] < 7)
+            elif closing is None:
+                mondays = weekday and days[0] % 7 == _MONDAY
+                closing = not mondays and bool((left < 14).sum() >= len(days) / 3)
+            nearest = month_of(days + 15) - closing
+            if in_weeks:  # the dates may drift by a week or two
+                count = np.arange(len(days))
+                nearest = int(np.median(nearest - count)) + count
             if np.diff(nearest).all():
                 spacing = _months(nearest, np.ones(len(days), int), closing)
-                return (
-                    replace(spacing, note=_NEAREST_MONTH) if (nearest - months).any() else spacing
-                )
+                moved = _NEAREST_MONTH[closing]
+                return replace(spacing, note=moved) if (nearest - months).any() else spacing
         elif np.ptp(into) <= 6 and np.diff(months).all():
             return _months(months, np.ones(len(days), int))
     weeks = np.rint(steps / 7).astype(int)

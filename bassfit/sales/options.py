@@ -17,11 +17,13 @@ class Options(DateOptions):
     decimal: str | None = None
     drivers: tuple[ColumnName, ...] = ()
     by: ColumnName | None = None
+    missing: str | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (
             ("every", UNITS),
             ("decimal", (".", ",")),
+            ("missing", ("zero", "gap")),
             ("cumulative", (True, False)),
             ("dayfirst", (True, False)),
         ):

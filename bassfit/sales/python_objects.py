@@ -30,6 +30,8 @@ def series_entries(series: pd.Series) -> tuple[Entries, Spacing | None] | None:
         if code in "DM" and (np.diff(starts) > 0).all():
             spacing = single("day" if code == "D" else "month", starts)
     elif isinstance(index, pd.DatetimeIndex):
+        if not index.is_normalized and index.hour.nunique() <= 2:  # perhaps midnights in UTC
+            return None
         kind, starts = DAYS, index.tz_localize(None).to_numpy("datetime64[D]").astype(np.int64)
     elif index.dtype.kind in "iu" and index.max() <= LAST_YEAR:
         kind, starts = NUMBERS, index.to_numpy(np.int64)

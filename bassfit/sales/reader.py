@@ -35,6 +35,7 @@ def read_sales(
     every: str | None = None,
     decimal: str | None = None,
     drivers: ColumnName | Sequence[ColumnName] | None = None,
+    missing: str | None = None,
 ) -> Sales:
     """Read one product's sales as they were saved. `notes` on the result says what was assumed.
 
@@ -49,6 +50,8 @@ def read_sales(
         every: sum the rows by "day", "week", "month", "quarter" or "year".
         decimal: the decimal mark, "." or ",". By default the figures decide.
         drivers: further columns, such as a price or a yes/no flag, for `Sales.drivers`.
+        missing: a period without a figure sold nothing, "zero", or is unknown, "gap". By default
+            it is a gap, unless the file lists orders or a weekday is closed.
 
     Raises:
         BassfitError: where the data are ambiguous or unreadable. It says what settles that.
@@ -57,7 +60,15 @@ def read_sales(
     'year'
     """
     options = Options(
-        date, sales, sheet, cumulative, decimal, _names(drivers), dayfirst=dayfirst, every=every
+        date,
+        sales,
+        sheet,
+        cumulative,
+        decimal,
+        _names(drivers),
+        missing=missing,
+        dayfirst=dayfirst,
+        every=every,
     )
     source = source_name(path_or_frame)
     if isinstance(path_or_frame, Sales):
@@ -156,18 +167,23 @@ def _tabular(data: Any) -> Any:
 
 
 def _again(sales: Sales, options: Options) -> Sales:
-    """Sales that are already read stay as they are, unless they are to be summed or differenced."""
+    """Sales that are already read stay so, unless they are to be summed, differenced or filled."""
     if missing := [name for name in options.drivers if name not in sales.drivers]:
         raise BassfitError(
             f"{sales.source}: these sales were read without the column {quoted(missing[0])}. "
             "Read the file again with drivers=."
         )
-    if not options.cumulative and options.every in (None, sales.frequency):
+    filling = options.missing == "zero" and np.isnan(sales.values).any()
+    if not options.cumulative and not filling and options.every in (None, sales.frequency):
         return sales
     if not sales.drivers.empty:
-        raise BassfitError(f"{sales.source}: give every= and cumulative= when reading the file.")
+        raise BassfitError(
+            f"{sales.source}: give every=, cumulative= and missing= when reading the file."
+        )
     text = io.StringIO(sales.to_csv())
-    again = read_sales(text, cumulative=bool(options.cumulative), every=options.every)
+    again = read_sales(
+        text, cumulative=bool(options.cumulative), every=options.every, missing=options.missing
+    )
     return replace(again, name=sales.name, source=sales.source, notes=sales.notes + again.notes)
 
 
@@ -175,7 +191,9 @@ def _open(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
     named = (options.by, options.sales, *options.drivers)
-    reserved = frozenset(plain(name) for name in named if isinstance(name, str))
+    reserved = frozenset[str | int](plain(name) for name in named if isinstance(name, str))
+    if str(options.by).isdecimal():
+        reserved |= {int(str(options.by))}
     tables = [table for grid in grids for table in find_tables(grid, reserved)]
     table = choice.choose_table(tables, options, notes)
     if table.origins:

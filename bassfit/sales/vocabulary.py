@@ -4,11 +4,13 @@ Every pattern is matched against `plain` text.
 """
 
 import re
+from functools import lru_cache
 
 from bassfit.matching import any_word, header_words, plain
 
 DATE = any_word(
-    "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha дата",
+    "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha дата "
+    "tarih donem obdobi ημερομηνια περιοδοσ תאריך",
     r"^created$ ed\sat$ datum yyyy yearmonth 日付 日期",
 )
 COUNTER = re.compile(
@@ -25,7 +27,8 @@ NOT_SALES = any_word(
 SALES = any_word(
     r"units\ssold unit\ssales sales? units quantity qty sold shipments adopters adoptions absatz "
     "verkaufe menge stuck stuckzahl ventes ventas vendas vendite unidades unites quantite cantidad "
-    "verkoop aantal продажи y"
+    "verkoop aantal продажи y "
+    "prodej mnozstvi satis adet miktar πωλησεισ ποσοτητα מכירות כמות"
 )
 TAKINGS = any_word("revenues? amount value total turnover umsatz volume orders count")
 CUMULATIVE = any_word(
@@ -36,10 +39,29 @@ CUMULATIVE = any_word(
 NOT_CUMULATIVE = re.compile(r"\b(non|not|nicht|no)[ -]?a?[ck]umul")
 TOTAL = any_word(
     "totals? subtotals? sum summe zwischensumme gesamt gesamtergebnis gesamtsumme insgesamt totale "
-    "totaal totalt totaux somme suma soma summa razem toplam yhteensa итого всего",
+    "totaal totalt totaux somme suma soma summa razem toplam yhteensa итого всего celkem "
+    "συνολο סה.כ",
     "合計 合计 总计 합계",
 )
-EVERYTHING = any_word("all world worldwide global overall alle tous todos")
+STOCK = any_word(
+    r"subscribers subscriptions subs members memberships? users accounts customers installed "
+    r"active\s\w+ fleet parc \w+\sbase stock in\s(the\s)?(field|use|service|operation|circulation) "
+    r"on\sthe\sroad connections abonnenten abonnes abonados abbonati suscriptores assinantes "
+    "mitglieder membres nutzer utilisateurs usuarios leden abonnees",
+    "bestand",
+)
+FLOW = any_word(r"new net added adds additions gained joined sign.?ups per neue? nouveaux nuevos")
+_WHOLE = any_word(
+    "all any world worldwide global overall national nationwide combined alle welt weltweit tous "
+    "toutes tout monde ensemble todos todas mundo mundial tutti tutte mondo wereld "
+    "мир 全国 世界"
+)
+_OF_WHAT = any_word(
+    "grand whole the of in regions? countries markets? stores? shops? products? models? channels? "
+    "brands? types? categories items? segments? areas? states provinces territories locations? "
+    "sites? branches ages? makes? sales units company group general lander regionen filialen "
+    "produkte les los las pays paises regiones productos produits"
+)
 SUMMARY = any_word(
     "average avg mean median min max ytd ttm ltm cagr growth change durchschnitt moyenne promedio "
     r"forecast budget plan target projected projection to.date (?<=\d{4})\s?\(?[fb]",
@@ -50,6 +72,7 @@ PLANNED = any_word("forecasts? budget plan target projected projection prognose 
 MEASURE = any_word(r"(parameter|metric|measure|indicator|variable|unit)(\sname)?")
 
 
+@lru_cache(maxsize=4096)
 def says_cumulative(header: str) -> bool:
     words = header_words(header)
     return bool(CUMULATIVE.search(words)) and not NOT_CUMULATIVE.search(words)
@@ -58,6 +81,20 @@ def says_cumulative(header: str) -> bool:
 def only_total(label: str) -> bool:
     """Whether a name is "Total" or the like, and not that of a product such as "Total Care"."""
     return bool(TOTAL.fullmatch(plain(label).removeprefix("grand ")))
+
+
+@lru_cache(maxsize=4096)
+def names_the_whole(label: str) -> bool:
+    """Whether a name is "World" or "All regions", and not "World Atlas" or "All Purpose"."""
+    rest, found = re.subn(f"{TOTAL.pattern}|{_WHOLE.pattern}", "", plain(label))
+    return bool(found) and not re.search(r"\w", _OF_WHAT.sub("", rest))
+
+
+@lru_cache(maxsize=4096)
+def says_stock(header: str) -> bool:
+    """Whether a header counts who or what is there, as "Subscribers" does, and not what came."""
+    words = header_words(header)
+    return bool(STOCK.search(words)) and not (FLOW.search(words) or re.search("sold|sales", words))
 
 
 def is_summary(label: str) -> bool:

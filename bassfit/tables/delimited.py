@@ -1,13 +1,12 @@
-"""Delimited text to a grid: the encoding, the delimiter and comments."""
+"""Delimited text to a grid: finding the delimiter, and splitting the rows."""
 
-import codecs
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import islice, pairwise
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,16 +14,12 @@ import pyarrow as pa
 
 from bassfit.errors import Refusal
 from bassfit.periods.label import is_period
+from bassfit.tables.comments import NEVER_COMMENT, comment_test, commented_header
+from bassfit.tables.encodings import decoded
 from bassfit.tables.grid import TEXT, Grid, NotATable, check_cells, grid_of, tidied
 from bassfit.tables.numbers import is_number
+from bassfit.wording import listed, quoted
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 932, 936, 949)]
 _LARGE = 1_000_000
 _NOT_A_TABLE = "this is not a table that can be read. Save it as CSV, a workbook or Parquet."
 
@@ -40,7 +35,9 @@ FIGURES = Dialect()
 
 
 def read_delimited(content: bytes, notes: list[str], dialect: Dialect) -> Grid:
-    text = _decode(content, notes).lstrip("\ufeff").replace("\0", "")
+    if (text := decoded(content, notes)) is None:
+        raise NotATable(_NOT_A_TABLE)
+    text = text.lstrip("\ufeff").replace("\0", "")
     if re.search(r"[\x01-\x08]", text[:2000]) or re.match(
         r'\s*(<[?!]|<html|<table|%PDF|[\[{]\s*[{"\[])', text, re.I
     ):
@@ -49,26 +46,31 @@ def read_delimited(content: bytes, notes: list[str], dialect: Dialect) -> Grid:
     content = text.encode()
     head = text[:50_000].splitlines()[:200]
     del text
-    # A header may start with "#", and so may every row, where orders are numbered "#1001".
-    numbered = sum(bool(re.match(r"#\d", line)) for line in head) > len(head) / 3
-    comment = re.compile(r"#(?![,;\t|]\s*\w| of \w+[,;\t|]|N/A" + (r"|\d)" if numbered else ")"))
     declared = re.match(r'"?sep=(.)"?\W*$', head[0]) if head else None
-    lines = [line for line in head if line.strip() and not comment.match(line)]
+    lines = [line for line in head if line.strip()]
+    if sum(line[0] != "#" for line in lines) > 1:
+        lines = [line for line in lines if line[0] != "#" or re.match(NEVER_COMMENT, line)]
     delimiter = declared[1] if declared else _delimiter(lines, dialect.words)
     if declared:
         content = b"\n" + content.partition(b"\n")[2]
-    elif header := _commented_header(head, delimiter):
+    elif header := commented_header(head, delimiter):
         content = content.replace(header.encode(), header.lstrip("# ").encode(), 1)
 
-    def rows(strict: bool) -> Iterator[list[str]]:
-        stream = io.TextIOWrapper(io.BytesIO(content), encoding="utf-8")
-        if delimiter == " ":
-            return _rows(map(_single_spaced, stream), delimiter, comment, strict)
-        return _rows(stream, delimiter, comment, strict)
+    is_comment = comment_test(head, delimiter)
+    hashed = re.findall(rb"\n(#.*)", b"\n" + content) if b"#" in content else []
+    comments = set(filter(is_comment, map(bytes.decode, hashed)))
 
-    commented = re.search(rb"\n#(?!\d)" if numbered else rb"\n#", content) or content[:1] == b"#"
-    if len(content) > _LARGE and not commented and (even := _even_rows(content, delimiter)):
+    def rows(strict: bool) -> Iterator[list[str]]:
+        return _rows(io.TextIOWrapper(io.BytesIO(content), "utf-8"), delimiter, comments, strict)
+
+    if len(content) > _LARGE and not comments and (even := _even_rows(content, delimiter)):
         return even
+    if figures := sorted(
+        quoted(c)
+        for c in comments
+        if is_number(c.partition(delimiter)[2].rpartition(delimiter)[2].strip())
+    ):
+        notes.append(f"Skipped as comments, though they end in a figure: {listed(figures, 2)}.")
     try:
         grid = grid_of(rows(strict=True))
     except csv.Error:  # such as a space after a closing quote, which does no harm
@@ -100,51 +102,6 @@ def _even_rows(content: bytes, delimiter: str) -> Grid | None:
     check_cells(height * width)
     cells = tidied([chunk for column in table.columns for chunk in column.chunks])
     return Grid(cells, np.arange(height), np.full(height, width), height, delimiter=delimiter)
-
-
-def _commented_header(head: list[str], delimiter: str) -> str:
-    """A line such as "# month,sales" that stands right above the figures, as NumPy writes it."""
-    for comment, line in pairwise(head):
-        if comment.startswith("#") and not line.startswith("#"):
-            names, cells = comment.split(delimiter), line.split(delimiter)
-            short = all(re.fullmatch(r"#? ?\w+( \w+)?", name) for name in names)
-            fits = len(names) == len(cells) > 1 and is_number(cells[-1].strip())
-            return comment if short and fits and not is_number(names[-1].strip()) else ""
-    return ""
-
-
-def _decode(content: bytes, notes: list[str]) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    head = content[:2000]
-    if encoding is None and head.count(0) > len(head) / 4:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        return content.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise NotATable(_NOT_A_TABLE) from error
-        sample = content[max(0, error.start - 2000) : error.start + 20_000]
-    encoding = _code_page(sample.rpartition(b"\n")[0] or sample)
-    notes.append(f"The file is not UTF-8, and was read in the Windows code page {encoding[2:]}.")
-    return content.decode(encoding, errors="replace")
-
-
-def _code_page(sample: bytes) -> str:
-    # Detectors guess wildly from a lone accent, so only whole foreign words are left to one.
-    if not re.search(rb"[\x80-\xff]{3}|(?:[\x80-\xff].){3}", sample):
-        return (
-            "cp1250"
-            if re.search(rb"[a-z]([\x9f\xbf]|\xf1\W|[\xb3\xb9][a-z])", sample, re.I)
-            else "cp1252"
-        )
-    if re.search(rb"[\xc0-\xff][\xe0-\xff]{4}", sample):
-        return "cp1251"
-    if re.search(rb"(?<![\x80-\xff])(?:[\x81-\x9f].){2}", sample):
-        return "cp932"
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return {"gbk": "cp936"}.get(best.encoding, best.encoding) if best else "cp1252"
 
 
 def _delimiter(lines: list[str], words: bool) -> str:
@@ -183,7 +140,7 @@ def _single_spaced(line: str) -> str:
 
 
 def _rows(
-    lines: Iterable[str], delimiter: str, comment: re.Pattern[str], strict: bool
+    lines: Iterable[str], delimiter: str, comments: set[str], strict: bool
 ) -> Iterator[list[str]]:
     """The rows, with an empty one for each comment so that rows keep their numbers."""
     between_rows, count = True, 0
@@ -191,9 +148,9 @@ def _rows(
     def uncommented() -> Iterator[str]:
         nonlocal between_rows
         for line in lines:
-            skip = between_rows and line[:1] == "#" and comment.match(line)
+            skip = between_rows and line[:1] == "#" and line.rstrip("\n") in comments
             between_rows = False
-            yield "" if skip else line
+            yield "" if skip else _single_spaced(line) if delimiter == " " else line
 
     try:
         for row in csv.reader(

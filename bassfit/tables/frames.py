@@ -55,7 +55,9 @@ def _text(value: object) -> str:
 def _texts(column: pd.Series | pd.Index) -> pa.Array:
     if column.dtype.kind == "M" and column.dtype.name.startswith("datetime64"):
         clock = pd.DatetimeIndex(column).tz_localize(None).floor("s").as_unit("s")
-        return pa.array(clock).cast(TEXT)
+        texts = pa.array(clock).cast(TEXT)
+        in_utc = str(getattr(column.dtype, "tz", "")) == "UTC"
+        return pc.replace_substring_regex(texts, r"(\d)$", r"\1Z") if in_utc else texts
     if column.dtype.kind == "f":
         texts = pa.array(column.to_numpy(float, na_value=np.nan), from_pandas=True).cast(TEXT)
         return pc.replace_substring_regex(texts, r"^(-?\d+\.\d+)$", rf"\1{EXACT}")

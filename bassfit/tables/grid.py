@@ -15,7 +15,9 @@ from bassfit.tables import limits
 
 # Ends a fraction that was stored as a number, so that its point is never taken for grouping.
 EXACT = "e0"
+UNCALCULATED = " (never calculated)"  # follows a formula that has no result
 TEXT = pa.large_string()
+_ERROR = re.compile(r"#[A-Z/0]+[!?]|Err:\d+")
 _PADDING = " \t\r\n\xa0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff\x1a"
 
 
@@ -40,6 +42,7 @@ class Grid:
     first_row: int = 1
     first_column: int = 1
     turned: bool = False
+    from_1904: bool = False  # a workbook that counts its days from 1904, not 1900
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -112,6 +115,11 @@ def check_cells(count: int) -> None:
 
 def filled(cells: pa.Array) -> np.ndarray:
     return pc.binary_length(cells).to_numpy() > 0
+
+
+def is_fault(text: str) -> bool:
+    """Whether a spreadsheet shows an error or a bare formula where a value should be."""
+    return text.endswith(UNCALCULATED) or bool(_ERROR.fullmatch(text))
 
 
 def as_text(value: object) -> str:

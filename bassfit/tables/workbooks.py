@@ -12,36 +12,38 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from bassfit.errors import Refusal
 from bassfit.matching import plain
 from bassfit.tables import limits
+from bassfit.tables.cell_faults import Faults, column_number, ods_faults, xls_faults, xlsx_faults
 from bassfit.tables.grid import Grid, NotATable, as_text, check_cells, grid_of
 from bassfit.wording import listed, quoted
-
-# A cell that shows an error such as #DIV/0!, or a formula that was never calculated.
-_FAULT = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"(?:[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]+)</v>'
-    rb'|(?: s="\d+")?><f>([^<]+)</f>(?:<v ?/>|<v></v>)?</c>)'
-)
 
 
 def read_workbook(content: bytes, sheet: str | int | None) -> list[Grid]:
     """The chosen sheet, or every sheet."""
     try:
-        faults = _inspect(content) if content.startswith(b"PK") else {}
+        zipped = content.startswith(b"PK")
+        faults, from_1904 = _inspect(content) if zipped else ({}, False)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if not zipped:
+            faults, from_1904 = xls_faults(content)
         sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
             sheets = [sheets[_find([entry.name for entry in sheets], sheet)]]
         grids = []
         for entry in sheets:
             cells = book.get_sheet_by_name(entry.name)
-            last_row, last_column = cells.end or (0, 0)
-            check_cells((last_row + 1) * (last_column + 1))
+            own = faults.get(entry.name, {})
+            height, width = (max(ends) + 1 for ends in zip(cells.end or (0, 0), *own, strict=True))
+            check_cells(height * width)
             typed = cells.to_python(skip_empty_area=False)
-            for (row, column), text in faults.get(entry.name, {}).items():
-                if row < len(typed) and column < len(typed[row]):
-                    typed[row][column] = text
+            typed += [[] for _ in range(height - len(typed))]
+            for (row, column), text in own.items():
+                typed[row] += [""] * (width - len(typed[row]))
+                typed[row][column] = text
             rows = ([*map(as_text, row)] for row in typed)
             hidden = entry.visible != SheetVisibleEnum.Visible
-            grids.append(replace(grid_of(rows), sheet=entry.name, hidden=hidden))
+            grids.append(
+                replace(grid_of(rows), sheet=entry.name, hidden=hidden, from_1904=from_1904)
+            )
         return grids
     except (
         CalamineError,
@@ -73,8 +75,8 @@ def _find(names: list[str], sheet: str | int) -> int:
     )
 
 
-def _inspect(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
-    """Check the sizes, and find each sheet's faulty cells, which the parser shows as blank."""
+def _inspect(content: bytes) -> tuple[dict[str, Faults], bool]:
+    """Check the sizes. Give each sheet's faults, and whether the workbook counts days from 1904."""
     faults = {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
@@ -82,15 +84,20 @@ def _inspect(content: bytes) -> dict[str, dict[tuple[int, int], str]]:
                 f"the workbook unpacks to more than {limits.UNPACKED_BYTES // 10**6:,} MB, which "
                 "is the limit. Save the sheet with the sales as CSV."
             )
-        for name, path in _sheet_paths(archive).items():
+        if "content.xml" in archive.namelist():
+            xml = _part(archive, "content.xml")
+            return ods_faults(xml), bool(re.search(rb'null-date [^>]*"1904-', xml))
+        paths = _sheet_paths(archive)
+        settings = _part(archive, "xl/workbook.xml") if paths else b""
+        for name, path in paths.items():
             xml = _part(archive, path)
             _check_reach(xml)
-            found = _FAULT.findall(xml) if b't="e"' in xml or b"<f>" in xml else []
-            faults[name] = {
-                (int(row) - 1, _number(column) - 1): (error or b"=" + formula).decode()
-                for column, row, error, formula in found
-            }
-    return faults
+            faults[name] = xlsx_faults(xml, stale=_is_set(b"fullCalcOnLoad", settings))
+    return faults, _is_set(b"date1904", settings)
+
+
+def _is_set(name: bytes, settings: bytes) -> bool:
+    return bool(re.search(name + rb"=.(1|true)", settings))
 
 
 def _part(archive: zipfile.ZipFile, path: str) -> bytes:
@@ -118,8 +125,4 @@ def _check_reach(xml: bytes) -> None:
     far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', xml)) or {b"Z"}
     last = xml.rfind(b'<c r="', 0, max(xml.rfind(b"</c>"), 0))
     if row := re.match(rb'<c r="[A-Z]+(\d{1,9})', xml[last : last + 30]):
-        check_cells(max(map(_number, far)) * int(row[1]))
-
-
-def _number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1]))
+        check_cells(max(map(column_number, far)) * int(row[1]))

@@ -1,7 +1,9 @@
 """A known series, written in random ordinary forms, reads back as itself."""
 
 import csv
+import datetime
 import io
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from bassfit import BassfitError, Sales, read_sales
+from bassfit.sales.cleaning import future_periods
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
@@ -63,7 +66,8 @@ def test_ordinary_forms(data):
     ).writerows(margin + row + [""] * (width - len(row)) for row in rows)
     content = stream.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252"))
 
-    sales = read_sales(io.BytesIO(content))
+    with mock.patch.object(future_periods, "today", lambda: datetime.date(2100, 1, 1)):
+        sales = read_sales(io.BytesIO(content))
 
     assert sales.periods.equals(periods)
     assert sales.values.tolist() == values.tolist()

@@ -6,9 +6,17 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import Refusal
-from bassfit.periods.label import DAYS
-from bassfit.periods.spacing import Spacing, place
+from bassfit.periods.label import DAYS, MONTHS
+from bassfit.periods.spacing import MONTHS_IN, Spacing, place, single
+from bassfit.sales.cleaning.absent_periods import (
+    closed_phases,
+    lists_orders,
+    shows_only_sales,
+    with_closed_days,
+    with_zeros,
+)
 from bassfit.sales.cleaning.entries import OPENING, Entries
+from bassfit.sales.cleaning.future_periods import has_happened
 from bassfit.sales.cleaning.longer_periods import with_longer_periods
 from bassfit.sales.cleaning.one_a_period import (
     averages,
@@ -20,14 +28,17 @@ from bassfit.sales.cleaning.running_totals import (
     differenced,
     mostly_rises,
     net_of_returns,
+    rises_with_dips,
     weigh_rise,
 )
 from bassfit.sales.cleaning.summing import calendar_for, check_longer, longer, summed
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS, Sales
-from bassfit.sales.vocabulary import says_cumulative
+from bassfit.sales.vocabulary import says_cumulative, says_stock
 from bassfit.tables import limits
 from bassfit.wording import counted, listed, quoted
+
+_NO_DRIVERS = pd.DataFrame()  # a copy costs a tenth of a new one
 
 
 def assemble(
@@ -45,11 +56,17 @@ def assemble(
     _check_some_sales(entries.values)
     every = options.every
     running = _is_running(entries, options, header or name, title, notes)
+    orders = bool(every and not running and not options.missing and lists_orders(entries))
     if spacing is None:
         entries = one_a_period(entries, every, running, notes)
-        if entries.kind == DAYS and not every and entries.covers is None:
+        if (
+            entries.kind == DAYS
+            and entries.covers is None
+            and not (every and running)
+            and not orders
+        ):
             entries = (last_of_each_month if running else without_part_month)(entries, notes)
-        spacing = place(entries.kind, entries.starts, entries.lengths, running, every is not None)
+        spacing = _calendar(entries, options, running)
     notes += filter(None, [spacing.note])
     if entries.covers is not None:
         spacing = _with_covers(spacing, entries)
@@ -62,13 +79,25 @@ def assemble(
     _check_reach(listed_rows, entries, running)
 
     given = ~np.isnan(entries.values)
-    values = entries.values[given]
-    spacing = replace(spacing, ends=spacing.ends[given], spans=spacing.spans[given])
-    _check_some_sales(values)
+    if entries.covers is None and given.any():
+        figures = entries.values[given]
+        given[given] = has_happened(spacing[given], figures, entries.fiscal, running, notes)
+    _check_some_sales(entries.values[given])
     opening = entries.covers is not None and entries.covers[given][0] == OPENING
-    if not running and entries.covers is None:
+    as_written = running or entries.covers is not None
+    why = _why_zeros(spacing, entries.values, options, orders, as_written)
+    last = _last_period(spacing, entries, given, orders or options.missing is not None)
+    spacing, values = spacing[given], entries.values[given]
+    by_days = spacing.unit == "day" and every not in (None, "day")
+    if why and not running and not by_days:
+        spacing, values = with_zeros(spacing, values, last, why, notes)
+    elif why and not running and last > spacing.ends[-1]:  # the other series go on to this day
+        spacing, values = single("day", np.append(spacing.ends, last)), np.append(values, 0)
+    if not as_written:
         if not every or spacing.unit != "day":
             spacing, values = with_longer_periods(spacing, values, notes)
+        if options.missing is None and not by_days:
+            spacing, values = with_closed_days(spacing, values, notes)
         if options.cumulative is None:
             weigh_rise(spacing, values, notes)
     if every:
@@ -77,6 +106,9 @@ def assemble(
         _check_some_sales(values)
     if running:
         spacing, values, opening = differenced(spacing, values, notes)
+    if why and (running or by_days):
+        spacing = replace(spacing, spans=np.ones_like(spacing.spans)) if running else spacing
+        spacing, values = with_zeros(spacing, values, spacing.ends[-1], why, notes)
     spacing, values = net_of_returns(spacing, values, notes)
 
     first, dense, spans = _laid_out(spacing, values)
@@ -94,6 +126,54 @@ def assemble(
     )
 
 
+def _calendar(entries: Entries, options: Options, running: bool) -> Spacing:
+    kind, starts, lengths, table = (
+        entries.kind,
+        entries.starts,
+        entries.lengths,
+        entries.table_starts,
+    )
+    # A slow seller's few rows can be a week or a quarter apart by chance, which its table shows.
+    few = options.missing == "zero" and len(starts) <= 4 and lengths.max() == 1
+    if few and kind in (DAYS, MONTHS) and table is not None and 1 in np.diff(table):
+        return single("day" if kind == DAYS else "month", starts)
+    loose = bool(options.every or options.missing) or _is_slow_seller(entries)
+    return place(kind, starts, lengths, running, loose, entries.closing)
+
+
+def _is_slow_seller(entries: Entries) -> bool:
+    """Whether small counts stand at scattered days, as in a till's list of the days that sold."""
+    steps = np.diff(entries.starts)
+    scattered = entries.kind == DAYS and len(steps) > 5 and steps.min() < 4 < steps.max()
+    return scattered and shows_only_sales(single("day", entries.starts), entries.values)
+
+
+def _why_zeros(
+    spacing: Spacing, values: np.ndarray, options: Options, orders: bool, as_written: bool
+) -> str:
+    """Why periods without a figure sold nothing; "" where their sales are unknown."""
+    if options.missing or as_written:
+        return "as --missing zero says." if options.missing == "zero" else ""
+    remedy = "If their sales are unknown, give --missing gap."
+    if orders and spacing.unit == "day":
+        return f"since the file lists orders. {remedy}"
+    if shows_only_sales(spacing, values):
+        return f"since the figures are small and none is a zero. {remedy}"
+    return ""
+
+
+def _last_period(spacing: Spacing, entries: Entries, given: np.ndarray, sure: bool) -> int:
+    """The last period on record. One product's rows may stop while the table's others go on."""
+    last = int(spacing.ends[given][-1])
+    if entries.table_starts is None or not given[-1] or not (sure or spacing.unit == "day"):
+        return last
+    ahead = int(entries.table_starts[-1] - entries.starts[-1])
+    if entries.kind == DAYS and spacing.unit in MONTHS_IN:
+        ahead = round(ahead / 30.44)
+    ahead //= 7 if spacing.unit == "week" else MONTHS_IN.get(spacing.unit, 1)
+    return last + min(ahead, limits.PERIODS)
+
+
 def _check_some_sales(values: np.ndarray) -> None:
     if np.isnan(values).all():
         raise Refusal("there are no figures, so there is nothing to forecast.")
@@ -107,6 +187,8 @@ def _is_running(
 ) -> bool:
     if options.cumulative is not None:
         return options.cumulative
+    if says_stock(header) and not says_cumulative(header):
+        return _is_stock(entries, header, notes)
     if not says_cumulative(header):
         if not title or not says_cumulative(title):
             return False
@@ -119,6 +201,23 @@ def _is_running(
         "one, give --no-cumulative."
     )
     return True
+
+
+def _is_stock(entries: Entries, header: str, notes: list[str]) -> bool:
+    """A header such as "Subscribers" may count the new ones or all, so the figures must agree."""
+    dates = np.unique(entries.starts, return_inverse=True)[1]
+    totals = np.bincount(dates, np.nan_to_num(entries.values))
+    if np.count_nonzero(totals) >= 12 and rises_with_dips(totals[totals > 0]):
+        notes.append(
+            f"{quoted(header)} was read as a stock, or running total, and its rises as the sales. "
+            "If it counts only the new ones, give --no-cumulative."
+        )
+        return True
+    notes.append(
+        f"{quoted(header)} was read as the new ones in each period. If it is a stock, or running "
+        "total, give --cumulative."
+    )
+    return False
 
 
 def _with_covers(spacing: Spacing, entries: Entries) -> Spacing:
@@ -196,9 +295,14 @@ def _report_edges_and_gaps(
         )
     if len(gaps := np.flatnonzero(~covered)):
         where = listed([spacing.label(first + gap) for gap in gaps[:4]] + [""] * (len(gaps) - 4), 4)
-        notes.append(f"No figure for {where}: a missing {unit} is a gap, not a zero.")
+        notes.append(
+            f"No figure for {where}: a missing {unit} is a gap, not a zero. If nothing was sold, "
+            "give --missing zero."
+        )
     sold = values[values > 0]
     if values[-1] == 0 and sold[-1] >= max(0.3 * sold.max(), 10):
+        if unit == "day" and last % 7 in closed_phases(values > 0, np.arange(first, last + 1) % 7):
+            return
         notes.append(
             "Sales drop to zero at the end. If those periods are still to come, leave them blank."
         )
@@ -206,7 +310,7 @@ def _report_edges_and_gaps(
 
 def _drivers(entries: Entries, rows: Spacing, first: int, last: int) -> pd.DataFrame:
     if not entries.driver_names:
-        return pd.DataFrame()
+        return _NO_DRIVERS.copy(deep=False)
     opens = np.flatnonzero(np.diff(rows.ends, prepend=rows.ends[0] - 1))
     means, ends, spans = averages(entries.drivers, opens), rows.ends[opens], rows.spans[opens]
     last = int(ends[~np.isnan(means).all(axis=1)].max(initial=last))

@@ -23,6 +23,9 @@ class Entries:
     driver_names: tuple[str, ...] = ()
     # The hours of the day of these rows, looked up only when needed.
     hours: Callable[[np.ndarray], np.ndarray] = field(default=np.zeros_like)
+    fiscal: bool = False
+    closing: bool | None = None  # whether the dates end their periods, where the header says
+    table_starts: np.ndarray | None = None  # the sorted stamps of all series that share the table
 
     def __getitem__(self, chosen: np.ndarray) -> "Entries":
         return replace(

@@ -16,12 +16,12 @@ def with_longer_periods(
     spacing: Spacing, values: np.ndarray, notes: list[str]
 ) -> tuple[Spacing, np.ndarray]:
     """Give such figures their spans, or stop where the change of period is not a plain one."""
-    if (spacing.spans > 1).any() or len(values) < 3:
+    unbroken = spacing.ends[-1] - spacing.ends[0] < len(values) and values.all()
+    if unbroken or (spacing.spans > 1).any() or len(values) < 3:
         return spacing, values
     if spacing.unit == "month":
         kept = ~_zeros_inside_quarters(spacing.ends, values)
-        spacing = replace(spacing, ends=spacing.ends[kept], spans=spacing.spans[kept])
-        values = values[kept]
+        spacing, values = spacing[kept], values[kept]
     ends, spans = spacing.ends.copy(), spacing.spans.copy()
     steps = np.diff(spacing.ends)
     edges = np.flatnonzero(np.diff(steps, prepend=0, append=0))

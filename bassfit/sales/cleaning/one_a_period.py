@@ -12,11 +12,13 @@ from bassfit.wording import listed
 
 
 def one_a_period(entries: Entries, every: str | None, running: bool, notes: list[str]) -> Entries:
+    if _ascends(entries) and entries.lengths.min() == entries.lengths.max():
+        return entries
     if entries.kind == MONTHS:
         entries = _fiscal_months(_without_subtotals(entries, notes), notes)
-    steps = np.diff(entries.starts)
-    if (steps > 0).all():
+    if _ascends(entries):
         return entries
+    steps = np.diff(entries.starts)
     if (steps <= 0).all() and steps.any():
         entries = entries[np.arange(len(entries.starts))[::-1]]
         notes.append("The file has the newest period first.")
@@ -54,26 +56,29 @@ def last_of_each_month(entries: Entries, notes: list[str]) -> Entries:
 
 
 def without_part_month(entries: Entries, notes: list[str]) -> Entries:
-    """After a run of month ends, a last date well short of one is the month so far."""
-    left = first_day(month_of(entries.starts) + 1) - entries.starts - 1
-    if (
-        len(left) < 4
-        or left[:-1].max() > 3
-        or left[-1] <= 3
-        or np.diff(entries.starts[:-1]).min() < 24
-    ):
+    """After a run of month ends or month starts, a last date off that run is the month so far."""
+    starts, values = entries.starts, entries.values
+    if len(starts) < 4 or np.diff(starts[:-1]).min() < 24 or not (np.diff(starts) % 7).any():
         return entries
-    if not (np.diff(entries.starts) % 7).any():  # fiscal months
+    months = month_of(starts)
+    into, left = starts - first_day(months), first_day(months + 1) - starts - 1
+    short_of_end = left[:-1].max() <= 3 < left[-1]
+    past_start = into[-1] > 0 == into[:-1].max() and values[-1] < 0.6 * values[-2]
+    if not (short_of_end or past_start):
         return entries
     day = np.datetime64(int(entries.starts[-1]), "D")
     notes.append(f"The figure for {day} covers only part of a period, and was left out.")
-    return entries[np.arange(len(left) - 1)]
+    return entries[np.arange(len(starts) - 1)]
 
 
 def averages(drivers: np.ndarray, opens: np.ndarray) -> np.ndarray:
     """The mean of the given values in each group of rows."""
     counts = np.add.reduceat(~np.isnan(drivers), opens, dtype=float)
     return np.add.reduceat(np.nan_to_num(drivers), opens) / np.where(counts, counts, np.nan)
+
+
+def _ascends(entries: Entries) -> bool:
+    return bool((entries.starts[1:] > entries.starts[:-1]).all())
 
 
 def _runs_on(totals: np.ndarray) -> bool:

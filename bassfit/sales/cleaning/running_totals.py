@@ -24,11 +24,27 @@ def mostly_rises(values: np.ndarray) -> bool:
     return len(steps) > 1 and falls <= (len(steps) > 10) and bool((steps > 0).mean() > 0.5)
 
 
+def rises_with_dips(values: np.ndarray) -> bool:
+    """Whether figures move like a stock, such as subscribers: up, but for small, rare losses."""
+    steps = np.diff(values)
+    if len(steps) < 5 or (steps > 0).mean() < 0.6:
+        return False
+    losses = np.maximum(-steps, 0)
+    return bool((losses <= 0.05 * values[:-1]).all() and losses.sum() <= 0.12 * steps.sum())
+
+
 def weigh_rise(spacing: Spacing, values: np.ndarray, notes: list[str]) -> None:
     """With no word from header or user, rising figures are sales per period, unless absurd."""
     launch, unit = np.argmax(values > 0), spacing.unit
     values, ends, spans = values[launch:], spacing.ends[launch:], spacing.spans[launch:]
+    if (values[1:] > values[:-1]).sum() <= (len(values) - 1) / 2:
+        return
     if not mostly_rises(values):
+        if len(values) > 10 and rises_with_dips(values):
+            notes.append(
+                f"The figures rise with only small dips. They were read as sales per {unit}; if "
+                "they are a stock or a running total, such as subscribers, give --cumulative."
+            )
         return
     falls = bool((np.diff(values) < 0).any())
     how = "fall only once" if falls else "never fall"
@@ -88,7 +104,8 @@ def _without_falls(totals: np.ndarray, spacing: Spacing, ends: np.ndarray) -> np
         for fall in falls
         if kept[fall] and fall > 1 and totals[fall] < 0.5 * totals[fall - 2 : fall].min()
     ]
-    if len(falls) > falls_allowed(len(totals)) or restarts or totals[-1] <= 0:
+    often = len(falls) > falls_allowed(len(totals)) and not rises_with_dips(totals)
+    if often or restarts or totals[-1] <= 0:
         where = listed([spacing.label(end) for end in ends[falls][:50]], 3)
         raise Refusal(
             f"the figures were taken for a running total, but they fall in {where}, too often or "

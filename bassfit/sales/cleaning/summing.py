@@ -5,6 +5,7 @@ import numpy as np
 from bassfit.errors import Refusal
 from bassfit.periods.options import UNITS
 from bassfit.periods.spacing import MONTHS_IN, Spacing, first_day, month_of, single
+from bassfit.sales.cleaning.absent_periods import closed_phases
 from bassfit.wording import listed
 
 
@@ -78,13 +79,26 @@ def calendar_for(spacing: Spacing, every: str, first: int) -> Spacing:
 
 
 def _last_is_whole(days: np.ndarray, closes: np.ndarray, ends: np.ndarray, target: Spacing) -> bool:
-    """Whether the rows stop no earlier than weekends and quiet days explain."""
+    """Whether the rows stop no earlier than closed weekdays and the usual pauses explain."""
     if target.unit == "week":
         bounds = 7 * np.array([ends, ends + 1]) + target.anchor
     else:
         bounds = first_day(np.array([ends, ends + 1]) * MONTHS_IN[target.unit])
-    idle = bounds[1] - 1 - days[closes]
-    pauses = np.diff(days[-60:]) - 1
+    lasts, stops = days[closes], bounds[1]
+    # Where weeks or days follow closed months, only they show how often rows come.
+    months = np.flatnonzero(np.diff(days) < 24)
+    if len(months) and months[0] >= 3 and np.diff(days[: months[0] + 1]).max() <= 35:
+        days, lasts, stops = days[months[0] :], lasts[-1:], stops[-1:]
+    span = np.arange(max(days[0], days[-1] - 365), days[-1] + 1)
+    closed = closed_phases(np.isin(span, days), span % 7)
+    if len(days) > 1 and not (np.diff(days[-4:]) % 7).any() and np.diff(days[-4:]).min() == 7:
+        closed = tuple(phase for phase in range(7) if phase != days[-1] % 7)
+    is_open = [(weekday + 4) % 7 not in closed for weekday in range(7)]  # from Monday
+
+    def open_between(after: np.ndarray, before: np.ndarray) -> np.ndarray:
+        return np.busday_count((after + 1).astype("M8[D]"), before.astype("M8[D]"), is_open)
+
+    idle, pauses = open_between(lasts, stops), open_between(days[-60:-1], days[-60:][1:])
     pause = np.quantile(pauses, 0.9, method="higher") if len(pauses) else 0
     usual = np.median(idle[-7:-1]) if len(idle) > 1 else 0
     return bool(idle[-1] <= max(usual, min(pause, 0.3 * (bounds[1, -1] - bounds[0, -1]))))

@@ -9,6 +9,7 @@ from bassfit.periods.label import DAYS, MONTHS
 from bassfit.periods.spacing import month_of
 from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.parsed_rows import Rows
+from bassfit.sales.layout.totals_beside_parts import counted_once
 from bassfit.wording import listed, quoted
 
 
@@ -16,21 +17,20 @@ def actual_sales(
     rows: Rows, column: int, chosen: np.ndarray, stamps: Stamps, notes: list[str]
 ) -> np.ndarray:
     """Which rows to keep. Where months stand among days, the stamps are brought to one kind."""
-    values = np.nan_to_num(rows.figures(column).values[chosen])
+    values = rows.figures(column).values[chosen]
+    values[np.isnan(values)] = 0
     kept = ~_months_among_days(rows, values, chosen, stamps, notes)
     for other in rows.label_columns:
         kept &= ~_planned(rows, other, chosen, notes)
     for other in rows.label_columns if rows.options.every else ():
-        _report_what_is_summed(rows, other, chosen, notes)
         texts, codes = rows.texts(other)
-        suspects = rows.marked(other, words.TOTAL) | rows.marked(other, words.EVERYTHING)
-        for code in np.flatnonzero(suspects):
-            marked = codes[chosen] == code
-            equal = np.isclose(values[marked].sum(), values[kept & ~marked].sum(), rtol=0.05)
-            shared = np.isin(stamps.starts[marked], stamps.starts[kept & ~marked]).any()
-            if shared and (equal or words.only_total(texts[code])):
-                notes.append(f"Rows marked {quoted(texts[code])} were left out as totals.")
-                kept &= ~marked
+        if (codes[chosen] == codes[chosen[0]]).all():
+            continue
+        _refuse_measures(rows, other, chosen)
+        kept[kept] = counted_once(
+            texts, codes[chosen[kept]], stamps.starts[kept], values[kept], notes
+        )
+        _report_what_is_summed(rows, other, chosen[kept], notes)
     return kept if kept.any() else ~kept
 
 
@@ -62,14 +62,22 @@ def _planned(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> n
     return np.zeros(len(chosen), bool)
 
 
-def _report_what_is_summed(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> None:
-    texts, codes = rows.texts(column)
-    if len(texts) > 30 or len(used := np.unique(codes[chosen])) < 2:
-        return
-    examples = listed(sorted(quoted(texts[code]) for code in used), 3)
-    if words.MEASURE.fullmatch(header_words(rows.table.names[column])):
+def _refuse_measures(rows: Rows, column: int, chosen: np.ndarray) -> None:
+    is_measure = words.MEASURE.fullmatch(header_words(rows.table.names[column]))
+    if is_measure and (examples := _several_labels(rows, column, chosen)):
         raise Refusal(
             f"{rows.table.called(column)} holds {examples}, which cannot be summed together. Keep "
             "only the rows of sales."
         )
-    notes.append(f"The sums take in every {rows.table.called(column)}: {examples}.")
+
+
+def _report_what_is_summed(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> None:
+    if examples := _several_labels(rows, column, chosen):
+        notes.append(f"The sums take in every {rows.table.called(column)}: {examples}.")
+
+
+def _several_labels(rows: Rows, column: int, chosen: np.ndarray) -> str:
+    texts, codes = rows.texts(column)
+    if len(texts) > 30 or len(used := np.unique(codes[chosen])) < 2:
+        return ""
+    return listed(sorted(quoted(texts[code]) for code in used), 3)

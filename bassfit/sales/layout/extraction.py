@@ -42,6 +42,9 @@ def entries_of(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) ->
         grid.row_word,
         tuple(rows.table.names[c] or rows.table.called(c) for c in rows.drivers),
         lambda numbers: hours_of(rows.labels.take(numbers - first)),
+        rows.fiscal,
+        rows.closing,
+        rows.starts_by_kind.get(int(stamps.kinds[0])) if rows.dates and rows.options.by else None,
     )
 
 

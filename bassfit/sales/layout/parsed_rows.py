@@ -1,14 +1,17 @@
 """The rows of the chosen table, read column by column."""
 
 import re
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
 from bassfit.errors import Refusal
-from bassfit.matching import distinct, plain
+from bassfit.matching import distinct, header_words, plain
+from bassfit.periods import time_words
 from bassfit.periods.column import Stamps, read_dates
+from bassfit.periods.fiscal import says_fiscal, week_shifts
 from bassfit.periods.label import DAYS, UNREAD
 from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.survey import NUMBER, TEXT
@@ -16,7 +19,7 @@ from bassfit.sales.layout.table_finding import Table
 from bassfit.sales.layout.time_axis import labels_of
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS
-from bassfit.tables.grid import as_typed, filled
+from bassfit.tables.grid import UNCALCULATED, as_typed, filled
 from bassfit.tables.numbers import Figures, evident_decimal, read_figures, with_flags
 from bassfit.wording import quoted
 
@@ -34,9 +37,13 @@ class Rows:
         self._texts: dict[int, tuple[list[str], np.ndarray]] = {}
         self._marks: dict[tuple[int, re.Pattern[str]], np.ndarray] = {}
         self.covers = [column for column, name in table.names.items() if name == COVERS]
+        self.fiscal = False
+        self._stamps: dict[int, Stamps] = {}
         if dates:
             names = [table.names[column] for column in dates]
             self.labels = labels_of(table.grid, self.lines, dates, names)
+            self.fiscal = says_fiscal(*names, self.label(0))
+            options = replace(options, from_1904=table.grid.from_1904)
             self.stamps = read_dates(self.labels, names[0], options, self.notes)
             if options.every or options.by is not None:
                 self._fill_dates_down()
@@ -59,12 +66,61 @@ class Rows:
             self._figures[column] = figures
         return self._figures[column]
 
+    def stamps_for(self, column: int, notes: list[str]) -> Stamps:
+        """The stamps, with room for a week 53, unless its figures show it to be a few days."""
+        if column not in self._stamps:
+            self._stamps[column] = self.stamps
+            if self._week_shifts.any():
+                starts = self.stamps.starts + self._week_shifts
+                if self.fiscal or not self.options.every or not self._splits_a_week(column, starts):
+                    self._stamps[column] = self.stamps._replace(starts=starts)
+        if self._stamps[column] is not self.stamps:
+            notes.append(
+                "A year has 53 weeks where ISO's has 52, or the reverse. The weeks were read as "
+                "whole ones that follow one another, so their dates may be off."
+            )
+        return self._stamps[column]
+
+    @cached_property
+    def _week_shifts(self) -> np.ndarray:
+        if not (self.stamps.lengths == 7).any():
+            return np.zeros(len(self.lines), int)
+        texts, codes = distinct(self.labels)
+        firsts = np.unique(codes, return_index=True)[1]
+        kinds, starts, _ = (array[firsts] for array in self.stamps)
+        return week_shifts(texts, starts, kinds, self.fiscal)[codes]
+
+    def _splits_a_week(self, column: int, starts: np.ndarray) -> bool:
+        turn = starts[self._week_shifts > 0].min(initial=starts.max())
+        values = self.figures(column).values
+        before, last, first, after = (
+            np.nansum(values[starts == turn + 7 * n]) for n in range(-2, 2)
+        )
+        return bool(min(last, first) < 0.6 * min(before, after))
+
+    @cached_property
+    def closing(self) -> bool | None:
+        """Whether the dates' header says that they end their periods, or that they start them."""
+        header = header_words(self.table.names[self.dates[0]]) if self.dates else ""
+        ends, starts = time_words.CLOSING.search(header), time_words.OPENING.search(header)
+        return bool(ends) if bool(ends) != bool(starts) else None
+
+    @cached_property
+    def starts_by_kind(self) -> dict[int, np.ndarray]:
+        kinds, starts, _ = self.stamps
+        return {int(kind): np.unique(starts[kinds == kind]) for kind in np.unique(kinds)}
+
     def label(self, place: int) -> str:
         return as_typed(self.labels[int(place)].as_py())
 
     def refuse(self, place: int, column: int, cause: str) -> Refusal:
         row = self.lines[place]
         text = self.label(place) if column in self.dates else self.table.grid.text(row, column)
+        if text.endswith(UNCALCULATED):
+            return Refusal(
+                f"{self.table.place(row, column)} holds a formula that was never calculated. Open "
+                "the workbook in a spreadsheet, recalculate it and save it."
+            )
         holds = f"holds {quoted(text)}, which" if text else "is blank, so it"
         return Refusal(f"{self.table.place(row, column)} {holds} {cause}")
 

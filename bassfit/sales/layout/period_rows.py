@@ -8,17 +8,18 @@ from bassfit.periods.column import Stamps, give_years, read_dates, run_on
 from bassfit.periods.label import DAYS, MONTHS, NUMBERS, UNREAD, YEARLESS
 from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.parsed_rows import Rows
+from bassfit.tables.grid import is_fault
 from bassfit.wording import listed, quoted
 
 
 def dated_rows(
     rows: Rows, column: int, chosen: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, Stamps]:
-    stamps = Stamps(*(array[chosen] for array in rows.stamps))
+    stamps = Stamps(*(array[chosen] for array in rows.stamps_for(column, notes)))
     if rows.options.by is not None and not stamps.kinds.any():  # a series with its own form
         header = rows.table.names[rows.dates[0]]
         stamps = read_dates(rows.labels.take(chosen), header, rows.options, notes)
-    if not np.isin(stamps.kinds, (DAYS, MONTHS)).any():
+    if not ((stamps.kinds == DAYS) | (stamps.kinds == MONTHS)).any():
         _check_one_series(rows, column, chosen, stamps)
         stamps = run_on(stamps, notes)
     if (stamps.kinds == YEARLESS).any():
@@ -27,6 +28,9 @@ def dated_rows(
     dated = stamps.kinds != UNREAD
     figures = rows.figures(column)
     has_figure = ~np.isnan(figures.values[chosen]) & ~figures.dashes[chosen]
+    for place in chosen[~dated & (has_figure | figures.unreadable[chosen])][:1000]:
+        if is_fault(rows.label(place)):
+            raise rows.refuse(place, rows.dates[0], "is no period. Correct it.")
     *_, before, last = [-1, len(chosen), *np.flatnonzero(dated)[-2:]]
     if last - before > 1 and dated.sum() > 2 and not has_figure[last] and not rows.drivers:
         dated[last] = False  # a date by itself under the table
@@ -40,6 +44,8 @@ def _account_for(
     rows: Rows, values: np.ndarray, chosen: np.ndarray, dated: np.ndarray, notes: list[str]
 ) -> None:
     """Each figure without a date is a total or a note, and is reported, or else it is a fault."""
+    if dated.all():
+        return
     grid, last = rows.table.grid, np.flatnonzero(dated)[-1]
     sums = np.concatenate([[0], np.nancumsum(np.where(dated, values, 0))])
     yearless = rows.stamps.kinds[chosen] == YEARLESS
@@ -76,7 +82,12 @@ def numbered_rows(
     rows: Rows, column: int, chosen: np.ndarray, notes: list[str]
 ) -> tuple[np.ndarray, Stamps]:
     figures = rows.figures(column)
-    present = np.flatnonzero(~np.isnan(figures.values[chosen]))
+    faults = [
+        p
+        for p in chosen[figures.unreadable[chosen]]
+        if is_fault(rows.table.grid.text(rows.lines[p], column))
+    ]
+    present = np.flatnonzero(~np.isnan(figures.values[chosen]) | np.isin(chosen, faults))
     if not len(present):
         raise Refusal(f"{rows.table.called(column)} holds no figures. Check --sales.")
     spaced_out = len(present) > 2 and (np.diff(present) == 2).all()

@@ -8,7 +8,7 @@ from bassfit.errors import Refusal
 from bassfit.matching import distinct
 from bassfit.periods.label import is_period
 from bassfit.tables import limits
-from bassfit.tables.grid import Grid
+from bassfit.tables.grid import Grid, is_fault
 from bassfit.tables.numbers import is_dash, is_missing, is_number
 
 BLANK, NONE, NUMBER, PERIOD, TEXT = range(5)
@@ -19,7 +19,7 @@ class Survey:
     grid: Grid
     texts: np.ndarray
     sorts: np.ndarray
-    reserved: frozenset[str] = frozenset()  # headers that the user named as something else
+    reserved: frozenset[str | int] = frozenset()  # columns that the user named as something else
 
     @classmethod
     def of(cls, grid: Grid, known: dict[str, int], most_columns: int | None = None) -> "Survey":
@@ -42,7 +42,7 @@ class Survey:
 def sort_of(text: str) -> int:
     if not text:
         return BLANK
-    if is_number(text):
+    if is_number(text) or is_fault(text):
         return NUMBER
     if is_dash(text) or is_missing(text):
         return NONE

@@ -51,7 +51,7 @@ class Table:
 
 
 def find_tables(
-    grid: Grid, reserved: frozenset[str] = frozenset(), turn: bool = True
+    grid: Grid, reserved: frozenset[str | int] = frozenset(), turn: bool = True
 ) -> list[Table]:
     """The tables with periods down the rows, then those with periods across the columns."""
     if not all(grid.shape):

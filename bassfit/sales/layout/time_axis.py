@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from bassfit.matching import distinct, header_words, plain
 from bassfit.periods import time_words
 from bassfit.periods.column import column_style
-from bassfit.periods.label import DAYS, MONTHS, NUMBERS, YEARLESS, Style, read_period, tokens
+from bassfit.periods.label import DAYS, MONTHS, NUMBERS, YEARLESS, read_period, tokens
 from bassfit.periods.spacing import regular_days
 from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.survey import NUMBER, PERIOD, Survey
+from bassfit.sales.layout.survey import TEXT as WORDS
 from bassfit.tables.grid import TEXT, Grid, filled
 
 # The letter that turns a bare number under such a header into part of a label.
@@ -82,11 +83,11 @@ def find_axes(survey: Survey, rows: np.ndarray, columns: np.ndarray) -> list[Axi
         header = _header_above(survey, rows[: np.argmax(holds)], column, columns)
         named = names_time(header)
         by_chance = not named and not spelt
+        if not named and _names_things(survey, rows, int(column), holds):
+            continue
         # Across a sheet, the cell before the years heads the products and not the years.
         text = "" if survey.grid.turned else header_words(header)
         if by_chance:
-            if text and plain(header) in survey.reserved:
-                continue
             settled = any(axis.strength > Strength.COUNTED and axis.variety > 1 for axis in axes)
             if settled or words.SALES.search(text) or (words.COUNTER.search(text) and not first):
                 continue
@@ -100,6 +101,21 @@ def find_axes(survey: Survey, rows: np.ndarray, columns: np.ndarray) -> list[Axi
             axes.append(axis)
         first &= not by_chance
     return axes
+
+
+def _names_things(survey: Survey, rows: np.ndarray, column: int, holds: np.ndarray) -> bool:
+    """Whether the user gave the column another job, or its few periods are codes such as s124."""
+    if survey.grid.turned:
+        return False
+    above = survey.texts[rows[: np.argmax(holds)], column]
+    if column + survey.grid.first_column in survey.reserved or survey.reserved & {
+        *map(plain, above)
+    }:
+        return True
+    others = survey.texts[rows[survey.sorts[rows, column] == WORDS], column]
+    stems = {text.rstrip("0123456789") for text in survey.texts[rows[holds], column]} - {""}
+    codes = {text for text in others if text[-1].isdigit() and text.rstrip("0123456789") in stems}
+    return len(codes) > 5
 
 
 def _header_above(survey: Survey, rows: np.ndarray, column: int, columns: np.ndarray) -> str:
@@ -195,7 +211,7 @@ def _with_parts(year: Axis, axes: list[Axis], survey: Survey, columns: np.ndarra
         texts = list(dict.fromkeys(survey.texts[year.rows, beside]))
         if _letter("", texts) is not None:
             parts["M"] = Axis((beside,), Strength.NAMED, year.rows, len(texts))
-    for letters in (("M", ""), ("W",), ("M",), ("Q",)):
+    for letters in (("M", ""), ("W",), ("P",), ("M",), ("Q",)):
         if all(letter in parts for letter in letters):
             chosen = (*year.columns, *(parts[letter].columns[0] for letter in letters))
             rows = parts[letters[0]].rows
@@ -205,7 +221,7 @@ def _with_parts(year: Axis, axes: list[Axis], survey: Survey, columns: np.ndarra
 
 
 def _letter(header: str, texts: list[str]) -> str | None:
-    """What part of a year a column counts: Q, M or W; "" for days; None if none."""
+    """What part of a year a column counts: Q, M, W, or P for others; "" for days; else None."""
     numbers = [int(text) for text in texts if text.isdecimal()]
     if len(numbers) <= len(texts) / 2:
         shapes = "".join(tokens(text[:60])[0] for text in texts)
@@ -216,6 +232,8 @@ def _letter(header: str, texts: list[str]) -> str | None:
             return letter if sorted(numbers)[len(numbers) * 9 // 10] <= most else None
     if min(numbers) < 1 or max(numbers) > 53:
         return None
+    if max(numbers) == 13 or (max(numbers) in (24, 26) and "period" in header_words(header)):
+        return "P"
     return "Q" if max(numbers) == 4 else "M" if max(numbers) <= 12 else "W"
 
 
@@ -225,7 +243,8 @@ def labels_of(grid: Grid, rows: np.ndarray, columns: tuple[int, ...], names: lis
         return grid.take(rows, columns[0])
     years, *parts = (grid.take(rows, column) for column in columns)
     texts, codes = distinct(years)
-    is_year = np.array([read_period(text, Style()).kind == MONTHS for text in texts])[codes]
+    style = column_style(texts, "")
+    is_year = np.array([read_period(text, style).kind == MONTHS for text in texts])[codes]
     latest = np.maximum.accumulate(np.where(is_year, np.arange(len(rows)), 0))
     inherits = ~filled(years) & filled(parts[0]) & is_year[latest]
     pieces = [years.take(np.where(inherits, latest, np.arange(len(rows))))]

@@ -8,6 +8,7 @@ from bassfit.inference.model.launch import Launch
 from bassfit.inference.model.level import MISSING, ZERO, Period
 from bassfit.inference.model.seasons.cycles import cycles_in, season_design
 from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons, estimate_seasons
+from bassfit.sales.cleaning.absent_periods import closed_phases
 from bassfit.sales.series import Sales
 
 
@@ -20,7 +21,7 @@ def seasons_of(
     if not cycles or single.sum() <= max(cycles[0], 4):
         return NO_SEASONS
     design = season_design(sales.periods, cycles)
-    closed = _closed_phases(sales.values[single], design[single, : cycles[0]])
+    closed = closed_phases(sales.values[single] > 0, design[single, : cycles[0]].argmax(axis=1))
     single &= design[:, list(closed)].sum(axis=1) == 0
     # Relative to noise of a quarter. A zero only bounds the sales, so it counts for little.
     weights = single / (own.drift_weight + 16 * np.where(own.kind == ZERO, 1.5, own.own_variance))
@@ -28,15 +29,6 @@ def seasons_of(
     for at, driver in enumerate(drivers):
         others[:, at] = (driver.values(len(sales)) - driver.base) / driver.step
     return estimate_seasons(own.log_sales, weights, design, cycles, others, closed)
-
-
-def _closed_phases(values: np.ndarray, design: np.ndarray) -> tuple[int, ...]:
-    """Phases such as Sundays that were zero every time, too often for chance."""
-    seen, selling = design.sum(axis=0), (values > 0) @ design
-    empty = (selling == 0) & (seen >= 2)
-    elsewhere = seen[~empty].sum()
-    zero_rate = (elsewhere - selling.sum() + 0.5) / (elsewhere + 1)
-    return tuple(np.flatnonzero(empty & (zero_rate**seen < 0.003)).tolist())
 
 
 def without_seasons(

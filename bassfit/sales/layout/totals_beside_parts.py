@@ -1,0 +1,79 @@
+"""A total such as World or Canada beside its parts, which must not be summed with them."""
+
+from itertools import product
+
+import numpy as np
+
+from bassfit.sales import vocabulary as words
+from bassfit.wording import listed, quoted
+
+_MOST_LABELS = 1000  # more name orders or customers, not regions
+_MOST_FOR_EVERY_SUBSET = 12
+
+
+def counted_once(
+    texts: list[str], codes: np.ndarray, dates: np.ndarray, values: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """Which rows to sum, given each one's label as a place in `texts`."""
+    used, labels = np.unique(codes, return_inverse=True)
+    moments, times = np.unique(dates, return_inverse=True)
+    kept = np.ones(len(codes), bool)
+    if not 1 < len(used) <= _MOST_LABELS:
+        return kept
+    names = [texts[code] for code in used]
+    cells = labels * len(moments) + times
+    table = np.bincount(cells, values, len(used) * len(moments)).reshape(len(used), -1)
+    largest_first = np.argsort(-table.sum(axis=1), kind="stable").tolist()
+    for label in sorted(largest_first, key=lambda label: not words.names_the_whole(names[label])):
+        own, name = table[label], quoted(names[label])
+        parts = np.delete(table, label, axis=0)
+        beside = (own != 0) & parts.any(axis=0)
+        if not beside.any():
+            continue
+        own, parts = own[beside], parts[:, beside]
+        throughout = beside.sum() >= 0.6 * table.any(axis=0).sum()
+        adds_up = _near(parts.sum(axis=0), own, 0.02)
+        if words.names_the_whole(names[label]):
+            if throughout and not adds_up and (own >= parts.max(axis=0)).mean() >= 0.9:
+                # It also holds parts that are not listed, or the parts overlap.
+                others = [quoted(other) for other in names if other != names[label]]
+                notes.append(
+                    f"Rows marked {name} were read as the totals, without {listed(others, 3)}."
+                )
+                return kept & (labels == label)
+            adds_up |= words.only_total(names[label])
+        elif beside.sum() < 3 or not throughout or (own <= parts.max(axis=0)).mean() > 0.5:
+            adds_up = (
+                _sums_some(own, parts) if throughout and label in largest_first[:30] else False
+            )
+        elif not (adds_up := adds_up or _sums_some(own, parts)) and (
+            len(parts) > 2 and (own > 0.9 * parts.sum(axis=0)).all()
+        ):
+            notes.append(
+                f"{name} is about as large as all the others together, or larger, and was summed "
+                "with them. If it is their total, keep only its rows."
+            )
+        if adds_up:
+            notes.append(f"Rows marked {name} were left out as totals of the rows beside them.")
+            kept &= (labels != label) | ~beside[times]
+            table[label, beside] = 0
+    return kept
+
+
+def _near(sums: np.ndarray, own: np.ndarray, slack: float) -> bool:
+    """Whether any row of `sums` matches on nearly every date."""
+    return bool(((np.abs(sums - own) <= slack * np.abs(own)).mean(axis=-1) >= 0.8).any())
+
+
+def _sums_some(own: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether a label is the sum of two or more others, as Europe is among countries."""
+    own, parts = own[-24:], parts[:, -24:]
+    parts = parts[(parts <= own).all(axis=1) & parts.any(axis=1) & (parts != own).any(axis=1)]
+    if len(parts) < 2 or len(set(own)) < 3 or own.mean() < 20:  # too little to rule out chance
+        return False
+    if len(parts) <= _MOST_FOR_EVERY_SUBSET:
+        sums = np.array(list(product((0, 1), repeat=len(parts)))) @ parts
+    else:  # a subtotal's parts stand together
+        running = np.cumsum([0 * own, *parts[:200]], axis=0)
+        sums = (running[:, None] - running).reshape(-1, len(own))
+    return _near(sums, own, 0.002 if len(own) > 5 else 1e-6)

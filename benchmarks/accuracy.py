@@ -22,7 +22,7 @@ from launches import (
 
 import bassfit
 from bassfit.fitting.past_launches import with_prior
-from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.sampling.own_prior import family_prior
 
 

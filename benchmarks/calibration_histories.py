@@ -12,8 +12,8 @@ from scipy.integrate import solve_ivp
 
 import bassfit
 from bassfit.inference.model.level import SHIFT_FACTOR
-from bassfit.inference.model.priors.mixture import NAMES, default_prior
-from bassfit.inference.model.problem import _PARTIAL_VARIANCE, drift_weights, spike_variance
+from bassfit.inference.model.priors.prior import NAMES, default_prior
+from bassfit.inference.model.problem import PARTIAL_VARIANCE, drift_weights, spike_variance
 from bassfit.inference.model.spec_prior import prior_for
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
@@ -119,5 +119,5 @@ def level_and_noise(rng, truth, periods):
     drift = truth["drift"] ** 2 * drift_weights(0, periods)
     drift = drift * np.where(event == "shift", SHIFT_FACTOR, 1)
     noise = truth["noise"] ** 2 + spike_variance("year") * (event == "spike")
-    noise[0] += _PARTIAL_VARIANCE
+    noise[0] += PARTIAL_VARIANCE
     return np.cumsum(rng.normal(0, np.sqrt(drift))), rng.normal(0, np.sqrt(noise))

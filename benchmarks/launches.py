@@ -1,7 +1,13 @@
 """Real launches from a folder, and the forecasting task that is scored on them.
 
-The folder holds `series.csv` (series, date, sales; `date` is a period's start or its number) and
-`index.csv` (series, category, frequency: annual, quarterly, monthly, weekly or daily).
+The folder holds:
+
+    launches/sources.csv    source, kind (one of bassfit's five), frequency
+    launches/SOURCE.csv.gz  series, date, sales, scored (1 for the series that the benchmark scores)
+    index.csv               series, category, frequency: further, well-known series
+    series.csv              series, date, sales
+
+A date is a period's start or its number. A frequency is annual, quarterly, monthly, weekly or daily.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,10 +16,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from learning import Lesson, learn_defaults, lesson_from
 
-from bassfit import ModelSpec, Sales
-from bassfit.inference.model.priors.mixture import Prior
+from bassfit import Sales
 
 FREQUENCIES = {
     "annual": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week", "daily": "day",
@@ -24,96 +28,131 @@ TASK = {
     "quarter": ((6, 10, 16, 24), 8, 24),
     "month": ((9, 18, 36, 60), 12, 48),
     "week": ((4, 8, 16, 26), 13, 52),
+    "day": ((7, 14, 28, 56), 28, 112),
 }
 LEVELS = np.array([0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])
+FLOOR = 0.01  # of the history's mean, added to each period so that a zero can be scored
+
 _CLIP = np.log(1000)
+# The well-known series' kinds, model-labelled. The other categories are technologies.
+_KIND_OF_CATEGORY = {
+    "car_model": "product", "consumer_electronics": "product", "game_console": "product",
+    "video_game": "title", "adoption_study": "rollout",
+}  # fmt: skip
 
 
 class Launch(NamedTuple):
     name: str
-    category: str
+    source: str
+    kind: str
     frequency: str
+    scored: bool
     sales: Sales
 
 
 class Case(NamedTuple):
     launch: Launch
-    rank: int  # of the cut, from 1
     cut: int
     horizons: dict[str, int]  # "near", and "far" where the series is long enough
 
+    @property
+    def past(self) -> Sales:
+        return self.launch.sales.head(self.cut)
+
+    @property
+    def longest(self) -> int:
+        return max(self.horizons.values())
+
 
 def read_launches(folder: Path) -> list[Launch]:
+    """The ordinary launches."""
+    launches = []
+    for source in pd.read_csv(folder / "launches" / "sources.csv").itertuples():
+        table = pd.read_csv(folder / "launches" / f"{source.source}.csv.gz", dtype={"date": str})
+        for name, rows in table.groupby("series", sort=False):
+            launches += _launch(name, source.source, source.kind, source.frequency, rows)
+    return launches
+
+
+def read_well_known(folder: Path) -> list[Launch]:
+    """The well-known series, with their category as their source."""
     index = pd.read_csv(folder / "index.csv").set_index("series")
     launches = []
     for name, rows in pd.read_csv(folder / "series.csv", dtype={"date": str}).groupby("series"):
-        frequency, first = FREQUENCIES[index.loc[name, "frequency"]], rows["date"].iloc[0]
-        periods = pd.RangeIndex(1, len(rows) + 1)
-        if "-" in first:
-            periods = pd.period_range(first, periods=len(rows), freq=frequency[0].upper())
-        sales = Sales(periods, rows["sales"].to_numpy(float), np.ones(len(rows), int), source=name)
-        launches.append(Launch(name, index.loc[name, "category"], frequency, sales))
+        category, frequency = index.loc[name, ["category", "frequency"]]
+        kind = _KIND_OF_CATEGORY.get(category, "technology")
+        launches += _launch(name, category, kind, frequency, rows.assign(scored=1))
     return launches
+
+
+def _launch(name: object, source: str, kind: str, frequency: str, rows: pd.DataFrame) -> list:
+    values, frequency, first = (
+        rows["sales"].to_numpy(float),
+        FREQUENCIES[frequency],
+        rows["date"].iloc[0],
+    )
+    if not values.any():
+        return []
+    periods = pd.RangeIndex(1, len(rows) + 1)
+    if "-" in first:
+        week = f"W-{(pd.Timestamp(first) - pd.Timedelta(days=1)).day_name()[:3].upper()}"
+        code = week if frequency == "week" else frequency[0].upper()
+        periods = pd.period_range(first, periods=len(rows), freq=code)
+    start = int(np.argmax(values > 0))
+    sales = Sales(
+        periods[start:], values[start:], np.ones(len(rows) - start, int), source=str(name)
+    )
+    return [Launch(str(name), source, kind, frequency, bool(rows["scored"].iloc[0]), sales)]
+
+
+def is_alive(past: np.ndarray) -> bool:
+    """Three periods with sales, one of them in the later half."""
+    return np.count_nonzero(past) >= 3 and bool(past[len(past) // 2 :].any())
 
 
 def cases_of(launches: Iterable[Launch]) -> Iterator[Case]:
     for launch in launches:
         cuts, near, far = TASK[launch.frequency]
-        for rank, cut in enumerate(cuts, start=1):
+        for cut in cuts:
             horizons = {"near": near, "far": far}
             horizons = {name: h for name, h in horizons.items() if cut + h <= len(launch.sales)}
-            if horizons:
-                yield Case(launch, rank, cut, horizons)
+            if horizons and is_alive(launch.sales.values[:cut]):
+                yield Case(launch, cut, horizons)
 
 
-def lessons_of(launches: list[Launch], **settings: object) -> list[Lesson]:
-    return [
-        lesson_from(one.sales, ModelSpec(frequency=one.frequency, **settings)) for one in launches
-    ]
-
-
-def priors_without_each_category(
-    launches: list[Launch], lessons: list[Lesson]
-) -> dict[str, dict[str, Prior]]:
-    return {
-        category: learn_defaults(
-            [
-                lesson
-                for one, lesson in zip(launches, lessons, strict=True)
-                if one.category != category
-            ]
-        )
-        for category in {launch.category for launch in launches}
-    }
-
-
-def scores(
-    case: Case, method: str, draws: np.ndarray, weights: np.ndarray | None = None
-) -> list[dict]:
+def scores(case: Case, method: str, draws: np.ndarray) -> list[dict]:
     """A row for each horizon. `draws` is draws x periods; a point forecast is one draw."""
-    rows = []
+    totals = np.nan_to_num(np.cumsum(draws, axis=1), nan=0.0)
+    return scores_of_quantiles(case, method, np.quantile(totals, LEVELS, 0, method="inverted_cdf"))
+
+
+def scores_of_quantiles(case: Case, method: str, quantiles: np.ndarray) -> list[dict]:
+    """From the quantiles of the running total: LEVELS x periods."""
+    rows, values = [], case.launch.sales.values
     for name, horizon in case.horizons.items():
-        truth = case.launch.sales.values[case.cut : case.cut + horizon].sum()
-        totals = np.nan_to_num(draws[:, :horizon].sum(axis=1), nan=0.0)
-        quantiles = np.quantile(totals, LEVELS, method="inverted_cdf", weights=weights)
-        misses = np.clip(np.log(np.maximum(quantiles, 1e-300)) - np.log(truth), -_CLIP, _CLIP)
+        floor = FLOOR * values[: case.cut].mean() * horizon
+        truth = values[case.cut : case.cut + horizon].sum() + floor
+        misses = np.log((np.maximum(quantiles[:, horizon - 1], 0) + floor) / truth).clip(
+            -_CLIP, _CLIP
+        )
         rows.append(
             {
                 "method": method,
+                "source": case.launch.source,
+                "kind": case.launch.kind,
                 "series": case.launch.name,
-                "frequency": case.launch.frequency,
-                "cut": case.rank,
+                "cut": case.cut,
                 "horizon": name,
                 "loss": 2 * np.maximum(-misses * LEVELS, misses * (1 - LEVELS)).mean(),
                 "covers 80": misses[1] <= 0 <= misses[-2],
-                "covers 90": misses[0] <= 0 <= misses[-1],
                 "bias": misses[3],
             }
         )
     return rows
 
 
-def print_means(rows: pd.DataFrame, by: list[str]) -> None:
-    groups = rows.groupby(by, sort=False)
-    table = groups[["loss", "covers 80", "covers 90", "bias"]].mean().assign(cases=groups.size())
-    print(table.round(3).to_string(), end="\n\n", flush=True)
+def means(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """Averaged within each source, and then over the sources; near and far side by side."""
+    keys = [*by, "horizon"]
+    within = rows.groupby([*keys, "source"], sort=False)[["loss", "covers 80", "bias"]].mean()
+    return within.groupby(keys, sort=False).mean().unstack("horizon").round(3)

@@ -15,7 +15,7 @@ from launches import lessons_of, read_launches
 from learning import learn_defaults
 
 import bassfit
-from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.priors.prior import NAMES
 
 SHIPPED = Path(bassfit.__file__).parent / "inference" / "model" / "priors" / "default_priors.json"
 

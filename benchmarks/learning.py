@@ -11,13 +11,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.priors.mixture import NAMES, Prior, mixed, uncorrelated
+from bassfit.inference.model.priors.prior import NAMES, Prior, mixed, uncorrelated
 from bassfit.inference.model.problem import frequency_for, pose
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.sampling.evidence import Evidence, evidence_of
+from bassfit.inference.sampling.own_prior import Evidence, evidence_of
 from bassfit.inference.sampling.own_prior import LONGEST, expectations
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 from bassfit.sales.series import Sales
+
+def mixed(*parts: tuple[float, Prior]) -> Prior:
+    """One prior with all the kinds of several, each with its share of the weight."""
+    return Prior(
+        np.concatenate([share * prior.weights / prior.weights.sum() for share, prior in parts]),
+        np.concatenate([prior.centres for _, prior in parts]),
+        np.concatenate([prior.scales for _, prior in parts]),
+    )
+
+
+def uncorrelated(medians: list[float], spreads: list[float]) -> Prior:
+    return Prior(np.ones(1), np.log([medians]), np.diag(np.square(spreads))[None])
+
 
 FREQUENCIES = tuple(PERIODS_PER_YEAR)
 

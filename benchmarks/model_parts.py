@@ -24,12 +24,12 @@ from launches import (
 
 from bassfit import ModelSpec
 from bassfit.inference.model.likelihood import DATA, filtered
-from bassfit.inference.model.priors.mixture import Prior, uncorrelated
+from bassfit.inference.model.priors.prior import Prior, uncorrelated
 from bassfit.inference.model.problem import pose
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.future_sales import future_sales
-from bassfit.inference.sampling.evidence import evidence_of
+from bassfit.inference.sampling.own_prior import evidence_of
 
 WITHOUT = {
     "nothing": {},

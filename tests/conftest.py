@@ -8,8 +8,10 @@ from scipy.integrate import solve_ivp
 
 import bassfit
 from bassfit.diffusion.degree_steps import stepper
+from bassfit.precision import switch_to_64_bits
 
 matplotlib.use("Agg")
+switch_to_64_bits()  # tests call the JAX cores directly; tests/test_precision.py runs without it
 
 
 @pytest.fixture(scope="session")

@@ -18,7 +18,7 @@ _SWITCHES = {
     "heavy_tails": "allow no spikes or sudden shifts",
     "counts": "do not treat small whole numbers as counts",
 }
-_FACTS = ("launch", "sold_before", "frequency", "network")
+_FACTS = ("launch", "sold_before", "frequency", "network", "sampler")
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +42,11 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_argument(
         "--network", metavar="NAME", help="ring, lattice-2d, lattice-3d, scale-free or an edge list"
+    )
+    flags.add_argument(
+        "--sampler",
+        choices=("auto", "importance", "nuts"),
+        help="default: importance sampling, and NUTS if that fails its checks",
     )
     for name, text in _SWITCHES.items():
         flags.add_argument(

@@ -14,8 +14,6 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-import bassfit.precision  # noqa: F401
-
 _TOLERANCE = 1e-9
 _END_OF_TIME = 1e18  # stands in for t = inf
 

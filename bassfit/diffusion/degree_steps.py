@@ -13,8 +13,6 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-import bassfit.precision  # noqa: F401
-
 _LARGEST_EXPONENT = 60.0  # a flow that strong is over, and a stronger one could overflow
 
 

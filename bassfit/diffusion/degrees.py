@@ -15,8 +15,6 @@ import jax.numpy as jnp
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-import bassfit.precision  # noqa: F401
-
 _STEPS = 2048
 _EXTRAPOLATION = ((1, 0.5), (2, -4.0), (3, 4.5))  # substeps and weights for order three
 

@@ -14,8 +14,6 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-import bassfit.precision  # noqa: F401
-
 TABLE_FILE = "lattice_table.npz"
 TABLE_UNIT = 2.0**-10  # the coefficients are stored as whole multiples of this
 SMALLEST_SHARE = 1e-10  # of p in p + q; below it q is held back

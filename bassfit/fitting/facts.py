@@ -27,6 +27,6 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
         "notes": assumptions(problem, len(forecast.periods)),
         "summary": summary.to_dict("index"),
         "peak_period": {**peak, "chance_passed": solution_of(fit).findings.peaked},
-        "convergence": {"converged": fit.convergence.converged, **fit.convergence._asdict()},
+        "convergence": fit.convergence.to_dict(),
         "forecast": forecast.to_frame().to_dict("records"),
     }

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassfit.inference.model.curve import log_sales_shares
 from bassfit.inference.model.level import POSITIVE
-from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
 from bassfit.inference.prediction.smoother import smoothed

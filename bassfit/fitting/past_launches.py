@@ -11,7 +11,7 @@ from bassfit.files import PathLike
 from bassfit.fitting.fit import fit_problem, sorted_keywords
 from bassfit.fitting.result import Fit
 from bassfit.fitting.text.trust import warn_if_unconverged
-from bassfit.inference.model.priors.mixture import Prior, default_prior
+from bassfit.inference.model.priors.prior import Prior, default_prior
 from bassfit.inference.model.problem import frequency_for, pose_before_launch
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.inference.sampling.own_prior import evidence_from, family_prior

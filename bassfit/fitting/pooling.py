@@ -12,11 +12,15 @@ from bassfit.files import PathLike
 from bassfit.fitting.fit import fit, sorted_keywords
 from bassfit.fitting.past_launches import common_frequency, read_launches, with_prior
 from bassfit.fitting.result import Fit
-from bassfit.inference.model.priors.mixture import default_prior
+from bassfit.inference.model.priors.prior import default_prior
 from bassfit.inference.model.problem import FEWEST_VALUES
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.sampling.evidence import Evidence
-from bassfit.inference.sampling.own_prior import LONGEST, evidence_from, priors_from_the_others
+from bassfit.inference.sampling.own_prior import (
+    LONGEST,
+    Evidence,
+    evidence_from,
+    priors_from_the_others,
+)
 from bassfit.progress import progress
 from bassfit.sales.series import Sales
 

@@ -7,18 +7,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bassfit.errors import BassfitError
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.display import fit_section
+from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.inference.sampling.convergence import Convergence
+from bassfit.precision import switch_to_64_bits
 from bassfit.sales.series import Sales
 from bassfit.section import Presented, Section
+from bassfit.wording import listed
 
 if TYPE_CHECKING:
     import pymc
@@ -53,7 +57,7 @@ class Fit(Presented):
 
     @property
     def convergence(self) -> Convergence:
-        """`converged`, and the `r_hat`, `effective_draws` and `diverging` share that decide it."""
+        """`converged`, which `sampler` ran, and `r_hat`, `effective_draws` and the other checks."""
         return self._solution.sample.convergence
 
     @cached_property
@@ -65,10 +69,37 @@ class Fit(Presented):
 
     @cached_property
     def model(self) -> "pymc.Model":
-        """The PyMC model that was sampled, to extend or to sample again."""
+        """The PyMC model that was sampled. Add to it and `refit`, or sample it yourself.
+
+        PyMC's JAX samplers work in the process's precision, so this switches JAX to 64 bits.
+        """
         from bassfit.inference.model.pymc_model import build_model
 
-        return build_model(self._solution.problem.shape.kind, self._solution.problem.numbers())
+        problem = self._solution.problem
+        if problem.evidence:
+            raise BassfitError(
+                f"this fit was loaded with its draws, but {listed(problem.evidence)} were code, "
+                "which no file holds. Fit the sales again, and add them to that fit's model."
+            )
+        switch_to_64_bits()
+        return build_model(problem.shape.kind, problem.numbers())
+
+    def refit(self) -> "Fit":
+        """A new fit, from `model` with whatever has been added to it. This one stays as it is.
+
+        Example:
+            with fit.model as model:
+                pm.Normal("survey", mu=model["q"], sigma=0.05, observed=0.4)
+            informed = fit.refit()
+        """
+        from bassfit.fitting.tree import tree_of
+        from bassfit.inference.sampling.extended import sample_extended
+
+        problem, sample, added = sample_extended(self._solution.problem, self.model, self.seed)
+        fit = Fit(Solution(problem, sample, self.seed))
+        fit.model, fit.idata = self.model.copy(), tree_of(problem, sample, self.seed, added)
+        warn_if_unconverged(fit.convergence, self.sales.source)
+        return fit
 
     def summary(self) -> pd.DataFrame:
         """Each quantity's median and 80% range, and whether the data or the prior decide it.

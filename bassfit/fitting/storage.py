@@ -5,6 +5,7 @@ meaning when the defaults change.
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
@@ -17,7 +18,7 @@ from bassfit.errors import BassfitError, unreadable
 from bassfit.files import PathLike
 from bassfit.fitting.solution import Solution
 from bassfit.inference.model.network.shape import Shape
-from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
@@ -26,7 +27,7 @@ from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
 
-FORMAT = 1
+FORMAT = 2
 _ENGINE: Final = "h5netcdf"
 _SETTINGS = "bassfit"
 _POSITIONS = "unconstrained_posterior"
@@ -47,7 +48,8 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         "sales": _sales_dict(problem.sales),
         "prior": problem.prior.to_dict(),
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
-        "convergence": sample.convergence._asdict(),
+        "evidence": problem.evidence,
+        "convergence": sample.convergence.to_dict(),
     }
     tree = idata.copy()
     tree.attrs[_SETTINGS] = json.dumps(settings)
@@ -98,12 +100,13 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
         problem = pose(sales, spec, prior, seasons)
     else:
         problem = pose_before_launch(sales, spec, prior)
+    problem = replace(problem, evidence=tuple(settings.get("evidence", ())))
     positions = tree[_POSITIONS]
     sample = Sample(
         positions["position"].to_numpy(),
         positions["log_remaining"].to_numpy(),
         {str(name): x.to_numpy() for name, x in tree["sample_stats"].data_vars.items()},
-        Convergence(**settings["convergence"]),
+        Convergence.from_dict(settings["convergence"]),
     )
     return Solution(problem, sample, settings["seed"]), tree.drop_nodes(_POSITIONS)
 

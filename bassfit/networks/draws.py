@@ -6,8 +6,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-import bassfit.precision  # noqa: F401
-
 _BELOW_ONE = np.nextafter(np.float32(1), np.float32(0))
 
 OUTSIDE, NOBODY = -1, -2  # in place of an influencer: adopted unprompted; did not adopt

@@ -18,6 +18,7 @@ from bassfit.networks.draws import History, Scenario
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.memory import available_bytes, check_fits
 from bassfit.networks.shortest_paths import SMALL_GRAPH, Edges
+from bassfit.precision import in_64_bits
 from bassfit.progress import progress
 
 type Layout = Lattice | Edges | None  # what the kernels need of a network; None if it is complete
@@ -93,6 +94,7 @@ class Ensemble:
     scenario: Scenario
     seed: int
 
+    @in_64_bits
     def collect(
         self,
         runs: range,
@@ -107,6 +109,7 @@ class Ensemble:
             dict.fromkeys(("adoption", *(() if layout is None else ["recovery"]), *fields))
         )
 
+        @in_64_bits
         def rows_from(start: int) -> np.ndarray:
             batch = histories(layout, scenario, self.seed, start, count=size, fields=found)
             return reduce(*(np.asarray(batch[found.index(f)])[: runs.stop - start] for f in fields))

@@ -14,6 +14,7 @@ from bassfit.networks import mean
 from bassfit.networks.ensemble import Layout, batch_size, check_size, layout_of
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.names import as_network
+from bassfit.precision import switch_to_64_bits
 from bassfit.simulation.rates import checked_rate, checked_times
 
 _LARGE_COMPLETE = 1000
@@ -29,6 +30,8 @@ _TOLERANCE = 0.003  # how far the degree equations may be from the simulator's m
 
 type _Distribution = tuple[Any, Any] | None  # degrees and their shares; None if complete
 
+switch_to_64_bits()  # before any of the user's tracing begins
+
 
 def adoption(
     t: ArrayLike, *, p: ArrayLike, q: ArrayLike, r: ArrayLike, network: Any = None
@@ -38,7 +41,8 @@ def adoption(
     Without a network everyone hears from everyone. Large rings and complete graphs use their exact
     equations, and large 2D and 3D lattices a table. Any other network is simulated: the result is
     the degree equations where they agree with the simulator's mean, and that mean where they do
-    not. Every route works under `jax.jit`, `grad` and `vmap`.
+    not. Every route works under `jax.jit`, `grad` and `vmap`, and to that end using it
+    switches JAX to 64 bits.
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     t = jnp.asarray(checked_times(t), jnp.float64)

@@ -47,6 +47,6 @@ def test_damage_is_a_clear_error_and_never_other_draws(ipod, tmp_path):
 def test_a_newer_format_is_a_clear_error(root, tmp_path):
     path = shutil.copy(root / "tests" / "stored" / "fit_format_1.nc", tmp_path)
     with h5py.File(path, "r+") as file:
-        file.attrs["bassfit"] = json.dumps({"format": 2})
+        file.attrs["bassfit"] = json.dumps({"format": 99})
     with pytest.raises(BassfitError, match="Upgrade"):
         bassfit.load(path)

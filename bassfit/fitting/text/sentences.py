@@ -10,7 +10,7 @@ from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
 from bassfit.inference.sampling.graph_correction import TOLERANCE
 from bassfit.periods.calendar import labels
-from bassfit.wording import amount, counted
+from bassfit.wording import amount, counted, listed, quoted
 
 DECIDERS = {
     "data": "The data decide this.",
@@ -74,6 +74,9 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
     notes = [*problem.sales.notes, *problem.launch.notes]
     if np.isnan(problem.sales.values).sum() > (problem.sales.spans - 1).sum():
         notes.append("What sold in the missing periods is left out of all totals.")
+    if problem.evidence:
+        names = listed([quoted(name) for name in problem.evidence])
+        notes.append(f"The fit includes evidence from outside the sales: {names}.")
     if problem.counts:
         notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
     notes += [*_seasons(problem), *network_notes(problem)]

@@ -6,12 +6,15 @@ Tails are heavy in two ways, each with the chance `surprises` in a period: a spi
 the next period, and a shift of the level that stays. After each period the three cases are merged
 into one Gaussian with the same mean and variance.
 
-The functions take NumPy or JAX as `xp`: the sampler needs JAX, and the work on its draws is
+`xp` is NumPy or JAX: the sampler needs JAX, and the work on its draws is
 quicker in NumPy than it would be to compile.
 """
 
+from collections.abc import Callable
 from types import ModuleType
 from typing import Any, NamedTuple
+
+import numpy as np
 
 type Array = Any
 
@@ -49,23 +52,33 @@ class Level(NamedTuple):
     variance: Array
 
 
-def step(
-    xp: ModuleType, level: Level, period: Period, log_share: Array, scatter: Scatter
-) -> tuple[Level, Array]:
+def step(level: Level, period: Period, log_share: Array, scatter: Scatter) -> tuple[Level, Array]:
     """Let `level` drift for a period and learn from its figure; also the figure's log density."""
+    return steps_by_kind(np, level, period, log_share, scatter)[int(period.kind)]()
+
+
+def steps_by_kind(
+    xp: ModuleType, level: Level, period: Period, log_share: Array, scatter: Scatter
+) -> tuple[Callable[[], tuple[Level, Array]], ...]:
+    """`step` if the period is MISSING, POSITIVE or ZERO. Only the one that is called costs time."""
     chance = scatter.surprises
     drift = scatter.drift**2 * period.drift_weight
     noise = scatter.noise**2 * period.noise_weight + drift * period.smear + period.own_variance
     error = period.log_sales - log_share - level.mean
-    drifted = level.variance + drift * (1 + chance * (SHIFT_FACTOR - 1))
 
-    positive = _positive(xp, error, level.variance, drift, noise, period.spike_variance, chance)
-    zero = _zero(xp, error, drifted, noise, chance)
-    move, variance, log_density = (
-        xp.where(period.kind == POSITIVE, seen, xp.where(period.kind == ZERO, none, missing))
-        for seen, none, missing in zip(positive, zero, (0.0, drifted, 0.0), strict=True)
+    def drifted() -> Array:
+        return level.variance + drift * (1 + chance * (SHIFT_FACTOR - 1))
+
+    def moved(move: Array, variance: Array, log_density: Array) -> tuple[Level, Array]:
+        return Level(level.mean + move, variance), log_density
+
+    return (
+        lambda: moved(0.0, drifted(), xp.zeros_like(error)),
+        lambda: moved(
+            *_positive(xp, error, level.variance, drift, noise, period.spike_variance, chance)
+        ),
+        lambda: moved(*_zero(xp, error, drifted(), noise, chance)),
     )
-    return Level(level.mean + move, variance), log_density
 
 
 def _positive(

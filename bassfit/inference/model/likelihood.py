@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from bassfit.inference.model.curve import driven, rises
-from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter, step
+from bassfit.inference.model.curve import driven, stepper
+from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter, steps_by_kind
 
 # Of `Problem.numbers`, in the order that `filtered` takes them.
 DATA = ("history", "pushes", "steps", "network", "log_small_market")
@@ -34,25 +34,28 @@ def filtered(
         log_small_market: the prior is flat in the log of the market's level above this, and
             falls below it. Otherwise two sales and some zeros would mean a market of two.
     """
-    rates, scatter = parameters[:3], Scatter(*parameters[3:6])
-    repeats, effects = parameters[6], parameters[7:]
-    steps, room = steps.astype(jnp.int64), len(table)
-    rise = rises(
-        kind, network, lambda k: driven(rates, effects, pushes[k]), jnp.ones(room), steps, room
-    )
+    rates = (parameters[0], parameters[1], parameters[2])
+    scatter, repeats, effects = Scatter(*parameters[3:6]), parameters[6], parameters[7:]
+    launch, step = stepper(kind, network, rates, len(table))
 
     def period(k: Array, state: tuple) -> tuple:
-        hazard, adopted, covered, level, total = state
+        curve, hazard, adopted, covered, level, total = state
         known = Period(*table[k])
-        first = -jnp.exp(-hazard) * jnp.expm1(-rise[k])
+        curve, first, rise = step(curve, driven(rates, effects, pushes[k]))
         covered = covered * known.continues + first + repeats * (adopted + first / 2)
-        level, log_density = step(jnp, level, known, jnp.log(covered + 1e-150), scatter)
-        return hazard + rise[k], adopted + first, covered, level, total + log_density
+        cases = steps_by_kind(jnp, level, known, jnp.log(covered + 1e-150), scatter)
+        level, log_density = lax.switch(known.kind.astype(int), cases)
+        return curve, hazard + rise, adopted + first, covered, level, total + log_density
 
-    start = (0.0, 0.0, 0.0, Level(0.0, UNKNOWN_VARIANCE), 0.0)
-    hazard, _, _, level, total = lax.fori_loop(0, steps, period, start)
+    start = (launch, 0.0, 0.0, 0.0, Level(0.0, UNKNOWN_VARIANCE), 0.0)
+    _, hazard, _, _, level, total = lax.fori_loop(0, steps.astype(int), period, start)
     total += jax.nn.log_sigmoid(level.mean - log_small_market)
     return jnp.stack([total, level.mean - hazard, level.variance])
+
+
+def with_jacobian(kind: str, parameters: Array, *data: Array) -> tuple[Array, Array]:
+    """`filtered`, and its derivatives by the parameters."""
+    return jax.jacfwd(lambda x: (filtered(kind, x, *data),) * 2, has_aux=True)(parameters)[::-1]
 
 
 @cache
@@ -68,8 +71,7 @@ def differentiable(kind: str) -> Callable[..., Array]:
         return filtered(kind, parameters, *data)
 
     def forward(parameters: Array, *data: Array) -> tuple[Array, Array]:
-        both = jax.jacfwd(lambda x: (filtered(kind, x, *data),) * 2, has_aux=True)
-        return both(parameters)[::-1]
+        return with_jacobian(kind, parameters, *data)
 
     def backward(jacobian: Array, pull: Array) -> tuple[Array | None, ...]:
         return (pull[:, None] * jacobian).sum(axis=0), *[None] * len(DATA)

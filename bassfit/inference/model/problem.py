@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import digamma, polygamma
+import scipy
 
 from bassfit.errors import BassfitError
-from bassfit.inference.model.curve import padded
 from bassfit.inference.model.drivers import Driver, drivers_of
 from bassfit.inference.model.launch import Launch, launch_of
 from bassfit.inference.model.level import MISSING, POSITIVE, ZERO, Period
 from bassfit.inference.model.network.names import shape_and_graph
 from bassfit.inference.model.network.shape import Shape
-from bassfit.inference.model.priors.mixture import NAMES, Prior, default_prior
+from bassfit.inference.model.priors.prior import NAMES, Prior, default_prior
+from bassfit.inference.model.rises import padded
 from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons
 from bassfit.inference.model.seasons.history import seasons_of, without_seasons
 from bassfit.inference.model.spec import ModelSpec
@@ -25,7 +25,7 @@ from bassfit.wording import counted
 
 FEWEST_VALUES = 3
 
-_PARTIAL_VARIANCE = 0.3  # of log sales in the launch period, which is often not a whole one
+PARTIAL_VARIANCE = 0.3  # of log sales in the launch period, which is often not a whole one
 _LOG_EVEN_COUNT = -0.45  # the log mean at which a count is as likely zero as not
 _LARGEST_COUNT = 1000  # above this, counting adds less than 3% of noise
 # Of log sales. Ten times the usual month is 1.5 deviations; a longer period dilutes such a spike.
@@ -50,6 +50,7 @@ class Problem:
     counts: bool
     shape: Shape
     graph: Network | None  # the user's own, for the simulator to check the shape against
+    evidence: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
 
     @property
     def steps(self) -> int:
@@ -97,7 +98,7 @@ class Problem:
             "known_market": known,
             "prior_weights": padded(self.prior.weights / self.prior.weights.sum(), kinds),
             "prior_centres": padded(self.prior.centres, kinds),
-            "prior_whiteners": np.concatenate([self.prior.whiteners(), unused]),
+            "prior_whiteners": np.concatenate([self.prior.whiteners, unused]),
             "fixed": np.nan_to_num(self.prior.fixed, nan=-1.0),
             "r_over_q": self.prior.r_over_q,
         }
@@ -181,13 +182,11 @@ def _history(launch: Launch, unit: float, counts: bool, spike: float) -> Period:
     safe = np.where(positive, values, values[positive].min())
     if counts:  # the mean and variance of the log of a Poisson rate, given its count
         safe = np.maximum(safe, 0.5)
-        log_sales = np.where(positive, digamma(safe), _LOG_EVEN_COUNT)
-        own_variance = np.where(positive, polygamma(1, safe), 0.0)
+        log_sales = np.where(positive, scipy.special.digamma(safe), _LOG_EVEN_COUNT)
+        own_variance = np.where(positive, scipy.special.polygamma(1, safe), 0.0)
     else:  # a zero is less than half the smallest figure
         log_sales, own_variance = np.log(np.where(positive, safe, safe / 2)), np.zeros(len(safe))
-    first = int(np.argmax(~np.isnan(values)))
-    if spans[first] == first + 1:
-        own_variance[first] += _PARTIAL_VARIANCE / (1 if launch.guessed else spans[first] ** 2)
+    own_variance += partial_variance(launch)
 
     continues = np.zeros(len(values))
     for end in np.flatnonzero(spans > 1):
@@ -203,6 +202,14 @@ def _history(launch: Launch, unit: float, counts: bool, spike: float) -> Period:
         drift_weight=drift_weights(0, len(values)),
         spike_variance=np.full(len(values), spike),
     )
+
+
+def partial_variance(launch: Launch) -> np.ndarray:
+    """What the launch period adds to the variance of each figure's log."""
+    variance, first = np.zeros(len(launch.values)), int(np.argmax(~np.isnan(launch.values)))
+    if launch.spans[first] == first + 1:
+        variance[first] = PARTIAL_VARIANCE / (1 if launch.guessed else launch.spans[first] ** 2)
+    return variance
 
 
 def spike_variance(frequency: str) -> float:

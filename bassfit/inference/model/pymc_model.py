@@ -1,23 +1,29 @@
 """The PyMC model. Every number in it is data, so that one compilation serves any history."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import Any, cast
 
 import numpy as np
 import pymc as pm
 import pytensor
 import pytensor.tensor as pt
-from pymc.sampling.jax import get_jaxified_graph
+from pymc.initial_point import make_initial_point_fn
 from pytensor.graph.replace import graph_replace
 
-from bassfit.inference.model.likelihood import DATA, differentiable
-from bassfit.inference.model.priors.mixture import DEGREES, NAMES, Prior, parameters_at
+from bassfit.inference.model.likelihood import DATA
+from bassfit.inference.model.likelihood_op import Filtered, teach_jax_backend
+from bassfit.inference.model.priors.prior import NAMES, parameters_at
+from bassfit.inference.model.priors.student import DEGREES, Mixture, log_constant
+
+_DOUBLE = partial(pytensor.config.change_flags, floatX="float64")  # whatever the user has set
 
 
 def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
     """The model of the history and prior that `Problem.numbers` describes."""
-    with pm.Model() as model:
+    teach_jax_backend()
+    with _DOUBLE(), pm.Model(model=None) as model:
         data = {
             name: pt.specify_shape(pm.Data(name, value), value.shape)
             for name, value in numbers.items()
@@ -38,7 +44,7 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
             parameters = pt.concatenate([parameters, pm.Normal("effects", shape=drivers)])
 
         parameters = pt.specify_shape(parameters, len(NAMES) + drivers)
-        found = pytensor.wrap_jax(differentiable(kind))(parameters, *(data[name] for name in DATA))
+        found, _ = cast(Any, Filtered(kind)(parameters, *(data[name] for name in DATA)))
         log_remaining, log_agreement = _remaining_market(found[1], found[2], market_score, data)
         pm.Potential("sales", found[0] + log_agreement)
         log_remaining = pm.Deterministic("log_remaining", log_remaining + data["log_unit"])
@@ -46,21 +52,42 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
     return model
 
 
-def jaxified(kind: str, numbers: Mapping[str, np.ndarray]) -> Callable[..., tuple[Any, Any]]:
-    """The model in JAX: (position, numbers) to the log density and the log remaining market."""
-    model = build_model(kind, numbers)
-    outputs = [model.logp(), *model.replace_rvs_by_values([model["log_remaining"]])]
-    inputs = {name: model[name].type() for name in numbers}
-    outputs = graph_replace(outputs, {model[name]: inputs[name] for name in numbers}, strict=False)
-    function = get_jaxified_graph([*model.value_vars, *inputs.values()], outputs)
-    size = len(NAMES)
+def jaxified(
+    model: pm.Model, numbers: Sequence[str], names: Sequence[str] = ("log_remaining",)
+) -> Callable[..., tuple[Any, ...]]:
+    """The model in JAX: from a position and `numbers` to the log density and the values of `names`.
 
-    def evaluate(position: Any, numbers: Mapping[str, Any]) -> tuple[Any, Any]:
-        values = (position[:size], position[size], position[size + 1 :])[: len(model.value_vars)]
-        log_density, log_remaining = function(*values, *(numbers[name] for name in inputs))
-        return log_density, log_remaining
+    A position is all the free variables in a row, each on its unbounded scale.
+    """
+    from pymc.sampling.jax import get_jaxified_graph
+
+    with _DOUBLE():
+        outputs = [model.logp(), *model.replace_rvs_by_values([model[name] for name in names])]
+        inputs = {name: model[name].type() for name in numbers}
+        outputs = graph_replace(
+            outputs, {model[name]: inputs[name] for name in inputs}, strict=False
+        )
+        function = get_jaxified_graph([*model.value_vars, *inputs.values()], outputs)
+    shapes = [value.type.shape for value in model.value_vars]
+    if any(None in shape for shape in shapes):
+        shapes = [value.shape for value in prior_points(model, 1)[0].values()]
+    ends = np.cumsum([0, *map(math.prod, shapes)])
+
+    def evaluate(position: Any, numbers: Mapping[str, Any]) -> tuple[Any, ...]:
+        values = (position[ends[at] : ends[at + 1]].reshape(x) for at, x in enumerate(shapes))
+        return tuple(function(*values, *(numbers[name] for name in inputs)))
 
     return evaluate
+
+
+def prior_points(model: pm.Model, count: int) -> list[dict[str, np.ndarray]]:
+    """Draws of the free variables on their unbounded scales; a central point for improper ones."""
+    with _DOUBLE(), pytensor.config.change_flags(mode="FAST_COMPILE"):
+        try:
+            draw = make_initial_point_fn(model=model, default_strategy="prior")
+            return [draw(seed) for seed in range(count)]
+        except NotImplementedError:
+            return [model.initial_point(0)]
 
 
 def _remaining_market(
@@ -80,19 +107,20 @@ def _remaining_market(
 
 
 def _prior_logp(value: Any, weights: Any, centres: Any, whiteners: Any) -> Any:
-    size = len(NAMES)
-    white = (whiteners * (value[..., None, :] - centres)[..., None, :]).sum(axis=-1)
-    log_determinants = pt.log((whiteners * np.eye(size)).sum(axis=-1)).sum(axis=-1)
-    falls = -(DEGREES + size) / 2 * pt.log1p((white**2).sum(axis=-1) / DEGREES)
-    constant = math.lgamma((DEGREES + size) / 2) - math.lgamma(DEGREES / 2)
-    constant -= size / 2 * math.log(DEGREES * math.pi)
-    return pt.log((weights * pt.exp(log_determinants + falls)).sum(axis=-1)) + constant
+    # As two plain matrix products, which JAX does many times faster than a batch of small ones.
+    parts, size = centres.type.shape[-2], len(NAMES)
+    offsets = (whiteners * centres[..., None, :]).sum(axis=-1).ravel()
+    white = pt.dot(value, whiteners.reshape((parts * size, size)).T) - offsets
+    distances = pt.dot(white**2, np.repeat(np.eye(parts), size, axis=0))
+    heights = weights * (whiteners * np.eye(size)).sum(axis=-1).prod(axis=-1)
+    falls = (1 / (1 + distances / DEGREES)) ** (int(DEGREES + size) // 2)
+    return pt.log((heights * falls).sum(axis=-1)) + log_constant(size)
 
 
 def _prior_draw(
     weights: np.ndarray, centres: np.ndarray, whiteners: np.ndarray, rng: Any, size: Any
 ) -> np.ndarray:
     roots = np.linalg.inv(whiteners.reshape(whiteners.shape[-3:]))
-    prior = Prior(weights.ravel(), centres.reshape(len(roots), -1), roots @ roots.mT)
+    prior = Mixture(weights.ravel(), centres.reshape(len(roots), -1), roots @ roots.mT)
     shape = tuple(size or ())
     return prior.draw(rng, math.prod(shape)).reshape(*shape, len(NAMES))

@@ -15,11 +15,12 @@ from bassfit.errors import BassfitError, unreadable
 from bassfit.files import PathLike, write_files
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.priors.belief import Belief, belief_from
-from bassfit.inference.model.priors.mixture import NAMES, Prior
+from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
 FORMAT = 1
 TIMED = ("p", "q", "r", "influence", "repeats")
+SAMPLERS = ("importance", "nuts")
 TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0)}
 
 _SWITCHES = ("recovery", "seasons", "heavy_tails", "counts")
@@ -55,6 +56,7 @@ class ModelSpec:
         network: "ring", "lattice-2d", "lattice-3d", "scale-free", or any network that
             `simulate` takes. By default everyone hears from everyone.
         prior: a prior learnt from past launches, as `learn_prior` writes it.
+        sampler: "nuts" or "importance". By default importance sampling, and NUTS if that fails.
     """
 
     p: Any = None
@@ -76,6 +78,7 @@ class ModelSpec:
     plan: Any = None
     network: Any = None
     prior: Any = None
+    sampler: str | None = None
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -174,6 +177,10 @@ def _checked(name: str, value: Any) -> Any:
         if not isinstance(value, str) or value not in PERIODS_PER_YEAR:
             raise BassfitError(f"frequency is {value!r}. Use {', '.join(PERIODS_PER_YEAR)}.")
         return value
+    if name == "sampler":
+        if value not in ("auto", *SAMPLERS):
+            raise BassfitError(f"sampler is {value!r}. Use auto, {' or '.join(SAMPLERS)}.")
+        return None if value == "auto" else value
     if name == "launch":
         return str(value)
     if name == "drivers":

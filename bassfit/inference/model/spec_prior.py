@@ -2,7 +2,7 @@
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.belief import Belief
-from bassfit.inference.model.priors.mixture import Prior
+from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.errors import BassfitError
-from bassfit.inference.model.curve import log_shares, rises_of_draws
 from bassfit.inference.model.plan import RATES, Action
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.inference.prediction.draws import Draws
 from bassfit.periods.calendar import labels, position_of
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.curve import rises_of_draws
 from bassfit.inference.model.level import Scatter
-from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import rises_of_draws
 
 
 class Draws(NamedTuple):
@@ -50,4 +50,6 @@ def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray)
     """From the sampler's positions: chains x draws x coordinates."""
     flat, size = positions.reshape(log_remaining.size, -1), len(NAMES)
     parameters = problem.prior.parameters(flat[:, :size])
-    return Draws(parameters, flat[:, size + 1 :], log_remaining.ravel())
+    return Draws(
+        parameters, flat[:, size + 1 : size + 1 + len(problem.drivers)], log_remaining.ravel()
+    )

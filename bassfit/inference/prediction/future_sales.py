@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from bassfit.inference.model.curve import log_sales_shares
 from bassfit.inference.model.level import SHIFT_FACTOR, Scatter
 from bassfit.inference.model.problem import Problem, drift_weights, spike_variance
+from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.course import Course
 from bassfit.inference.prediction.draws import Draws

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.curve import driven_rates, log_sales_shares, log_shares
+from bassfit.inference.model.curve import driven_rates
 from bassfit.inference.model.level import POSITIVE
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import log_sales_shares, log_shares
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.draws import Draws
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.curve import log_sales_shares
 from bassfit.inference.model.level import (
     SHIFT_FACTOR,
     UNKNOWN_VARIANCE,
@@ -13,6 +12,7 @@ from bassfit.inference.model.level import (
     Scatter,
     step,
 )
+from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.draws import Draws
 
 _HELD = 1e-12  # scales away the drift where a prediction holds it already
@@ -22,14 +22,15 @@ class Smoothed(NamedTuple):
     """Arrays of periods x draws."""
 
     log_trend: np.ndarray  # log sales without noise or seasons, in the history's units
-    level: Level  # given all periods
+    variance: np.ndarray  # of that trend
+    left_out: Level  # the same two, without the period's own figure
     log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
 
 
 def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
     scatter, own_share = draws.scatter, log_sales_shares(rises, draws.repeats)
     log_share = own_share.copy()
-    for at in np.flatnonzero(history.continues[1:]) + 1:
+    for at in (np.flatnonzero(history.continues[1:]) + 1).tolist():
         log_share[at] = np.logaddexp(log_share[at], log_share[at - 1])
 
     # Going back, a period is reached by the drift of the period after it.
@@ -41,10 +42,18 @@ def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
         (before.mean / before.variance + after.mean / after.variance) / precision, 1 / precision
     )
     still = history._replace(drift_weight=history.drift_weight * _HELD, smear=history.smear / _HELD)
-    level, log_likelihood = step(
-        np, others, Period(*(column[:, None] for column in still)), log_share, scatter
+    means, variances, log_likelihood = np.empty((3, *log_share.shape))
+    for at, row in enumerate(zip(*still, strict=True)):
+        own = Level(others.mean[at], others.variance[at])
+        (means[at], variances[at]), log_likelihood[at] = step(
+            own, Period(*row), log_share[at], scatter
+        )
+    return Smoothed(
+        means + own_share,
+        variances,
+        Level(others.mean + own_share, others.variance),
+        log_likelihood,
     )
-    return Smoothed(level.mean + own_share, level, log_likelihood)
 
 
 def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:
@@ -55,5 +64,5 @@ def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order
     for at in order:
         period = Period(*(column[at] for column in history))
         means[at], variances[at] = level.mean, level.variance + drift * period.drift_weight
-        level, _ = step(np, level, period, log_share[at], scatter)
+        level, _ = step(level, period, log_share[at], scatter)
     return Level(means, variances)

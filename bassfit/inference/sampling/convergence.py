@@ -1,33 +1,61 @@
-"""Whether the chains can be trusted."""
+"""Whether the draws can be trusted."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 MOST_R_HAT = 1.05
 MOST_DIVERGING = 0.01
 FEWEST_EFFECTIVE = 100
+MOST_PARETO_K = 0.7
 
 
-class Convergence(NamedTuple):
+class _Figures(NamedTuple):
     r_hat: float  # the worst over all parameters
     effective_draws: float  # the fewest
     diverging: float  # the share of the draws
     attempts: int
 
+
+class Convergence(_Figures):
+    """It unpacks as four figures, whichever `sampler` ran. NUTS has no `pareto_k`."""
+
+    sampler = "nuts"
+    pareto_k: float | None = None
+    _trusted = True
+
+    def of_importance(self, pareto_k: float, trusted: bool) -> Self:
+        self.sampler, self.pareto_k, self._trusted = "importance", pareto_k, trusted
+        return self
+
     @property
     def converged(self) -> bool:
         return (
-            self.r_hat < MOST_R_HAT
+            self._trusted
+            and self.r_hat < MOST_R_HAT
             and self.diverging < MOST_DIVERGING
             and self.effective_draws >= FEWEST_EFFECTIVE
         )
+
+    def to_dict(self) -> dict[str, Any]:
+        own = {"sampler": self.sampler, "pareto_k": self.pareto_k}
+        return {"converged": self.converged, **self._asdict(), **own}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> Self:
+        found = cls(*(stored[name] for name in cls._fields))
+        if stored.get("sampler") == "importance":
+            return found.of_importance(stored["pareto_k"], stored["converged"])
+        return found
 
 
 def convergence_of(
     positions: np.ndarray, log_remaining: np.ndarray, diverging: np.ndarray, attempts: int
 ) -> Convergence:
+    """Of Markov chains."""
+    from arviz_stats.base import array_stats  # a second to import
+
     quantities = list(np.moveaxis(positions, -1, 0))
     if np.ptp(log_remaining) > 0:  # a known market size has no spread
         quantities.append(log_remaining)
@@ -38,3 +66,40 @@ def convergence_of(
     return Convergence(
         float(r_hat.max()), float(effective.min()), float(diverging.mean()), attempts
     )
+
+
+def weighted_r_hat(points: Sequence[np.ndarray], weights: Sequence[np.ndarray]) -> float:
+    """The worst R-hat among weighted runs, of each coordinate and of its distance from the mean.
+
+    Values are clipped at three deviations, so that heavy tails do not hide a difference.
+    """
+    runs = list(zip(points, weights, strict=True))
+    centre = np.mean([w @ x for x, w in runs], axis=0)
+    spread = np.sqrt(np.mean([w @ (x - centre) ** 2 for x, w in runs], axis=0)) + 1e-300
+    means, variances = [], []
+    for x, w in runs:
+        scores = np.clip((x - centre) / spread, -3, 3)
+        scores = np.hstack([scores, np.abs(scores)])
+        means.append(w @ scores)
+        variances.append(w @ (scores - means[-1]) ** 2)
+    ratios = np.var(means, axis=0, ddof=1) / (np.mean(variances, axis=0) + 1e-9)
+    return float(min(np.sqrt(1 + ratios.max()), 99.0))
+
+
+def pareto_k(log_weights: np.ndarray) -> float:
+    """The shape of the weights' tail (Zhang and Stephens 2009, as in Vehtari and others 2024).
+
+    It equals ArviZ's, which takes longer to import than twenty fits take to run.
+    """
+    count = int(np.ceil(min(len(log_weights) / 5, 3 * np.sqrt(len(log_weights)))))
+    top = np.sort(log_weights)[-count - 1 :]
+    with np.errstate(all="ignore"):
+        excess = np.exp(top[1:] - top[-1]) - np.exp(top[0] - top[-1])
+        size = 30 + int(np.sqrt(count))
+        grid = 1 - np.sqrt(size / (np.arange(size) + 0.5))
+        grid = grid / (3 * excess[int(count / 4 + 0.5) - 1]) + 1 / excess[-1]
+        shapes = np.log1p(-grid[:, None] * excess).mean(axis=1)
+        fits = count * (np.log(-grid / shapes) - shapes - 1)
+        chances = np.exp(fits - fits.max())
+        shape = np.log1p(-(grid @ chances / chances.sum()) * excess).mean()
+    return float(np.nan_to_num((count * shape + 5) / (count + 10), nan=99.0, posinf=99.0))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from bassfit.inference.model.curve import rises_of_draws
 from bassfit.inference.model.network.shape import KNOTS, PLAIN, Shape, regime
+from bassfit.inference.model.rises import rises_of_draws
 from bassfit.networks import mean
 from bassfit.networks.ensemble import batch_size, check_size, layout_of
 from bassfit.networks.graphs import Network
+from bassfit.precision import in_64_bits
 
 TOLERANCE = 0.01  # in the adopted share
 
@@ -47,6 +47,7 @@ class Measured(NamedTuple):
         return np.concatenate([[0.0], np.cumsum(rises)])
 
 
+@in_64_bits
 def measure(graph: Network, rates: np.ndarray) -> Measured:
     check_size(graph)
     shares, error, _ = mean.mean_shares(
@@ -71,6 +72,7 @@ def corrected(plain: Shape, graph: Network, measured: Measured) -> Shape:
 
 def _correction(plain: Shape, measured: Measured) -> np.ndarray:
     """The row of a `Shape` that matches the simulator at one set of rates."""
+    from scipy.optimize import minimize_scalar
 
     def scaled(log_scale: float) -> Shape:
         numbers = plain.numbers.copy()

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from bassfit.inference.model.priors.mixture import NAMES
+from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.sampling.graph_correction import corrected, measure
-from bassfit.inference.sampling.sampler import Sample, rough_positions, sample
+from bassfit.inference.sampling.sampler import QUICK, Sample, sample
 from bassfit.progress import progress
 
 _MOST_FITS = 4
@@ -23,7 +23,7 @@ def sample_on_graph(problem: Problem, seed: int) -> tuple[Problem, Sample]:
         return np.median(problem.prior.parameters(logs)[:, :3], axis=0)
 
     with progress("Simulating the graph"):
-        measured = measure(graph, rates_at(rough_positions(problem, seed)))
+        measured = measure(graph, rates_at(sample(problem, seed, QUICK).positions))
     for _ in range(_MOST_FITS):
         with progress("Simulating the graph"):
             shape = corrected(plain, graph, measured)

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.priors.mixture import DEGREES, Prior, default_prior
-from bassfit.inference.model.problem import frequency_for, pose
+from bassfit.inference.model.priors.prior import NAMES, Prior, default_prior
+from bassfit.inference.model.priors.student import DEGREES
+from bassfit.inference.model.problem import Problem, frequency_for, pose
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.sampling.evidence import Evidence, evidence_of
+from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.sales.series import Sales
 
 # How many launches the default counts for. Weaker pulls forecast real families worse.
@@ -24,6 +25,13 @@ _ROUNDS = 15
 
 # Late life says little about a launch, so only this many periods are used.
 LONGEST = {"day": 365, "week": 78, "month": 108, "quarter": 48, "year": 26, "period": 108}
+
+
+class Evidence(NamedTuple):
+    """Points whose weights, times any prior's density, give that prior's posterior."""
+
+    positions: np.ndarray
+    weights: np.ndarray
 
 
 class _Totals(NamedTuple):
@@ -40,6 +48,12 @@ def evidence_from(sales: Sales, spec: ModelSpec) -> Evidence:
     problem = pose(sales.head(LONGEST[frequency]), ModelSpec(**switches))
     default = default_prior(frequency)
     return evidence_of(problem, replace(default, scales=2 * default.scales))
+
+
+def evidence_of(problem: Problem, wide: Prior) -> Evidence:
+    """Evidence that serves any prior which the prior `wide` covers."""
+    positions = sample(replace(problem, prior=wide), 0, QUICK).flat[:, : len(NAMES)]
+    return Evidence(positions, 1 / wide.density(positions))
 
 
 def family_prior(evidence: Sequence[Evidence], default: Prior) -> Prior:
@@ -74,7 +88,7 @@ def expectations(prior: Prior, launches: Sequence[Evidence]) -> tuple[np.ndarray
             np.zeros_like(prior.scales),
         )
     positions = np.vstack([launch.positions for launch in launches])
-    densities, distances = prior.by_kind(positions)
+    densities, distances = prior.by_part(positions)
     chances = densities.reshape(kinds, len(launches), -1)
     chances = chances * np.array([launch.weights for launch in launches])
     chances /= chances.sum(axis=(0, 2))[:, None]

@@ -7,8 +7,8 @@ import pandas as pd
 
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import network_notes
-from bassfit.inference.model.curve import log_shares, rises_of_draws
 from bassfit.inference.model.network.shape import Shape
+from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.section import Presented, Section
 from bassfit.wording import amount, counted
 

@@ -13,10 +13,10 @@ from bassfit.errors import BassfitError
 from bassfit.fitting.fit import fit_problem
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.fitting.result import Fit, solution_of
-from bassfit.inference.model.curve import log_shares, rises_of_draws
 from bassfit.inference.model.network.names import UNBOUNDED, shape_and_graph
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.inference.model.spec import spec_from
 from bassfit.inference.sampling.graph_correction import corrected, measure
 from bassfit.progress import progress

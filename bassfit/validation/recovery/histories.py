@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bassfit.inference.model.curve import log_sales_shares, log_shares
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.belief import Belief
-from bassfit.inference.model.problem import _PARTIAL_VARIANCE, Problem, pose
+from bassfit.inference.model.problem import PARTIAL_VARIANCE, Problem, pose
+from bassfit.inference.model.rises import log_sales_shares, log_shares
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws
 from bassfit.validation.recovery.consumers import Consumers, binomial, consumers_of, poisson
@@ -93,7 +93,7 @@ def _level_and_noise(
     shifts, spikes = event < scatter.surprises, event > 1 - scatter.surprises
     drift = scatter.drift**2 * history.drift_weight[:, None] * np.where(shifts, SHIFT_FACTOR, 1)
     noise = scatter.noise**2 + history.spike_variance[:, None] * spikes
-    noise[0] += _PARTIAL_VARIANCE
+    noise[0] += PARTIAL_VARIANCE
     level = np.cumsum(rng.normal(0, np.sqrt(drift)), axis=0)
     both = np.clip([level, rng.normal(0, np.sqrt(noise))], -_LOG_LIMIT, _LOG_LIMIT)
     return both[0], both[1]

@@ -6,20 +6,14 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws, draws_at
 from bassfit.inference.prediction.milestones import peak_of
 from bassfit.inference.prediction.smoother import smoothed
-from bassfit.inference.sampling.compiled import BATCH
-from bassfit.inference.sampling.convergence import convergence_of
-from bassfit.inference.sampling.sampler import CHAINS, Chains
+from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.validation.recovery.histories import Histories
 
 QUANTITIES = ("p", "q", "r", "market_size", "peak_time", "peak_sales")
 
-_WINDOWS, _LAST_TUNING, _DRAWS = (40, 80), 40, 125
-_TARGETS = (0.85, 0.95)  # of the first try, and of a second if the chains disagree
-_MOST_R_HAT = 1.15  # looser than a fit's, since short chains differ more by chance
-
 
 def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple]:
-    """For each quantity: its name, its truth, its median and 80% range, and if chains agreed."""
+    """For each quantity: its name, its truth, its median and 80% range, and if it converged."""
     real, problem = histories.problem, histories.posed(at, rng)
     seed, truth = int(rng.integers(2**31)), histories.truth(at)
     draws, settled = quick_draws(problem, rng)
@@ -39,24 +33,9 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
 
 
 def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool]:
-    """The usual sampler for about a quarter as long, and whether its chains agree.
-
-    They start from the prior, as a fit's do. Starting near the truth would flatter.
-    """
-    chains = Chains(problem, rng)
-    seen = chains.promising_points(problem.prior)
-    for attempt, target in enumerate(_TARGETS, start=1):
-        for window in _WINDOWS[attempt - 1 :]:
-            seen = chains.warm_up(seen, target, window)
-        run = chains.run(seen, target, _LAST_TUNING, _DRAWS)
-        positions, diverging = (run[name][:, _LAST_TUNING:] for name in ("positions", "diverging"))
-        seen = positions.reshape(CHAINS * _DRAWS, -1)
-        evaluated = chains.evaluate(np.resize(seen, (BATCH, seen.shape[1])))
-        log_remaining = evaluated[1, : len(seen)].reshape(CHAINS, _DRAWS)
-        settled = convergence_of(positions, log_remaining, diverging, attempt).r_hat < _MOST_R_HAT
-        if settled:
-            break
-    return draws_at(problem, positions, log_remaining), settled
+    """Fewer draws than a fit's, and whether they can be trusted."""
+    found = sample(problem, int(rng.integers(2**31)), QUICK)
+    return draws_at(problem, found.positions, found.log_remaining), found.convergence.converged
 
 
 def _quantities(

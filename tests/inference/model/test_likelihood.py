@@ -8,10 +8,10 @@ from scipy import stats
 
 from bassfit import ModelSpec, Sales
 from bassfit.inference.model import level
-from bassfit.inference.model.curve import log_shares, rises_of_draws
 from bassfit.inference.model.likelihood import DATA, differentiable, filtered
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.problem import pose
+from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.smoother import smoothed
 
@@ -92,7 +92,7 @@ def test_a_figure_for_several_periods_is_their_sum(true_shares):
 def test_heavy_tails_match_numerical_integration():
     period = level.Period(level.POSITIVE, 1.2, 0, 1, 0, 0, 1, 2.25)
     after, log_density = level.step(
-        np, level.Level(0.0, 0.05), period, 0.0, level.Scatter(0.2, 0.1, 0.04)
+        level.Level(0.0, 0.05), period, 0.0, level.Scatter(0.2, 0.1, 0.04)
     )
     x = np.linspace(-5, 5, 20001)
     joint = sum(
@@ -110,7 +110,7 @@ def test_heavy_tails_match_numerical_integration():
 def test_the_chance_of_a_zero_is_near_poissons(rate):
     period = level.Period(*(column[1] for column in problem_of([1.0, 0.0, 1.0]).history))
     known = level.Level(np.log(rate), 1e-9)
-    _, log_density = level.step(np, known, period, 0.0, level.Scatter(1e-6, 0.0, 0.0))
+    _, log_density = level.step(known, period, 0.0, level.Scatter(1e-6, 0.0, 0.0))
     assert np.exp(log_density) == pytest.approx(np.exp(-rate), abs=0.06)
 
 

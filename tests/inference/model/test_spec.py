@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bassfit import BassfitError, ModelSpec
-from bassfit.inference.model.priors.mixture import default_prior
+from bassfit.inference.model.priors.prior import default_prior
 from bassfit.inference.model.spec_prior import prior_for
 
 

@@ -5,8 +5,8 @@ import pytest
 import bassfit
 from bassfit import BassfitError
 from bassfit.fitting.result import solution_of
-from bassfit.inference.model.curve import rises_of_draws
 from bassfit.inference.model.network.names import shape_and_graph
+from bassfit.inference.model.rises import rises_of_draws
 
 RATES = {"p": 0.01, "q": 0.6, "r": 0.1}
 TIMES = np.arange(25.0)

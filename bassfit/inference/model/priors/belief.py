@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from bassfit.errors import BassfitError
-from bassfit.inference.model.priors.mixture import T_95
+from bassfit.inference.model.priors.student import T_95
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?"

@@ -7,10 +7,11 @@ uncertainty returns in the forecast.
 """
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import product
 
 import numpy as np
-from scipy.linalg import block_diag, cho_solve_banded, cholesky_banded
+import scipy
 
 _STIFFNESS = 10.0 ** np.arange(-1, 6)  # the trend's penalty on bending, relative to the noise
 _STRENGTH = 2.5 ** np.arange(-3, 5)  # the seasons' size, relative to the noise
@@ -74,40 +75,49 @@ def _averaged(
     """The coefficients' mean and covariance over the grid, and each period's error."""
     count, columns = regressors.shape
     freedom = np.count_nonzero(weights) - 2
-    root = block_diag(*map(_phase_root, cycles), np.eye(columns - sum(cycles)))
+    root = scipy.linalg.block_diag(*map(_phase_root, cycles), np.eye(columns - sum(cycles)))
     stacked = np.column_stack([regressors @ root, log_sales])
     strengths = np.array(list(product(_STRENGTH, repeat=len(cycles))))
     sizes = np.full((len(strengths), columns), 10.0)
     sizes[:, : sum(cycles)] = np.repeat(strengths, cycles, axis=1)
 
-    scores, means, covariances, errors = [], [], [], []
+    bending, trends, log_volumes = _bending(count), [], []
     for stiffness in _STIFFNESS:
-        bands = stiffness * _bending(count)
+        bands = stiffness * bending
         bands[0] += weights
-        factor = cholesky_banded(bands, lower=True)
-        detrended = stacked - cho_solve_banded((factor, True), weights[:, None] * stacked)
-        products = stacked.T @ (weights[:, None] * detrended)
-        precision = products[:-1, :-1] + np.eye(columns) / sizes[:, None] ** 2
-        spread = np.linalg.inv(precision)
-        mean = spread @ products[:-1, -1]
-        variance = np.maximum(products[-1, -1] - mean @ products[:-1, -1], 0) / freedom + 1e-5
-        log_sizes = np.log(strengths * np.sqrt(variance)[:, None] / _TYPICAL_SIZE)
-        cost = freedom * np.log(variance) + ((log_sizes / _SIZE_SPREAD) ** 2).sum(axis=1)
-        cost += np.linalg.slogdet(precision)[1] + 2 * np.log(sizes).sum(axis=1)
-        cost += 2 * np.log(factor[0]).sum() - (count - 2) * np.log(stiffness)
-        scores.append(-cost / 2)
-        means.append(mean)
-        covariances.append(spread * variance[:, None, None] + mean[:, :, None] * mean[:, None])
-        errors.append(detrended[:, -1] - mean @ detrended[:, :-1].T)
+        factor = scipy.linalg.cholesky_banded(bands, lower=True, check_finite=False)
+        trends.append(
+            scipy.linalg.cho_solve_banded(
+                (factor, True), weights[:, None] * stacked, check_finite=False
+            )
+        )
+        log_volumes.append(2 * np.log(factor[0]).sum() - (count - 2) * np.log(stiffness))
 
-    chances = np.exp(np.array(scores) - np.max(scores))
-    mean, second, error = (
-        np.tensordot(chances / chances.sum(), np.array(values), 2)
-        for values in (means, covariances, errors)
+    # From here on the arrays start with stiffness x strength.
+    detrended = stacked - np.array(trends)
+    products = ((stacked.T * weights) @ detrended)[:, None]
+    precision = products[..., :-1, :-1] + np.eye(columns) / sizes[:, None] ** 2
+    spread = np.linalg.inv(precision)
+    means = np.matvec(spread, products[..., :-1, -1])
+    left = products[..., -1, -1] - np.vecdot(means, products[..., :-1, -1])
+    variance = np.maximum(left, 0) / freedom + 1e-5
+    log_sizes = np.log(strengths * np.sqrt(variance)[..., None] / _TYPICAL_SIZE)
+    cost = freedom * np.log(variance) + ((log_sizes / _SIZE_SPREAD) ** 2).sum(axis=-1)
+    cost += np.linalg.slogdet(precision)[1] + 2 * np.log(sizes).sum(axis=1)
+    cost += np.array(log_volumes)[:, None]
+    chances = np.exp((cost.min() - cost) / 2)
+    chances /= chances.sum()
+
+    shares = np.einsum("ab,abc->ac", chances, means)
+    mean, apart = shares.sum(axis=0), means.reshape(-1, columns) - shares.sum(axis=0)
+    covariance = np.tensordot(chances * variance, spread) + (apart.T * chances.ravel()) @ apart
+    errors = chances.sum(axis=1) @ detrended[..., -1] - np.matvec(detrended[..., :-1], shares).sum(
+        0
     )
-    return root @ mean, root @ (second - np.outer(mean, mean)) @ root.T, error
+    return root @ mean, root @ covariance @ root.T, errors
 
 
+@cache
 def _phase_root(phases: int) -> np.ndarray:
     """A root of the phases' prior covariance. They sum to zero, and nearby weeks are alike."""
     apart = np.abs(np.arange(phases) - np.arange(phases)[:, None])

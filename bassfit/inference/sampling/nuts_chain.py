@@ -9,7 +9,7 @@ import jax.numpy as jnp
 from blackjax.adaptation.step_size import dual_averaging_adaptation
 from jax import Array, lax
 
-from bassfit.inference.sampling.jumps import DEGREES
+from bassfit.inference.model.priors.student import DEGREES
 
 _MOST_DOUBLINGS = 6
 
@@ -41,7 +41,7 @@ def run_chain(
 
     def log_weight(x: Array, log_density: Array) -> Array:
         distances = ((whiteners * (x - centres)[:, None]).sum(axis=2) ** 2).sum(axis=1)
-        falls = lax.rsqrt(1 + distances / DEGREES) ** (DEGREES + size)
+        falls = lax.rsqrt(1 + distances / DEGREES) ** int(DEGREES + size)
         return log_density - jnp.log((heights * falls + 1e-300).sum())
 
     def iterate(k: Array, carried: tuple) -> tuple:

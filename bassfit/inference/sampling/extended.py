@@ -1,0 +1,69 @@
+"""Sampling the PyMC model after the user has added evidence or constraints to it."""
+
+from dataclasses import replace
+from typing import Any
+
+import jax
+import numpy as np
+import pymc as pm
+
+from bassfit.errors import BassfitError
+from bassfit.inference.model.priors.student import Mixture
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.pymc_model import build_model, jaxified, prior_points
+from bassfit.inference.sampling.density import Density
+from bassfit.inference.sampling.sampler import Sample, sample_from
+from bassfit.precision import in_64_bits
+from bassfit.progress import progress
+from bassfit.wording import listed, quoted
+
+_PRIOR_DRAWS = 100
+
+
+def sample_extended(
+    problem: Problem, model: pm.Model, seed: int
+) -> tuple[Problem, Sample, dict[str, np.ndarray]]:
+    """The problem with the additions' names, its draws, and those of the added unknowns."""
+    numbers = problem.numbers()
+    own = build_model(problem.shape.kind, numbers)
+    if discrete := [quoted(value.name) for value in model.discrete_value_vars]:
+        raise BassfitError(
+            f"the model has the discrete unknown {listed(discrete)}, which cannot be sampled "
+            "here. Sum it out, as pm.Mixture does, or give it observed values."
+        )
+    added = tuple(name for name in model.named_vars if name not in own.named_vars)
+    problem = replace(problem, evidence=added)
+    with progress("Compiling the model"):
+        density = Density(problem, model, _cover(model, len(own.value_vars)))
+    points = density.start.draw(np.random.default_rng(seed), 20_000)
+    if not np.isfinite(density.evaluate(points)[0]).any():
+        raise BassfitError(
+            f"{listed([quoted(name) for name in added])} cannot hold at any of {len(points):,} "
+            "draws from the prior. Loosen it, or state it as an observation with an error."
+        )
+    sample = sample_from(density, seed)
+    unknowns = [x.name for x in (*model.free_RVs, *model.deterministics) if x.name in added]
+    return problem, sample, _values(model, numbers, unknowns, sample.positions) if unknowns else {}
+
+
+def _cover(model: pm.Model, own: int) -> Mixture | None:
+    """Where the added free variables lie beforehand."""
+    if not (names := [value.name for value in model.value_vars[own:]]):
+        return None
+    points = prior_points(model, _PRIOR_DRAWS)
+    flat = np.array([np.hstack([point[name].ravel() for name in names]) for point in points])
+    low, median, high = np.percentile(flat, (15, 50, 85), axis=0)
+    spread = np.where(high > low, (high - low) / 2, 1.0)
+    return Mixture(np.ones(1), median[None], np.diag(spread**2)[None])
+
+
+@in_64_bits
+def _values(model: pm.Model, numbers: Any, names: list[str], positions: np.ndarray) -> dict:
+    function = jaxified(model, list(numbers), names)
+    data = jax.device_put(numbers)
+    flat = positions.reshape(-1, positions.shape[-1])
+    found = jax.lax.map(lambda position: function(position, data)[1:], flat, batch_size=50)
+    return {
+        name: np.asarray(x).reshape(*positions.shape[:2], *x.shape[1:])
+        for name, x in zip(names, found, strict=True)
+    }

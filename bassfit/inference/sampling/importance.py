@@ -1,0 +1,146 @@
+"""Adaptive importance sampling: two independent runs, which must agree."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from bassfit.inference.model.priors.student import Mixture, mixed
+from bassfit.inference.sampling.convergence import (
+    MOST_PARETO_K,
+    Convergence,
+    pareto_k,
+    weighted_r_hat,
+)
+from bassfit.inference.sampling.proposal import fitted_to
+
+type Evaluate = Callable[[np.ndarray], np.ndarray]  # points to rows: the log density, and others
+
+_RUNS = 2
+_ROUND = 1024  # points
+_FITTED = 600  # resampled points to which a proposal is fitted
+_TEMPERED = 130  # weights are flattened until this many points count
+_READY = 0.12  # a round this efficient ends the search
+_GOOD = 0.3  # and a proposal this efficient is left as it is
+_START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
+_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 16, 3  # rounds, rounds, and tries at agreeing
+_MOST_R_HAT = 1.02
+_EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
+
+
+class Weighted(NamedTuple):
+    points: np.ndarray
+    values: np.ndarray  # points x what `evaluate` gave
+    log_weights: np.ndarray
+
+    @property
+    def weights(self) -> np.ndarray:
+        return _normalised(self.log_weights)
+
+
+def importance_sample(
+    evaluate: Evaluate, start: Mixture, rng: np.random.Generator, effective: int, draws: int
+) -> tuple[np.ndarray, np.ndarray, Convergence]:
+    """`draws` points of equal weight, half from each run, their values, and whether to trust them.
+
+    The copies of a point stay side by side, so that ArviZ counts them as the one draw they are.
+    """
+    runs = [_Run(evaluate, start, own) for own in rng.spawn(_RUNS)]
+    with ThreadPoolExecutor(_RUNS) as pool:
+        for attempt in range(1, _ATTEMPTS + 1):
+            wanted = [attempt * effective / _RUNS] * _RUNS
+            found = list(pool.map(_Run.sample, runs, wanted))
+            picks = [_resampled(one.weights, draws // _RUNS, rng) for one in found]
+            convergence = _judged(found, picks, attempt, effective)
+            if convergence.converged or not all(run.ready for run in runs):
+                break
+    points = np.vstack([one.points[pick] for one, pick in zip(found, picks, strict=True)])
+    values = np.vstack([one.values[pick] for one, pick in zip(found, picks, strict=True)])
+    return points, values, convergence
+
+
+class _Run:
+    def __init__(self, evaluate: Evaluate, start: Mixture, rng: np.random.Generator) -> None:
+        self._evaluate, self._start, self._rng = evaluate, start, rng
+        self._fitted: Mixture | None = None
+        self._seen: list[Weighted] = []
+        self.ready = False
+
+    def sample(self, effective: float) -> Weighted:
+        """Fresh rounds, until they are worth `effective` draws. No round is dropped by its luck."""
+        for _ in range(_MOST_SEARCHING * (not self.ready)):
+            self._seen = [self._round()]
+            if _effective(self._seen[0].weights) >= _READY * _ROUND:
+                self.ready = True
+                break
+        kept: list[Weighted] = []
+        while len(kept) < _MOST_KEPT:
+            kept.append(self._round())
+            self._seen.append(kept[-1])
+            whole = _joined(kept)
+            if not self.ready or _effective(whole.weights) >= effective:
+                break
+        return whole
+
+    def _round(self) -> Weighted:
+        proposal = self._start
+        if self._seen and _effective(self._seen[-1].weights) < _GOOD * _ROUND:
+            self._refit()
+        if self._fitted:
+            proposal = mixed((1 - _START_SHARE, self._fitted), (_START_SHARE, self._start))
+        points = proposal.draw(self._rng, _ROUND)
+        values = self._evaluate(points).T
+        return Weighted(points, values, values[:, 0] - np.log(proposal.density(points)))
+
+    def _refit(self) -> None:
+        seen = _joined(self._seen)
+        if np.isfinite(seen.log_weights).sum() < 2 * seen.points.shape[1]:
+            return
+        weights = _tempered(seen.log_weights)
+        picked, copies = np.unique(_resampled(weights, _FITTED, self._rng), return_counts=True)
+        counts = copies * copies.sum() / (copies**2).sum()
+        start = self._fitted if self.ready else None
+        self._fitted = fitted_to(seen.points[picked], counts, self._rng, 3, start)
+
+
+def _judged(
+    found: list[Weighted], picks: list[np.ndarray], attempt: int, wanted: int
+) -> Convergence:
+    copies = np.concatenate([np.bincount(pick) for pick in picks])
+    effective = min(_effective(copies / copies.sum()), _effective(_joined(found).weights))
+    r_hat = weighted_r_hat([one.points for one in found], [one.weights for one in found])
+    tail = pareto_k(_joined(found).log_weights)
+    logs = [np.logaddexp.reduce(one.log_weights) - np.log(len(one.points)) for one in found]
+    error = np.sqrt(sum(1 / _effective(one.weights) for one in found))
+    agree = r_hat < _MOST_R_HAT and max(logs) < min(logs) + _EVIDENCE_GAP * error
+    trusted = bool(agree and tail < MOST_PARETO_K and effective >= 0.6 * wanted)
+    return Convergence(r_hat, effective, 0.0, attempt).of_importance(tail, trusted)
+
+
+def _joined(rounds: list[Weighted]) -> Weighted:
+    return Weighted(*map(np.concatenate, zip(*rounds, strict=True)))
+
+
+def _normalised(log_weights: np.ndarray) -> np.ndarray:
+    if not np.isfinite(top := log_weights.max()):
+        return np.eye(1, len(log_weights))[0]
+    weights = np.exp(log_weights - top)
+    return weights / weights.sum()
+
+
+def _effective(weights: np.ndarray) -> float:
+    return float(1 / (weights @ weights))
+
+
+def _tempered(log_weights: np.ndarray) -> np.ndarray:
+    """The weights, raised to about the highest power up to one that leaves enough to learn from."""
+    power = 1.0
+    while _effective(weights := _normalised(power * log_weights)) < _TEMPERED and power > 1e-12:
+        power *= 0.75
+    return weights
+
+
+def _resampled(weights: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    places = (np.arange(count) + rng.random()) / count
+    return np.minimum(np.searchsorted(np.cumsum(weights), places), len(weights) - 1)

@@ -1,0 +1,44 @@
+"""A mixture fitted to the points that a sampler has seen, to propose further ones."""
+
+import numpy as np
+
+from bassfit.inference.model.priors.student import DEGREES, Mixture
+
+PARTS = 6
+
+_INFLATION = 1.25  # a proposal that is too wide wastes points; one too narrow misses places
+_PULL = 20.0  # points' worth of the parts' average shape in each part's own
+
+
+def fitted_to(
+    points: np.ndarray, counts: np.ndarray, rng: np.random.Generator, rounds: int,
+    start: Mixture | None = None,
+) -> Mixture:  # fmt: skip
+    """By expectation-maximisation, from `start` or from points picked at random.
+
+    `counts` says how many independent draws each point stands for.
+    """
+    size = points.shape[1]
+    centre = counts @ points / counts.sum()
+    points = points - centre
+    spread = (points.T * counts) @ points / counts.sum()
+    floor = 0.002 * np.diag(np.diag(spread) + 1e-12)
+    if start is None:
+        picked = rng.choice(len(points), PARTS, p=counts / counts.sum())
+        mixture = Mixture(
+            np.ones(PARTS), points[picked], np.tile(spread / 2 + floor, (PARTS, 1, 1))
+        )
+    else:
+        mixture = Mixture(start.weights, start.centres - centre, start.scales / _INFLATION)
+    for _ in range(rounds):
+        densities, distances = mixture.by_part(points)
+        belonging = densities * (counts / densities.sum(axis=0))
+        pulls = belonging * ((DEGREES + size) / (DEGREES + distances))
+        held, pulled = belonging.sum(axis=1), pulls.sum(axis=1) + 1e-9
+        centres = pulls @ points / pulled[:, None]
+        scatter = (pulls[:, None] * points.T) @ points
+        scatter -= pulled[:, None, None] * centres[:, :, None] * centres[:, None]
+        average = scatter.sum(axis=0) / held.sum() + floor
+        scales = (scatter + _PULL * average) / (held + _PULL)[:, None, None]
+        mixture = Mixture(held + 0.01 * held.sum(), centres, scales)
+    return Mixture(mixture.weights, mixture.centres + centre, _INFLATION * mixture.scales)

@@ -1,0 +1,73 @@
+import subprocess
+import sys
+
+import numpy as np
+import pymc
+import pytensor.tensor as pt
+import pytest
+
+import bassfit
+from bassfit import BassfitError
+from bassfit.fitting.result import solution_of
+
+SALES = [120.5, 260.1, 390.7, 430.2, 445.9, 380.4]
+
+
+def test_the_pymc_model_is_the_one_sampled():
+    fit = bassfit.fit(SALES)
+    sample = solution_of(fit).sample
+    point = {"log_parameters": sample.flat[0, :7], "market_score": sample.flat[0, 7]}
+    assert fit.model.compile_logp(mode="JAX")(point) == pytest.approx(sample.stats["lp"][0, 0])
+    slopes = [fit.model.compile_dlogp(mode=mode)(point) for mode in ("JAX", "FAST_COMPILE")]
+    np.testing.assert_allclose(*slopes, rtol=1e-8)
+
+
+def test_a_survey_and_a_constraint_give_the_reweighted_posterior(tmp_path):
+    fit = bassfit.fit(SALES)
+    q, size = (fit.idata["posterior"][name].to_numpy() for name in ("q", "market_size"))
+    with fit.model as model:
+        bias = pymc.Normal("bias", 0, 0.12)
+        pymc.Normal("survey", mu=model["q"] + bias, sigma=0.16, observed=0.9)
+        pymc.Potential("cap", pt.switch(model["market_size"] < 6000, 0, -np.inf))
+    informed = fit.refit()
+    posterior = informed.idata["posterior"]
+    weights = np.exp(-(((q - 0.9) / 0.2) ** 2) / 2) * (size < 6000)
+    expected = np.average(q, weights=weights)
+    assert float(posterior["q"].mean()) == pytest.approx(expected, abs=0.025)
+    assert float(posterior["bias"].mean()) == pytest.approx(0.36 * (0.9 - expected), abs=0.015)
+    assert posterior["market_size"].max() < 6000 < size.max()
+    assert informed.forecast().draws.sum(1).mean() < fit.forecast().draws.sum(1).mean()
+
+    informed.save(tmp_path / "fit.nc")
+    loaded = bassfit.load(tmp_path / "fit.nc")
+    np.testing.assert_array_equal(loaded.forecast().draws, informed.forecast().draws)
+    bassfit.write_report(tmp_path / "page.html", loaded)
+    assert "survey" in (tmp_path / "page.html").read_text()
+    with pytest.raises(BassfitError, match="were code"):
+        loaded.refit()
+
+
+def test_what_cannot_be_sampled_is_a_clear_error():
+    fit = bassfit.fit(SALES)
+    with fit.model as model:
+        pymc.Potential("cap", pt.switch(model["market_size"] < 5, 0, -np.inf))
+    with pytest.raises(BassfitError, match=r'"cap" cannot hold'):
+        fit.refit()
+    with fit.model:
+        pymc.Poisson("rivals", 2)
+    with pytest.raises(BassfitError, match="discrete"):
+        fit.refit()
+
+
+def test_pymc_samples_the_model_on_two_cores_from_a_plain_script(tmp_path):
+    (tmp_path / "script.py").write_text(f"""
+import bassfit, pymc
+with bassfit.fit({SALES}).model as model:
+    pymc.Normal("survey", mu=model["q"], sigma=0.02, observed=0.9)
+    idata = pymc.sample(100, tune=150, chains=2, cores=2, random_seed=0, progressbar=False)
+print(float(idata["posterior"]["q"].median()))
+""")
+    done = subprocess.run(
+        [sys.executable, tmp_path / "script.py"], capture_output=True, timeout=600, check=True
+    )
+    assert float(done.stdout.split()[-1]) == pytest.approx(0.9, abs=0.03)

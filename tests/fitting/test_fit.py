@@ -205,4 +205,4 @@ def test_a_few_smooth_figures_converge_at_once():
     years = pd.period_range("2015", periods=7, freq="Y")
     convergence = bassfit.fit(pd.Series([120, 190, 310, 470, 650, 800, 860], years)).convergence
     assert convergence.converged
-    assert convergence.attempts == 1
+    assert convergence.sampler == "importance"

@@ -67,10 +67,11 @@ def jaxified(
         outputs = graph_replace(
             outputs, {model[name]: inputs[name] for name in inputs}, strict=False
         )
-        function = get_jaxified_graph([*model.value_vars, *inputs.values()], outputs)
-    shapes = [value.type.shape for value in model.value_vars]
+        function = get_jaxified_graph([*free_variables(model), *inputs.values()], outputs)
+    shapes = [value.type.shape for value in free_variables(model)]
     if any(None in shape for shape in shapes):
-        shapes = [value.shape for value in prior_points(model, 1)[0].values()]
+        point = prior_points(model, 1)[0]
+        shapes = [point[value.name].shape for value in free_variables(model)]
     ends = np.cumsum([0, *map(math.prod, shapes)])
 
     def evaluate(position: Any, numbers: Mapping[str, Any]) -> tuple[Any, ...]:
@@ -78,6 +79,12 @@ def jaxified(
         return tuple(function(*values, *(numbers[name] for name in inputs)))
 
     return evaluate
+
+
+def free_variables(model: pm.Model) -> list[Any]:
+    """In the order of a position, which a copy of the model does not keep: ours, then the user's."""
+    own = ("log_parameters", "market_score", "effects")
+    return sorted(model.value_vars, key=lambda x: (*own, x.name).index(x.name))
 
 
 def prior_points(model: pm.Model, count: int) -> list[dict[str, np.ndarray]]:

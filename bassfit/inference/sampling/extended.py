@@ -10,7 +10,7 @@ import pymc as pm
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.pymc_model import build_model, jaxified, prior_points
+from bassfit.inference.model.pymc_model import build_model, free_variables, jaxified, prior_points
 from bassfit.inference.sampling.density import Density
 from bassfit.inference.sampling.sampler import Sample, sample_from
 from bassfit.precision import in_64_bits
@@ -48,7 +48,7 @@ def sample_extended(
 
 def _cover(model: pm.Model, own: int) -> Mixture | None:
     """Where the added free variables lie beforehand."""
-    if not (names := [value.name for value in model.value_vars[own:]]):
+    if not (names := [value.name for value in free_variables(model)[own:]]):
         return None
     points = prior_points(model, _PRIOR_DRAWS)
     flat = np.array([np.hstack([point[name].ravel() for name in names]) for point in points])

@@ -55,9 +55,7 @@ def test_runs_that_settle_in_different_needles_are_not_trusted():
 @given(st.floats(0.3, 3), st.integers(500, 9000))
 def test_pareto_k_is_arvizs(spread, count):
     logs = np.random.default_rng(count).normal(0, spread, count)
-    expected = array_stats.pareto_khat(
-        logs, tail="right", log_weights=True, r_eff=1.0, chain_axis=None, draw_axis=0
-    )
+    expected = array_stats.psislw(-logs)[1]  # it takes log-likelihoods, which are minus the weights
     assert convergence.pareto_k(logs) == pytest.approx(float(expected), abs=0.02)
 
 

@@ -1,0 +1,42 @@
+"""Fits and model files that the release wrote still load, and say what they said."""
+
+import json
+
+import pandas as pd
+import pytest
+
+import bassfit
+from bassfit.cli.main import main
+
+FITS = ("driver", "seasons", "ring", "prelaunch", "learnt")
+
+
+@pytest.mark.parametrize("name", FITS)
+def test_a_fit_answers_as_it_did_even_when_saved_again(name, release, recorded, promised, tmp_path):
+    bassfit.load(release / f"{name}.nc").save(tmp_path / "again.nc")
+    for path in (release / f"{name}.nc", tmp_path / "again.nc"):
+        now = promised.answers(bassfit.load(path))
+        for column, before in recorded(name).items():
+            # Later releases may add rows to a summary, after these.
+            found = now[column][: len(before)]
+            assert found == pytest.approx(before, rel=1e-6, abs=1e-9, nan_ok=True), column
+
+
+def test_the_command_forecasts_from_a_stored_fit(release, recorded, tmp_path):
+    flags = ["--horizon", "4", "--out", str(tmp_path)]
+    assert main(["forecast", str(release / "seasons.nc"), *flags]) == 0
+    written = pd.read_csv(tmp_path / "forecast.csv")["sales_50"]
+    assert list(written) == pytest.approx(recorded("seasons")["forecast.sales_50"], rel=1e-6)
+
+
+def test_a_model_file_means_what_it_did(release, recorded):
+    spec = bassfit.ModelSpec.read(release / "model.toml")
+    assert json.loads(json.dumps(spec.to_dict())) == recorded("model")
+
+
+def test_a_model_file_gives_the_posterior_that_it_gave(release, recorded):
+    before = recorded("learnt")
+    fit = bassfit.fit(bassfit.load(release / "learnt.nc").sales, model=release / "model.toml")
+    medians = fit.forecast(4).to_frame()["sales_50"]
+    # The stored fit has only 100 draws, so its quartiles stand in for their error.
+    assert medians.between(before["forecast.sales_25"], before["forecast.sales_75"]).all()

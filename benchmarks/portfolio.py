@@ -1,141 +1,129 @@
-"""A portfolio's cost, memory and compilations: python benchmarks/portfolio.py [SIZE ...]
+"""What `--by` costs: python benchmarks/portfolio.py [SIZE ...] [--released CHECKOUT]
 
-Each size runs the whole command in a process of its own, on simulated series of 6 to 10 years.
-Every so often that process is paused while this one times single fits of the same series, so both
-meet the same load on the machine. The disk cache of compiled code is warm for both.
+Each size runs the whole command, from start-up to the page, on simulated series of 6 to 10 years,
+and then again to time resuming. Memory is the peak sum over the command and its worker processes.
+The disk cache of compiled code is warm.
+
+The release in CHECKOUT is far slower, so it gets the first few of the same series, and a run on
+two series is taken off as its start-up. Ours is left in.
 """
 
-import json
+import argparse
+import contextlib
 import os
-import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
-import jax
 import numpy as np
 import pandas as pd
+import psutil
 
-import bassfit
+HERE = Path(__file__).parents[1]
+COMMAND = "import sys; from bassfit.cli.main import main; sys.exit(main())"
+START_UP_SERIES = 2
 
-SECONDS_BETWEEN_SAMPLES = 20
 
-
-def count_compilations():
-    """Count each function's compilations in this process, whether or not the disk has them."""
-    counts = Counter()
-
-    def note(event, seconds, fun_name="", **_):
-        if event.endswith("backend_compile_duration"):
-            counts[fun_name] += 1
-
-    jax.monitoring.register_event_duration_secs_listener(note)
-    return counts
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
 
 
 def simulated_table(size):
-    rng, parts = np.random.default_rng(0), []
+    """A larger table begins with a smaller one."""
+    rng, rows = np.random.default_rng(0), []
     for number in range(size):
         p, q, market = np.exp(rng.normal(np.log([0.01, 0.5, 1e5]), [0.7, 0.3, 1.0]))
         fading = np.exp(-(p + q) * np.arange(rng.integers(6, 11) + 1))
         shares = np.diff((1 - fading) / (1 + q / p * fading))
         sales = rng.poisson(market * shares * rng.lognormal(0, 0.15, len(shares)))
-        years = np.arange(2025 - len(sales), 2025)
-        parts.append(pd.DataFrame({"product": f"product {number}", "year": years, "sales": sales}))
-    return pd.concat(parts)
+        rows += [(f"product {number}", *row) for row in enumerate(sales, 2025 - len(sales))]
+    return pd.DataFrame(rows, columns=["product", "year", "sales"])
 
 
-def clocks():
-    return np.array([time.perf_counter(), time.process_time()])
+@contextlib.contextmanager
+def folder_with(size):
+    with tempfile.TemporaryDirectory() as name:
+        simulated_table(size).to_csv(Path(name, "sales.csv"), index=False)
+        yield Path(name)
 
 
-def single(sales):
-    """Wall and CPU seconds: of the fit alone, and with its forecast and summary."""
-    start = clocks()
-    fit = bassfit.fit(sales)
-    fitted = clocks()
-    fit.forecast().to_frame(), fit.summary()
-    return fitted - start, clocks() - start
-
-
-def measure(size, folder):
-    table = simulated_table(size)
-    table.to_csv(folder / "sales.csv", index=False)
-    series = [own.set_index("year")["sales"] for _, own in table.groupby("product")]
-    single(series[0])
-    rng, samples, wall = np.random.default_rng(1), [], 0.0
-    child = subprocess.Popen([sys.executable, __file__, "--child", folder])
-    while child.returncode is None:
-        start = time.perf_counter()
-        try:
-            child.wait(SECONDS_BETWEEN_SAMPLES)
-        except subprocess.TimeoutExpired:
-            child.send_signal(signal.SIGSTOP)
-        wall += time.perf_counter() - start
-        try:
-            samples.append(single(series[rng.integers(size)]))
-        finally:
-            child.send_signal(signal.SIGCONT)
-
-    found = json.loads((folder / "usage.json").read_text())
-    status = pd.read_csv(folder / "out/series.csv")["status"].value_counts().to_dict()
-    print(f"\n{size} series {status}: {wall:.0f} s wall, {found['cpu']:.0f} s CPU")
-    for name, times in zip(
-        ("fit alone", "fit, forecast, summary"), np.stack(samples, 1), strict=True
-    ):
-        mean, error = times.mean(0), times.std(0) / times.mean(0) / np.sqrt(len(times))
-        ratios = np.array([wall, found["cpu"]]) / (size * mean)
-        print(
-            f"  against {name} ({len(times)} timed: {mean[0]:.2f} s wall, {mean[1]:.2f} s CPU): "
-            f"wall {ratios[0]:.2f} +- {ratios[0] * error[0]:.2f}, "
-            f"CPU {ratios[1]:.2f} +- {ratios[1] * error[1]:.2f}"
+def run(checkout, folder):
+    arguments = ["forecast", "sales.csv", "--by", "product", "--out", "out"]
+    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
+    start, peak, cpu = time.perf_counter(), 0, {}
+    with (folder / "log.txt").open("w") as log:
+        command = psutil.Popen(
+            [sys.executable, "-c", COMMAND, *arguments],
+            cwd=folder,
+            env=environment,
+            stdout=subprocess.DEVNULL,
+            stderr=log,
         )
-    page = (folder / "out/report.html").stat().st_size
-    print(f"  peak memory {found['peak']:.0f} MB, page {page / 1e6:.2f} MB")
-    print(f"  compilations {found['compiled']}", flush=True)
+    while command.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            tree = [command, *command.children(recursive=True)]
+            peak = max(peak, sum(process.memory_info().rss for process in tree))
+            cpu |= {process.pid: sum(process.cpu_times()[:2]) for process in tree}
+        time.sleep(0.1)
+    if command.returncode not in (0, 1):
+        sys.exit((folder / "log.txt").read_text())
+    return Cost(time.perf_counter() - start, sum(cpu.values()), peak / 1e6)
 
 
-def command(folder):
-    from bassfit.cli.main import main
-
-    counts = count_compilations()
-    with Path(os.devnull).open("w") as sys.stdout:
-        main(["forecast", f"{folder}/sales.csv", "--by", "product", "--out", f"{folder}/out"])
-    sys.stdout = sys.__stdout__
-    # Linux only. The peak in `getrusage` would count the parent's memory before the exec.
-    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
-    usage = {"cpu": sum(os.times()[:4]), "peak": int(peak) / 1024, "compiled": counts}
-    Path(folder, "usage.json").write_text(json.dumps(usage))
+def once(checkout, size):
+    with folder_with(size) as folder:
+        return run(checkout, folder)
 
 
-def on_dask(size=24):
-    from distributed import Client, LocalCluster
+def released_seconds_a_series(checkout, size):
+    once(checkout, START_UP_SERIES)  # to fill the cache
+    start_up, whole = once(checkout, START_UP_SERIES), once(checkout, size)
+    each = (whole.seconds - start_up.seconds) / (size - START_UP_SERIES)
+    print(
+        f"The release, on {size:,} series: {whole.seconds:.1f} s, of which start-up "
+        f"{start_up.seconds:.1f} s; {1000 * each:.0f} ms a series; {whole.megabytes:.0f} MB"
+    )
+    return each
 
-    def start(dask_worker):
-        dask_worker.compiled = count_compilations()
 
-    options = {"host": "127.0.0.1", "dashboard_address": None}
-    with (
-        LocalCluster(n_workers=2, threads_per_worker=2, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        client.run(start)
-        bassfit.forecast_portfolio(simulated_table(size), "product", client=client)
-        print(f"\n{size} series on two Dask workers of two threads")
-        for jobs, counts in client.run(
-            lambda dask_worker: (dask_worker.state.executed_count, dict(dask_worker.compiled))
-        ).values():
-            print(f"  {jobs} series, compilations {counts}")
+def measure(size):
+    with folder_with(size) as folder:
+        cost = run(HERE, folder)
+        status = pd.read_csv(folder / "out/series.csv")["status"]
+        return {
+            "seconds": cost.seconds,
+            "ms a series": 1000 * cost.seconds / size,
+            "cores in use": cost.cpu_seconds / cost.seconds,
+            "peak memory, MB": cost.megabytes,
+            "report, MB": (folder / "out/report.html").stat().st_size / 1e6,
+            "seconds to resume": run(HERE, folder).seconds,
+            "unconverged": (status == "unconverged").sum(),
+            "failed": (status == "failed").sum(),
+        }
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sizes", nargs="*", type=int, default=[1000, 10_000], metavar="SIZE")
+    parser.add_argument("--released", type=Path, metavar="CHECKOUT", help="of commit 1adc866")
+    parser.add_argument("--released-size", type=int, default=100, metavar="N")
+    args = parser.parse_args()
+    if args.released and not (args.released / "bassfit").is_dir():
+        parser.error(f"{args.released} is not a checkout of bassfit")
+
+    once(HERE, 200)  # to fill the cache, also with what only a few series need
+    table = pd.DataFrame.from_dict({size: measure(size) for size in args.sizes}, "index")
+    table["time, against the first size"] = table["seconds"] / table["seconds"].iloc[0]
+    if args.released:
+        each = released_seconds_a_series(args.released, args.released_size)
+        table["times as fast as the release"] = 1000 * each / table["ms a series"]
+    print(table.T.rename_axis(columns="series").to_string(float_format="{:,.2f}".format))
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--child"]:
-        command(sys.argv[2])
-    else:
-        for size in map(int, sys.argv[1:] or (100, 1000)):
-            with tempfile.TemporaryDirectory() as folder:
-                measure(size, Path(folder))
-        on_dask()
+    main()

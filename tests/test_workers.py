@@ -2,6 +2,7 @@ import os
 import socket
 import sys
 import threading
+import time
 from functools import partial
 
 import pytest
@@ -9,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from joblib import cpu_count
 
-from bassfit import BassfitError, forecast_portfolio, workers
-from bassfit.workers import Workers, workers_for
+from bassfit import BassfitError, workers
+from bassfit.workers import Workers, batch, cluster, workers_for
 
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=40)
@@ -44,32 +45,53 @@ def test_jobs_are_taken_a_few_at_a_time_and_a_failure_stops_them():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(BassfitError, match=r"bassfit\[dask\]"), workers_for("unused"):
+    with pytest.raises(BassfitError, match="pip install distributed"), workers_for("unused"):
         pass
 
 
 def test_an_address_without_a_scheduler_is_reported(monkeypatch):
-    monkeypatch.setattr(workers, "_CONNECTING_SECONDS", 0.2)
+    monkeypatch.setattr(cluster, "_CONNECTING_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         place = "{}:{}".format(*deaf.getsockname())
-        for address in (place, f"tpc://{place}"):
+        for address in (place, f"tpc://{place}", "listening"):
+            if address == "listening":  # it takes the call, and then says nothing
+                deaf.listen()
+                address = place
             with pytest.raises(BassfitError, match="no Dask scheduler"), workers_for(address):
                 pass
 
 
 @pytest.fixture
-def many_cores(monkeypatch):
-    monkeypatch.setattr(workers, "_MOST_THREADS", 1)
+def cheap_processes(monkeypatch):
+    monkeypatch.setattr(workers, "_JOBS_TO_PAY_FOR_A_PROCESS", 1)
 
 
-def test_many_cores_and_jobs_get_processes(many_cores, portfolio, long_table):
-    with workers_for(count=2, jobs=3) as team:
-        assert os.getpid() not in team.results([os.getpid] * 3)
-    found = forecast_portfolio(long_table, "region", horizon=3, workers=2)
-    assert found.to_frame().equals(portfolio.to_frame())
+def test_few_jobs_stay_in_this_process_and_many_are_shared_with_another():
+    for jobs, processes in ((10, 1), (1000, 2)):
+        with workers_for(count=2, jobs=jobs) as team:
+            places = set(team.results([lambda: time.sleep(0.002) or os.getpid()] * jobs))
+        assert os.getpid() in places
+        assert len(places) == processes
 
 
-def test_a_dead_process_is_reported(many_cores):
-    with pytest.raises(BassfitError, match="died"), workers_for(count=2, jobs=3) as team:
-        team.results([partial(os._exit, 1)])
+def test_what_a_batch_leaves_undone_is_done_later(cheap_processes, monkeypatch):
+    monkeypatch.setattr(batch, "_SECONDS", 0)
+    monkeypatch.setattr(batch.Done, "next_size", lambda *_: 7)
+    with workers_for(count=2, jobs=100) as team:
+        assert team.results([partial(abs, -n) for n in range(100)]) == list(range(100))
+
+
+@pytest.mark.parametrize(("seconds", "size"), [(0.01, 16), (0.4, 10), (1.0, 4), (60.0, 1)])
+def test_a_batch_grows_or_shrinks_toward_half_a_second(seconds, size):
+    assert batch.Done([None] * 8, seconds).next_size(8) == size
+
+
+def test_a_dead_process_is_reported(cheap_processes):
+    caller = os.getpid()
+
+    def job():
+        return time.sleep(0.01) if os.getpid() == caller else os._exit(1)
+
+    with pytest.raises(BassfitError, match="died"), workers_for(count=2, jobs=50) as team:
+        team.results([job] * 50)

@@ -1,14 +1,10 @@
 """`bassfit adoptions`."""
 
 import argparse
-import sys
 from pathlib import Path
 
-from bassfit.cli.outputs import add_output, csv_text, deliver
+from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
-from bassfit.errors import BassfitError
-from bassfit.files import check_writable
-from bassfit.section import section_of
 
 _FILES = ("rates.csv", "adoptions.html")
 _READING = ("start", "end", "every", "node", "time", "dayfirst")
@@ -46,7 +42,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    _check_output(args)
+    check_output(args, _FILES)
     network = network_from(args.edges, args)
 
     from bassfit.adoptions.record import read_record
@@ -58,6 +54,7 @@ def run(args: argparse.Namespace) -> None:
     from bassfit.adoptions.fit import fit_record
     from bassfit.adoptions.sentences import trust_sentence
     from bassfit.report.page import sections_html
+    from bassfit.section import section_of
 
     fit = fit_record(record, seed)
     table = fit.summary()
@@ -74,12 +71,4 @@ def run(args: argparse.Namespace) -> None:
     }
     deliver(args, dict(zip(_FILES, contents, strict=True)), repr(fit), facts)
     if not fit.convergence.converged:
-        print(f"bassfit: {trust_sentence(fit.convergence)}", file=sys.stderr)
-
-
-def _check_output(args: argparse.Namespace) -> None:
-    check_writable(args.out)
-    inputs = [path for path in map(Path, (args.edges, args.times)) if path.exists()]
-    for target in (args.out / name for name in _FILES):
-        if target.exists() and any(map(target.samefile, inputs)):
-            raise BassfitError(f"{target} would replace an input file. Choose another --out.")
+        remark([trust_sentence(fit.convergence)])

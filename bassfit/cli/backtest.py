@@ -25,10 +25,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
+    sales, spec = sales_and_spec_from(args)
 
     from bassfit.validation.backtest.run import backtest
 
-    sales, spec = sales_and_spec_from(args)
     result = backtest(
         sales,
         args.seed or 0,

@@ -1,12 +1,12 @@
 """`bassfit forecast`."""
 
 import argparse
-import sys
+import warnings
 from typing import TYPE_CHECKING
 
 from bassfit.cli import portfolio
-from bassfit.cli.inputs import add_input, fit_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver
+from bassfit.cli.inputs import add_input, check_horizon, fit_from
+from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
@@ -53,12 +53,10 @@ def run(args: argparse.Namespace) -> int | None:
     check_output(args, FILES)
 
     import bassfit
-    from bassfit.fitting.forecast import checked_horizon
     from bassfit.inference.model.plan import checked_plan
 
-    checked_horizon(args.horizon)
     checked_plan(args.what_if)
-    fit = fit_from(args)
+    fit = fit_from(args, lambda: check_horizon(args))
     extras = []
     if args.backtest:
         extras.append(bassfit.backtest(fit.sales, fit.seed, model=fit.spec))
@@ -71,19 +69,25 @@ def run(args: argparse.Namespace) -> int | None:
 
 
 def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Presented]") -> None:
+    from bassfit.fitting.cautions import PlanWarning, driver_cautions
     from bassfit.fitting.facts import facts_of
     from bassfit.fitting.result import solution_of
     from bassfit.fitting.storage import fit_bytes
     from bassfit.fitting.text.trust import trust_sentence
+    from bassfit.fitting.what_if import cautions_of
     from bassfit.report.page import report_html
 
     forecast = fit.forecast(args.horizon)
     facts, planned = facts_of(fit, forecast), {}
+    cautions = driver_cautions(solution_of(fit).problem, args.horizon)
     if args.what_if or fit.spec.plan:
-        what_if = fit.what_if(args.what_if, args.horizon)
+        with warnings.catch_warnings(action="ignore", category=PlanWarning):
+            what_if = fit.what_if(args.what_if, args.horizon)
+        cautions += cautions_of(what_if)
         extras = [what_if, *extras]
         planned["what_if.csv"] = csv_text(what_if.to_frame())
         facts["what_if"] = what_if.summary().to_dict("index")
+    facts["notes"] = list(dict.fromkeys([*facts["notes"], *cautions]))
 
     contents: list[str | bytes] = [
         csv_text(forecast.to_frame()),
@@ -92,5 +96,6 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
     contents.append(report_html(fit, forecast, extras))
     text = "\n\n".join(map(repr, (fit, forecast, *extras)))
     deliver(args, dict(zip(FILES, contents, strict=True)) | planned, text, facts)
+    remark(cautions)
     if not fit.convergence.converged:
-        print(f"bassfit: {trust_sentence(fit.convergence)}", file=sys.stderr)
+        remark([trust_sentence(fit.convergence)])

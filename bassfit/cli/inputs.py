@@ -1,9 +1,11 @@
 """The FILE of a command that fits: a sales file, or a saved fit."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from bassfit.checks import checked_seed
 from bassfit.cli.model_flags import add_model_flags, model_options
 from bassfit.cli.read import add_reading_flags, reading_options
 from bassfit.errors import BassfitError
@@ -22,38 +24,61 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     add_model_flags(parser)
 
 
-def fit_from(args: argparse.Namespace) -> "Fit":
-    """The saved fit, or a new one. Whether it converged is for the caller to say."""
-    from bassfit.checks import checked_seed
+def fit_from(args: argparse.Namespace, check: Callable[[], object] = lambda: None) -> "Fit":
+    """The saved fit, or a new one. Whether it converged is for the caller to say.
+
+    The sales are read before JAX loads, so that a bad file is refused at once. `check`, which
+    may need JAX, runs between the two.
+    """
+    if _is_saved_fit(args.file):
+        check()
+        fit = _saved_fit(args)
+        if args.seed is not None:
+            fit.seed = checked_seed(args.seed)
+        return fit
+    sales, spec = sales_and_spec_from(args)
+    check()
+
     from bassfit.fitting.fit import fit_problem
     from bassfit.inference.model.problem import pose
 
-    if not _is_saved_fit(args.file):
-        return fit_problem(pose(*sales_and_spec_from(args)), args.seed or 0)
-    fit = _saved_fit(args)
-    if args.seed is not None:
-        fit.seed = checked_seed(args.seed)
-    return fit
+    return fit_problem(pose(sales, spec), args.seed or 0)
+
+
+def check_horizon(args: argparse.Namespace) -> None:
+    from bassfit.fitting.forecast import checked_horizon
+
+    checked_horizon(args.horizon)
 
 
 def sales_and_spec_from(args: argparse.Namespace) -> tuple["Sales", "ModelSpec"]:
-    from bassfit.fitting.fit import sales_and_spec
+    from bassfit.sales.reader import read_sales
 
     if _is_saved_fit(args.file):
         fit = _saved_fit(args)
         return fit.sales, fit.spec
     options = model_options(args)
-    return sales_and_spec(args.file, options.pop("model", None), options | reading_options(args))
+    spec, reading = spec_and_reading(args, options.pop("model", None), options)
+    return read_sales(args.file, **reading), spec
+
+
+def spec_and_reading(
+    args: argparse.Namespace, model: Any, settings: dict[str, Any]
+) -> tuple["ModelSpec", dict[str, Any]]:
+    from bassfit.inference.model.spec import spec_from
+
+    spec = spec_from(model, settings)
+    return spec, reading_options(args) | {"drivers": list(spec.drivers or ())}
 
 
 def _saved_fit(args: argparse.Namespace) -> "Fit":
-    from bassfit.fitting.result import load
-
     if given := [*reading_options(args), *model_options(args)]:
         raise BassfitError(
             f"{args.file} is a saved fit, so its setting for {given[0].replace('_', ' ')} cannot "
             "change. Leave out that flag, or give the sales file to fit it again."
         )
+    from bassfit.fitting.result import load
+
     return load(args.file)
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bassfit.cli.inputs import add_input, fit_from
+from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.outputs import add_output, check_output, deliver_check
 
 _FILES = ("networks.csv", "networks.html")
@@ -31,10 +31,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
+    fit = fit_from(args, lambda: check_horizon(args))
 
     from bassfit.validation.networks.run import network_corrections
 
-    fit = fit_from(args)
     result = network_corrections(fit, args.compare, horizon=args.horizon)
     facts = {"estimates": result.to_frame().to_dict("records")}
     deliver_check(args, _FILES, "Networks and", fit.sales, result, facts)

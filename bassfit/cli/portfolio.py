@@ -1,14 +1,15 @@
 """`bassfit forecast --by`, and the flags that say where work runs."""
 
 import argparse
-import sys
-import warnings
 
+from bassfit.checks import checked_seed
+from bassfit.cli.inputs import spec_and_reading
 from bassfit.cli.model_flags import model_options
-from bassfit.cli.outputs import check_output, deliver
-from bassfit.cli.read import reading_options
+from bassfit.cli.outputs import check_output, deliver, remark
 from bassfit.errors import BassfitError
+from bassfit.wording import quoted
 
+_FILES = ("forecast.csv", "series.csv", "report.html", "what_if.csv")
 _FINISHED = "finished"  # the folder in --out from which a later run resumes
 _SOME_FAILED = 1
 
@@ -61,28 +62,33 @@ def run(args: argparse.Namespace) -> int:
                 f"--{name} is for one series. Leave it out, and run `bassfit {name}` on one."
             )
 
-    from bassfit.fitting.text.trust import ConvergenceWarning
-    from bassfit.portfolio.result import FILES, PLAN_FILE, facts_of, files_of, overview_of
-    from bassfit.portfolio.run import FailedSeriesWarning, forecast_portfolio
-    from bassfit.wording import quoted
+    check_output(args, _FILES)
 
-    check_output(args, (*FILES, PLAN_FILE))
-    with warnings.catch_warnings():
-        for kind in (ConvergenceWarning, FailedSeriesWarning):
-            warnings.simplefilter("ignore", kind)
-        result = forecast_portfolio(
-            args.file,
-            None if args.by is True else args.by,
-            horizon=args.horizon,
-            seed=args.seed or 0,
-            pool=args.pool,
-            resume=args.out / _FINISHED,
-            client=args.scheduler,
-            workers=args.workers,
-            plan=args.what_if,
-            **model_options(args),
-            **reading_options(args),
-        )
+    from bassfit.portfolio.model_file import portfolio_model
+    from bassfit.portfolio.reading import read_catalogue
+    from bassfit.workers import check_workers
+
+    check_workers(args.scheduler, args.workers)
+    seed, options = checked_seed(args.seed or 0), model_options(args)
+    asked = portfolio_model(options.pop("model", None))
+    spec, reading = spec_and_reading(args, asked.model, options | {"plan": args.what_if})
+    by = asked.by if args.by in (None, True) else args.by
+    catalogue = read_catalogue(args.file, by, reading)
+
+    from bassfit.fitting.forecast import checked_horizon
+    from bassfit.portfolio.result import facts_of, files_of, overview_of
+    from bassfit.portfolio.run import forecast_catalogue
+
+    result = forecast_catalogue(
+        catalogue,
+        spec,
+        checked_horizon(args.horizon),
+        seed,
+        pool=asked.pool if args.pool is None else args.pool,
+        resume=args.out / _FINISHED,
+        client=args.scheduler,
+        workers=args.workers,
+    )
     deliver(args, files_of(result), repr(result), facts_of(result) if args.json else {})
 
     remarks = [f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items()]
@@ -90,6 +96,5 @@ def run(args: argparse.Namespace) -> int:
         remarks.append(overview_of(result).doubt_sentence())
     if result.resumed:
         remarks.insert(0, f"{result.resumed:,} series came from an earlier run in {args.out}")
-    for remark in remarks:
-        print(f"bassfit: {remark}", file=sys.stderr)
+    remark([*remarks, *overview_of(result).cautions()])
     return _SOME_FAILED if result.failures else 0

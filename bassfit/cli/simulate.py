@@ -5,8 +5,9 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from bassfit.cli.outputs import claim_targets
 from bassfit.cli.portfolio import add_scheduler
-from bassfit.files import check_writable, write_files
+from bassfit.files import write_files
 
 if TYPE_CHECKING:
     from bassfit.networks.graphs import Network
@@ -63,8 +64,9 @@ def network_from(name: str, args: argparse.Namespace) -> "Network":
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.out:
-        check_writable(args.out.parent)
+    # A device, such as /dev/stdout, has no folder to claim.
+    if args.out and not (args.out.is_char_device() or args.out.is_fifo()):
+        claim_targets(args, [args.out])
     network = network_from(args.network, args)
 
     from bassfit.networks.names import labels_from_text

@@ -27,11 +27,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def run(args: argparse.Namespace) -> None:
     check_output(args, _FILES)
+    fit = fit_from(args, lambda: _check_refits(args))
 
-    from bassfit.validation.recovery.run import checked_refits, validate
+    from bassfit.validation.recovery.run import validate
 
-    checked_refits(args.refits)
-    fit = fit_from(args)
     result = validate(fit, refits=args.refits)
     facts = {
         "sentence": result.sentence,
@@ -39,3 +38,9 @@ def run(args: argparse.Namespace) -> None:
         "traits": result.traits.reset_index().to_dict("records"),
     }
     deliver_check(args, _FILES, "Validation of", fit.sales, result, facts)
+
+
+def _check_refits(args: argparse.Namespace) -> None:
+    from bassfit.validation.recovery.run import checked_refits
+
+    checked_refits(args.refits)

@@ -1,11 +1,13 @@
 """A plan beside the baseline, on the same draws and the same luck."""
 
+import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from bassfit.fitting.cautions import PlanWarning, plan_cautions, wait_for
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.forecast import quantile_columns
 from bassfit.fitting.text.sentences import range_words
@@ -35,7 +37,7 @@ class WhatIf(Presented):
 
     def __init__(
         self, problem: Problem, draws: Draws, findings: Findings, plan: Sequence[Action],
-        horizon: int, seed: int,
+        horizon: int, seed: int, warn: bool = True,
     ) -> None:  # fmt: skip
         self._problem, self._plan = problem, plan
         self._baseline, planned = (
@@ -59,6 +61,9 @@ class WhatIf(Presented):
             any("r" in action for action in plan)
             or _moves_with(self._effects["extra_share"], draws.rates[:, 2])
         )
+        self._cautions = plan_cautions(problem, plan, horizon)
+        for caution in self._cautions * warn:
+            warnings.warn(f"{problem.sales.source}: {caution}", PlanWarning, stacklevel=3)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each period, with quantiles of its extra sales and of their running total."""
@@ -118,9 +123,13 @@ class WhatIf(Presented):
                    "cumulative_extra_50": "extra by then"}  # fmt: skip
         table = frame[list(columns)].map(amount, digits=2).rename(columns=columns)
         plan = "; ".join(self._words(action) for action in self._plan) or "no change"
+        sentences = [f"The plan: {plan}.", *self._cautions]
+        waits = [wait_for(self._problem, action) for action in self._plan]
+        if min(waits, default=0) >= len(self.periods):  # its zeros would read as "no effect"
+            return Section("What if", sentences)
         return Section(
             "What if",
-            [f"The plan: {plan}."],
+            sentences,
             points,
             [pd.concat([frame["period"], table], axis=1)],
             [("Sales under the plan, less the baseline's.", self.plot)],
@@ -136,6 +145,10 @@ class WhatIf(Presented):
         first = labels(self._problem.periods(start, start + 1))[0]
         length = "on" if stop is None else f"for {counted(stop - start, self._problem.period_name)}"
         return f"{' and '.join(changes) or 'no change'}, from {first} {length}"
+
+
+def cautions_of(what_if: WhatIf) -> list[str]:
+    return what_if._cautions
 
 
 def _moves_with(effect: Any, rate: Any) -> bool:

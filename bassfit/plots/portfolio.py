@@ -62,16 +62,13 @@ class Sparkline(NamedTuple):
     band: str
 
 
-def sparkline(sales: Sales, frame: pd.DataFrame) -> Sparkline:
-    """The history and the forecast, on their own scale from zero."""
+def sparkline(sales: Sales, bands: Sequence[np.ndarray]) -> Sparkline:
+    """The history and the forecast's low, median and high, on their own scale from zero."""
     values = per_period(sales)
     known = np.flatnonzero(~np.isnan(values))
     past = _thinned(np.column_stack([known, values[known]]), _MOST_PAST)
-    times = len(sales) + np.arange(len(frame))
-    low, median, high = (
-        _thinned(np.column_stack([times, frame[f"sales_{level}"]]), _MOST_AHEAD)
-        for level in (10, 50, 90)
-    )
+    times = len(sales) + np.arange(len(bands[0]))
+    low, median, high = (_thinned(np.column_stack([times, band]), _MOST_AHEAD) for band in bands)
     solid = max(past[:, 1].max(), median[:, 1].max())
     top = np.clip(high[:, 1].max(), solid, _HEADROOM * solid) or 1.0
 

@@ -17,18 +17,23 @@ from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.series import Sales
 from bassfit.version import source_digest
 
-FORMAT = 1
+FORMAT = 2
 
 _LIBRARIES = ("jax", "jaxlib", "pymc", "pytensor", "blackjax", "numpy", "scipy", "pandas")
 _OWN_NAME = re.compile(r"bassfit-[0-9a-f]{64}\.json")
 
 
-def key_of(sales: Sales, spec: ModelSpec, *settings: Any) -> str:
+def settings_key(spec: ModelSpec, *settings: Any) -> str:
+    """What all the series share. It is digested once, since a network can be large."""
+    return digest_of([spec.to_dict(), settings, _code()])
+
+
+def key_of(sales: Sales, *settings: Any) -> str:
     """Names are no part of it, so users' text never becomes a file name."""
     numbers = (sales.values.tolist(), sales.spans.tolist(), bool(sales.opening_total))
     calendar = (str(sales.periods.dtype), str(sales.periods[0]))
     drivers = "" if sales.drivers.empty else sales.drivers.to_csv()
-    return digest_of([numbers, calendar, drivers, spec.to_dict(), settings, _code()])
+    return digest_of([numbers, calendar, drivers, settings])
 
 
 def digest_of(content: Any) -> str:
@@ -49,36 +54,42 @@ class Finished:
 
     def __init__(self, folder: PathLike | None) -> None:
         self._folder = None if folder is None else Path(folder)
-        self._wanted: set[Path] = set()
+        self._wanted: set[str] = set()
         if folder is not None:
             check_writable(folder)
 
     def get(self, key: str) -> Any:
         """None if the record is missing or damaged, so that the work is done again."""
         if path := self._path(key):
-            with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-                record = json.loads(path.read_bytes())
-                if record["format"] == FORMAT and record["check"] == digest_of(record["content"]):
-                    return record["content"]
+            with contextlib.suppress(OSError, ValueError):
+                head, _, content = path.read_text("utf-8").partition("\n")
+                if head == _head(content):
+                    return json.loads(content[:-1])
         return None
 
     def put(self, key: str, content: Any) -> None:
         if path := self._path(key):
-            record = {"format": FORMAT, "check": digest_of(content), "content": content}
-            write_files({path: json.dumps(record)})
+            rest = json.dumps(content) + "}"
+            write_files({path: f"{_head(rest)}\n{rest}"})
 
     def forget_the_rest(self) -> None:
         """Remove the records that this run had no use for. Other files stay."""
         for path in self._folder.glob("*.json") if self._folder else ():
-            if _OWN_NAME.fullmatch(path.name) and path not in self._wanted:
+            if _OWN_NAME.fullmatch(path.name) and path.name not in self._wanted:
                 with contextlib.suppress(OSError):
                     path.unlink()
 
     def _path(self, key: str) -> Path | None:
         if self._folder is None:
             return None
-        self._wanted.add(path := self._folder / f"bassfit-{key}.json")
-        return path
+        self._wanted.add(name := f"bassfit-{key}.json")
+        return self._folder / name
+
+
+def _head(rest: str) -> str:
+    """A record's first line. It checks the rest as text, so that no number is written twice."""
+    check = hashlib.sha256(rest.encode()).hexdigest()
+    return f'{{"format": {FORMAT}, "check": "{check}", "content":'
 
 
 @cache

@@ -1,13 +1,18 @@
 """One series' job: a fit, boiled down to the little that a portfolio keeps of it."""
 
 from dataclasses import dataclass
-from typing import Any
+from sys import intern
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from bassfit.fitting.cautions import driver_cautions
 from bassfit.fitting.facts import facts_of
 from bassfit.fitting.fit import fit_problem
+from bassfit.fitting.result import solution_of
+from bassfit.fitting.what_if import WhatIf, cautions_of
+from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import run_of
@@ -28,9 +33,13 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
         "peak_period": facts["peak_period"],
         **facts["summary"],
     }
+    solution = solution_of(fit)
     notes, planned = facts["notes"], None
+    cautions = driver_cautions(solution.problem, horizon)
     if spec.plan:
-        what_if = fit.what_if(horizon=horizon)
+        found = (solution.problem, solution.draws, solution.findings)
+        what_if = WhatIf(*found, checked_plan(spec.plan), horizon, seed, warn=False)
+        cautions += cautions_of(what_if)
         estimates |= what_if.summary().to_dict("index")
         said, planned = section_of(what_if), what_if.to_frame().to_dict("list")
         notes = [*notes, *said.sentences, *said.notes]
@@ -41,13 +50,41 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
             figures[f"{name}_decided_by"] = estimate["decided_by"]
     figures["chance_peaked"] = facts["peak_period"]["chance_passed"]
     figures |= {name: facts["convergence"][name] for name in ("r_hat", "effective_draws")}
+    rows = facts["forecast"]
     return {
         "converged": bool(fit.convergence.converged),
         "figures": figures | {"diverging": fit.convergence.diverging},
-        "notes": notes,
-        "forecast": forecast.to_frame().to_dict("list"),
+        "notes": list(dict.fromkeys([*cautions, *notes])),
+        "cautions": cautions,
+        "forecast": {name: [row[name] for row in rows] for name in rows[0]},
         "what_if": planned,
     }
+
+
+class Quantiles(NamedTuple):
+    """A table by period. A DataFrame for each of 10,000 series would cost far more."""
+
+    periods: list[str]
+    columns: list[str]
+    values: np.ndarray  # columns x periods
+
+    @classmethod
+    def of(cls, table: dict[str, list[Any]]) -> "Quantiles":
+        columns = [intern(name) for name in table if name != "period"]
+        values = np.array([table[name] for name in columns], float)
+        return cls(list(map(intern, table["period"])), columns, values)
+
+    def column(self, name: str) -> np.ndarray:
+        return self.values[self.columns.index(name)]
+
+
+def stacked(tables: dict[str, Quantiles]) -> pd.DataFrame:
+    """One long table, whose first columns are `series` and `period`."""
+    series = [name for name, table in tables.items() for _ in table.periods]
+    periods = [period for table in tables.values() for period in table.periods]
+    values = np.hstack([table.values for table in tables.values()])
+    columns = dict(zip(next(iter(tables.values())).columns, values, strict=True))
+    return pd.DataFrame({"series": series, "period": periods, **columns}, copy=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,20 +93,31 @@ class Outlook:
 
     sales: Sales
     converged: bool
+    cautions: list[str]  # about the plan, or a driver's future values; also among the notes
     figures: dict[str, Any]  # its row of the summary
     notes: tuple[str, ...]
-    frame: pd.DataFrame  # as `Forecast.to_frame`
-    what_if: pd.DataFrame | None  # as `WhatIf.to_frame`, if there is a plan
+    forecast: Quantiles  # as `Forecast.to_frame`
+    what_if: Quantiles | None  # as `WhatIf.to_frame`, if there is a plan
 
     @classmethod
     def of(cls, sales: Sales, found: dict[str, Any]) -> "Outlook":
         """From what `forecast_series` found, with the reader's notes put back."""
-        notes = (*sales.notes, *found["notes"])
-        frame = pd.DataFrame(found["forecast"])
-        what_if = pd.DataFrame(found["what_if"]) if found["what_if"] else None
-        return cls(sales, found["converged"], found["figures"], notes, frame, what_if)
+        return cls(
+            sales,
+            found["converged"],
+            found["cautions"],
+            {intern(name): value for name, value in found["figures"].items()},
+            (*sales.notes, *map(intern, found["notes"])),
+            Quantiles.of(found["forecast"]),
+            Quantiles.of(found["what_if"]) if found["what_if"] else None,
+        )
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return stacked({"": self.forecast}).drop(columns="series")
 
     @property
     def periods(self) -> pd.Index:
         """The periods of the forecast."""
-        return run_of(self.sales.periods, len(self.sales), len(self.sales) + len(self.frame))
+        start = len(self.sales)
+        return run_of(self.sales.periods, start, start + len(self.forecast.periods))

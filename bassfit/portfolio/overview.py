@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import batched
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 # What keeps the page and the terminal's text short, however many series there are.
 _RANKED, _PLOTTED, _PRINTED, _NOTES, _OPEN_FAILURES = 15, 6, 20, 12, 10
+# A browser lays out only the open group of rows, but must still read every small plot.
+_ROWS_IN_A_GROUP, _SPARKLINES = 250, 1000
 _SURELY_PEAKED = 0.85
 _LIMITS = (
     "There is one chance in ten of selling less than a range's low end, and one in ten of selling "
@@ -51,6 +54,16 @@ class Overview:
             f"rely on the figures for {names}."
         )
 
+    def cautions(self) -> list[str]:
+        """The first series' warnings about its plan or drivers, and which others have any."""
+        names = [name for name in self._ranking if self.outlooks[name].cautions]
+        if not names:
+            return []
+        first, *others = names
+        said = [f"{quoted(first)}: {x}" for x in self.outlooks[first].cautions]
+        more = f"The notes of {listed(list(map(quoted, others)))} have such a warning too."
+        return [*said, more] if others else said
+
     def section(self) -> Section:
         rest = len(self.outlooks) - _PRINTED
         failures = list(self.failures.items())[:_OPEN_FAILURES]
@@ -68,10 +81,11 @@ class Overview:
         from bassfit.plots.portfolio import sparkline
         from bassfit.report.page import render
 
-        rows = []
-        for name in self._ranking:
+        rows = [_cells(self.outlooks[name]) | {"line": None} for name in self._ranking]
+        for row, name in zip(rows[:_SPARKLINES], self._ranking, strict=False):
             outlook = self.outlooks[name]
-            rows.append({**_cells(outlook), "line": sparkline(outlook.sales, outlook.frame)})
+            bands = [outlook.forecast.column(f"sales_{level}") for level in (10, 50, 90)]
+            row["line"] = sparkline(outlook.sales, bands)
         largest = self._ranking[:_PLOTTED]
         drawn = Section(
             "Each series" if len(self.outlooks) <= _PLOTTED else f"The {_PLOTTED} largest series",
@@ -95,7 +109,8 @@ class Overview:
             failures_are_few=len(self.failures) <= _OPEN_FAILURES,
             totals_figure=self._totals_figure(),
             ahead=self._ahead,
-            rows=rows,
+            groups=list(batched(rows, _ROWS_IN_A_GROUP)),
+            without_plots=max(len(rows) - _SPARKLINES, 0),
             planned=bool(self.spec.plan),
             limits=_LIMITS,
             sections=[drawn, how] if how.sentences or how.points else [drawn],
@@ -122,7 +137,7 @@ class Overview:
     @cached_property
     def _ahead(self) -> str:
         kinds = {outlook.figures["frequency"] for outlook in self.outlooks.values()}
-        horizon = len(self.outlooks[self._ranking[0]].frame)
+        horizon = len(self.outlooks[self._ranking[0]].forecast.periods)
         return f"next {counted(horizon, kinds.pop() if len(kinds) == 1 else 'period')}"
 
     def _opening(self) -> str:
@@ -152,7 +167,7 @@ class Overview:
 
     def _warnings(self) -> list[str]:
         said = ((self.failures, self.failure_sentence), (self.unconverged, self.doubt_sentence))
-        return [sentence() for names, sentence in said if names]
+        return [sentence() for names, sentence in said if names] + self.cautions()
 
     def _notes(self) -> list[str]:
         """What was assumed, each note once with the series that it is about, commonest first."""

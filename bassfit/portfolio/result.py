@@ -7,16 +7,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.files import PathLike, spreadsheet_text, write_files
+from bassfit.files import PathLike, spreadsheet_text
+from bassfit.output_folder import claimed, write_results
+from bassfit.portfolio.outlook import stacked
 from bassfit.portfolio.overview import Overview
 from bassfit.section import Presented, Section
 from bassfit.wording import listed, quoted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-FILES = ("forecast.csv", "series.csv", "report.html")
-PLAN_FILE = "what_if.csv"
 
 
 class Portfolio(Presented):
@@ -36,14 +35,14 @@ class Portfolio(Presented):
 
     def to_frame(self) -> pd.DataFrame:
         """The column `series`, and then those of `Forecast.to_frame`, in the order of the data."""
-        return _stacked({name: outlook.frame for name, outlook in self._outlooks.items()})
+        return stacked({name: outlook.forecast for name, outlook in self._outlooks.items()})
 
     @property
     def what_if(self) -> pd.DataFrame | None:
         """The column `series`, and then those of `WhatIf.to_frame`. None without a plan."""
         if not self._overview.spec.plan:
             return None
-        return _stacked({name: outlook.what_if for name, outlook in self._outlooks.items()})
+        return stacked({name: own.what_if for name, own in self._outlooks.items() if own.what_if})
 
     def summary(self) -> pd.DataFrame:
         """A row for each series: its status, its total over the horizon, and what its fit found."""
@@ -63,8 +62,12 @@ class Portfolio(Presented):
         return self._overview.plot_series(name, ax)
 
     def save(self, folder: PathLike) -> None:
-        """Write forecast.csv, series.csv, the page report.html and any what_if.csv."""
-        write_files({Path(folder) / name: content for name, content in files_of(self).items()})
+        """Write forecast.csv, series.csv, the page report.html and any what_if.csv.
+
+        What an earlier run left there and these do not replace moves to a folder `earlier-N`.
+        """
+        with claimed(Path(folder) / "forecast.csv"):
+            write_results(Path(folder), files_of(self))
 
     def _section(self) -> Section:
         return self._overview.section()
@@ -79,9 +82,13 @@ class Portfolio(Presented):
 
 
 def files_of(portfolio: Portfolio) -> dict[str, str]:
-    tables = (portfolio.to_frame(), portfolio.summary().reset_index())
-    files = dict(zip(FILES, (*map(_csv, tables), portfolio._overview.page()), strict=True))
-    return files if (planned := portfolio.what_if) is None else files | {PLAN_FILE: _csv(planned)}
+    files = {
+        "forecast.csv": _csv(portfolio.to_frame()),
+        "series.csv": _csv(portfolio.summary().reset_index()),
+        "report.html": portfolio._overview.page(),
+    }
+    planned = portfolio.what_if
+    return files if planned is None else files | {"what_if.csv": _csv(planned)}
 
 
 def facts_of(portfolio: Portfolio) -> dict[str, Any]:
@@ -91,10 +98,6 @@ def facts_of(portfolio: Portfolio) -> dict[str, Any]:
 
 def overview_of(portfolio: Portfolio) -> Overview:
     return portfolio._overview
-
-
-def _stacked(frames: dict[str, Any]) -> pd.DataFrame:
-    return pd.concat(frames, names=["series"]).reset_index("series").reset_index(drop=True)
 
 
 def _csv(table: pd.DataFrame) -> str:

@@ -11,7 +11,6 @@ import pytest
 import bassfit
 from bassfit import compilation_cache as cache
 from bassfit.cli.main import main
-from bassfit.inference.sampling import sampler
 
 COMMAND = Path(sys.executable).with_name("bassfit")
 SALES = "month,units\n2024-01,3\n2024-02,5\n2024-03,9\n2024-04,16\n"
@@ -101,7 +100,7 @@ def test_the_demo_is_the_shipped_series(root, ipod):
     ],
 )
 def test_bad_input_fails_before_sampling(arguments, message, capsys, monkeypatch):
-    monkeypatch.setattr(sampler, "_Chains", pytest.fail)
+    monkeypatch.setattr("bassfit.fitting.fit.fit_problem", pytest.fail)
     for name in ("forecast.csv", "fit.nc"):
         shutil.copy("sales.csv", name)
     assert main(["forecast", *arguments]) == 2
@@ -146,15 +145,48 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(monkeypatch):
     assert traced().call(2.0) == 4
 
 
-@pytest.mark.parametrize("arguments", [["--help"], ["read", "sales.csv"]])
-def test_light_commands_import_neither_jax_nor_pymc(arguments):
+@pytest.mark.parametrize(
+    ("arguments", "status"),
+    [
+        ("--help", 0),
+        ("read sales.csv", 0),
+        *[(f"{name} bad.csv", 2) for name in ("forecast", "backtest", "validate", "networks")],
+        ("forecast bad.csv --by region", 2),
+    ],
+)
+def test_light_commands_and_refusals_import_neither_jax_nor_pymc(arguments, status):
+    Path("bad.csv").write_text("nothing,here\nat,all\n")
     environment = os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}
     run = subprocess.run(
-        [COMMAND, *arguments], env=environment, capture_output=True, text=True, check=True
+        [COMMAND, *arguments.split()], env=environment, capture_output=True, text=True
     )
     imported = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
-    assert "bassfit.cli.main" in imported
+    assert (run.returncode, "bassfit.cli.main" in imported) == (status, True)
     assert not imported & {"jax", "pymc", "matplotlib", "scipy"}
+    assert ("pandas" in imported) == (arguments != "--help")
+
+
+def test_doubts_about_drivers_reach_stderr_and_the_json(root, capsys):
+    rows = (root / "data" / "simulated_promotion.csv").read_text().splitlines()
+    Path("typo.csv").write_text("\n".join([*rows[:-1], rows[-1].rpartition(",")[0] + ",7"]))
+    flags = ["--driver", "campaign:p", "--what-if", "set.campaign=10", "--json"]
+    assert main(["forecast", "typo.csv", *flags]) == 0
+    said = capsys.readouterr()
+    for doubt in ('a future row sets "campaign" to 7', 'the plan sets "campaign" to 10'):
+        assert said.err.count(doubt) == 1
+        assert any(doubt in note for note in json.loads(said.out)["notes"])
+
+
+def test_an_earlier_plan_and_fit_do_not_stay_beside_other_results(capsys):
+    assert main(["forecast", "sales.csv", "--what-if", "p=2"]) == 0
+    first = contents()
+    assert main(["forecast", "sales.csv", "--by"]) == 0
+    assert contents("bassfit-out/earlier-1") == {x: first[x] for x in ("what_if.csv", "fit.nc")}
+    assert "the earlier what_if.csv and fit.nc went to" in capsys.readouterr().err
+    assert main(["forecast", "sales.csv"]) == 0
+    assert set(contents("bassfit-out/earlier-2")) == {"series.csv"}
+    left = {path.name for path in Path("bassfit-out").iterdir() if path.is_file()}
+    assert left == {"forecast.csv", "fit.nc", "report.html"}
 
 
 def test_every_public_name_loads():

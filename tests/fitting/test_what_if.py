@@ -3,6 +3,7 @@ import pytest
 
 import bassfit
 from bassfit import BassfitError
+from bassfit.fitting.cautions import PlanWarning
 
 RATES = {"p": 0.005, "q": 0.4, "r": 0.15}
 MARKET = 20_000
@@ -96,6 +97,22 @@ def test_future_values_come_from_rows_or_a_plan_or_are_said(promoted):
     assert cancelled[2] < medians[2] / 1.1
     assert "no value" not in repr(promoted.forecast(6))
     assert "no value for 2 of the future periods" in repr(promoted.forecast(8))
+
+
+def test_a_plan_that_starts_after_the_horizon_does_not_read_as_no_effect(ipod):
+    late = {"p": 2, "start": str(ipod.sales.periods[-1] + 5)}
+    with pytest.warns(PlanWarning, match="horizon of more than 4"):
+        alone, second = ipod.what_if(late, 4), ipod.what_if([{"q": 2}, late], 4)
+    assert "WARNING" in repr(alone) and "sales change" not in repr(alone)
+    assert "WARNING" in repr(second) and "sales change" in repr(second)
+    assert "WARNING" not in repr(ipod.what_if(late, 5))
+
+
+@pytest.mark.parametrize(("value", "warned"), [(10, True), (-1, True), (1, False), (0, False)])
+def test_a_driver_set_beyond_its_past_is_warned_of(promoted, value, warned, recwarn):
+    said = " ".join(repr(promoted.what_if(set={"Campaign": value})).split())
+    assert (f'"campaign" to {value}, but it has only been between 0 and 1' in said) == warned
+    assert any(found.category is PlanWarning for found in recwarn) == warned
 
 
 @pytest.mark.parametrize(

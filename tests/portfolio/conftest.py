@@ -33,11 +33,13 @@ def portfolio(long_table, kept):
 @pytest.fixture
 def fitted(monkeypatch, portfolio):
     """The names of the series that get fitted. Each is handed North's draws, which is quick."""
+    from bassfit.inference.model.problem import pose
     from bassfit.portfolio import run
 
     north, names = portfolio._outlooks["North"], []
 
     def record(sales, spec, horizon, seed):
+        pose(sales, spec)
         names.append(sales.name)
         if sales.name == "crash":
             raise ZeroDivisionError("division by zero")
@@ -45,6 +47,7 @@ def fitted(monkeypatch, portfolio):
             "converged": sales.name != "shaky",
             "figures": north.figures,
             "notes": [repr(spec)],
+            "cautions": [],
             "forecast": north.frame.to_dict("list"),
             "what_if": None,
         }

@@ -3,6 +3,8 @@
 import io
 import os
 import signal
+import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -16,6 +18,7 @@ from distributed import Client, LocalCluster
 import bassfit
 from bassfit import BassfitError, workers
 from bassfit.cli.main import main
+from bassfit.workers import cluster
 
 
 def local_cluster(**options):
@@ -33,8 +36,8 @@ def client():
     with (
         # Dask may otherwise spend half a minute calling the worker that is killed.
         dask.config.set({"distributed.comm.timeouts.connect": "5s"}),
-        local_cluster(n_workers=2) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        local_cluster(n_workers=2) as two,
+        Client(two, set_as_default=False) as client,
     ):
         yield client
 
@@ -99,19 +102,67 @@ def test_a_jobs_own_error_comes_back(client):
     assert found[1] == (3, 1)
 
 
+def test_quick_jobs_travel_in_batches(client):
+    before = jobs_done(client)
+    with workers.workers_for(client) as team:
+        assert team.results([partial(abs, -n) for n in range(2000)]) == list(range(2000))
+    assert jobs_done(client) - before < 100
+
+
+def test_a_job_that_kills_workers_does_not_take_its_batch_along():
+    jobs = [partial(abs, n) for n in range(40)]
+    jobs[30] = partial(os._exit, 1)
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        local_cluster(n_workers=1) as one,
+        workers.workers_for(one.scheduler_address) as team,
+    ):
+        found = dict(team.outcomes(enumerate(jobs)))
+    assert "several workers in a row died" in str(found.pop(30))
+    assert found == {n: n for n in range(40) if n != 30}
+
+
+def test_the_other_ports_of_a_cluster_are_refused(client, monkeypatch):
+    monkeypatch.setattr(cluster, "_CONNECTING_SECONDS", 1)
+    dashboard = f"tcp://127.0.0.1:{client.cluster.scheduler.http_server.port}"
+    for address in (dashboard, next(iter(client.nthreads()))):
+        with pytest.raises(BassfitError, match="not its dashboard's"), workers.workers_for(address):
+            pass
+
+
+def test_losing_the_last_worker_and_then_the_scheduler_is_said_in_a_line_each(tmp_path):
+    script = (
+        "import sys, time, functools; from bassfit import BassfitError, workers\n"
+        "try:\n"
+        "    with workers.workers_for(sys.argv[1]) as team:\n"
+        "        print('connected', file=sys.stderr)\n"
+        "        team.results([functools.partial(time.sleep, 0.1)] * 10_000)\n"
+        "except BassfitError as error:\n"
+        "    sys.exit(str(error))"
+    )
+    with local_cluster(n_workers=1) as one:
+        command = [sys.executable, "-c", script, one.scheduler_address]
+        run = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        assert run.stderr.readline() == "connected\n"
+        one.scale(0)
+        assert "waiting for a worker" in run.stderr.readline()
+    (line,) = run.communicate()[1].splitlines()
+    assert "went away" in line
+
+
 def test_workers_with_other_code_are_refused(client, monkeypatch):
-    monkeypatch.setattr(workers, "source_digest", lambda: "other")
+    monkeypatch.setattr(cluster, "source_digest", lambda: "other")
     with pytest.raises(BassfitError, match="Install the same bassfit"):
         bassfit.forecast_portfolio({"a": [3, 5, 9]}, client=client)
 
 
 def test_a_scheduler_that_goes_away_is_reported(capsys):
-    with local_cluster(n_workers=0) as cluster:
-        client = Client(cluster, timeout=1, set_as_default=False)
+    with local_cluster(n_workers=0) as empty:
+        client = Client(empty, timeout=1, set_as_default=False)
 
         def jobs():
             yield "first", int
-            cluster.close()
+            empty.close()
 
         with pytest.raises(BassfitError, match="went away"), workers.workers_for(client) as team:
             list(team.outcomes(jobs()))

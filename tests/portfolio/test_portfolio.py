@@ -5,7 +5,9 @@ import pandas as pd
 import pytest
 
 import bassfit
-from bassfit import BassfitError, forecast_portfolio
+from bassfit import BassfitError, forecast_portfolio, workers
+from bassfit.fitting.cautions import PlanWarning
+from bassfit.portfolio import overview
 
 
 def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
@@ -29,6 +31,19 @@ def test_order_company_and_workers_change_nothing(portfolio, long_table):
     expected = portfolio.to_frame().query("series != 'North'")
     first, second = (x.set_index(["series", "period"]).sort_index() for x in (again, expected))
     pd.testing.assert_frame_equal(first, second, check_exact=True)
+
+
+def test_processes_give_the_same_forecasts(portfolio, long_table, monkeypatch):
+    monkeypatch.setattr(workers, "_JOBS_TO_PAY_FOR_A_PROCESS", 1)
+    found = forecast_portfolio(long_table, "region", horizon=3, workers=2)
+    assert found.to_frame().equals(portfolio.to_frame())
+
+
+def test_a_doubtful_plan_is_flagged_for_the_series_that_it_concerns(long_table):
+    with warnings.catch_warnings(action="error", category=PlanWarning):
+        result = forecast_portfolio(long_table, "region", horizon=2, plan="p=2,start=2020")
+    assert ["after the horizon" in x for x in result.summary()["notes"]] == [False, True, False]
+    assert "WARNING: what the plan does from 2020" in " ".join(repr(result).split())
 
 
 def test_failures_are_listed_and_the_rest_finish(fitted):
@@ -99,13 +114,17 @@ def test_names_stay_text(portfolio, long_table, tmp_path):
         assert "<b>$1$" not in page
 
 
-def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path):
+def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path, monkeypatch):
+    monkeypatch.setattr(overview, "_ROWS_IN_A_GROUP", 30)
+    monkeypatch.setattr(overview, "_SPARKLINES", 60)
     rng = np.random.default_rng(0)
-    data = {f"product {n}": rng.integers(1, 900, 500) for n in range(200)}
+    data = {f"product {n}": rng.integers(1, 900, 500) for n in range(100)}
     result = forecast_portfolio(data)
     result.save(tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")
-    table = page[page.index('<table class="series">') :].partition("</table>")[0]
+    table = page[page.index('<table class="series">') :].partition("</section>")[0]
+    assert (table.count("<details>"), table.count("<svg")) == (3, 60)
+    assert "<summary>91 to 100:" in table
     assert all(f"<td>{name}</td>" in table for name in data)
     assert len(table) < 900 * len(data)
     assert page.count("<figure>") == 7

@@ -120,7 +120,7 @@ def test_the_digest_follows_the_code_and_not_its_place(tmp_path):
         lambda text: text[:200],
         lambda text: "[]",
         lambda text: text.replace("4190", "4191"),
-        lambda text: text.replace('"format": 1', '"format": 2'),
+        lambda text: text.replace('"format": 2', '"format": 3'),
     ],
 )
 def test_a_damaged_record_is_redone(fitted, tmp_path, damage):

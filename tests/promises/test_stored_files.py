@@ -19,7 +19,9 @@ def test_a_fit_answers_as_it_did_even_when_saved_again(name, release, recorded, 
         for column, before in recorded(name).items():
             # Later releases may add rows to a summary, after these.
             found = now[column][: len(before)]
-            assert found == pytest.approx(before, rel=1e-6, abs=1e-9, nan_ok=True), column
+            if not isinstance(before[0], str):
+                before = pytest.approx(before, rel=1e-6, abs=1e-9, nan_ok=True)
+            assert found == before, column
 
 
 def test_the_command_forecasts_from_a_stored_fit(release, recorded, tmp_path):

@@ -1,0 +1,62 @@
+"""What would make the answer to a plan, or to drivers' future values, misleading."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bassfit.inference.model.drivers import Driver
+from bassfit.inference.model.plan import Action
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.course import span_of
+from bassfit.wording import counted, quoted
+
+_MARGIN = 0.25  # of a driver's past range: this far beyond it, its effect is still believable
+
+
+class PlanWarning(UserWarning):
+    """A plan asks what the sales, or the horizon, cannot answer."""
+
+
+def plan_cautions(problem: Problem, plan: Sequence[Action], horizon: int) -> list[str]:
+    found = []
+    drivers = {driver.name.casefold(): driver for driver in problem.drivers}
+    for action in plan:
+        if (wait := wait_for(problem, action)) >= horizon:
+            found.append(
+                f"WARNING: what the plan does from {action['start']} starts after the horizon of "
+                f"{counted(horizon, problem.period_name)}, so its effect is not in these figures. "
+                f"Ask for a horizon of more than {wait:,}."
+            )
+            continue
+        for name, value in action.get("set", {}).items():
+            found += _beyond_the_past(drivers[name.casefold()], np.array([value]), "the plan sets")
+    return list(dict.fromkeys(found))
+
+
+def driver_cautions(problem: Problem, horizon: int) -> list[str]:
+    """The same doubt, about the future values in the sales file."""
+    return [
+        caution
+        for driver in problem.drivers
+        for future in [driver.values(driver.history + horizon)[driver.history :]]
+        for caution in _beyond_the_past(driver, future, "a future row sets")
+    ]
+
+
+def wait_for(problem: Problem, action: Action) -> int:
+    """How many future periods pass before `action` starts."""
+    return span_of(problem, action)[0] - problem.steps
+
+
+def _beyond_the_past(driver: Driver, values: np.ndarray, who_sets: str) -> list[str]:
+    past = driver.values(driver.history)
+    low, high = past.min(), past.max()
+    excess = np.maximum(low - values, values - high)
+    if excess.max() <= _MARGIN * (high - low):
+        return []
+    seen = f"always been {low:g}" if low == high else f"only been between {low:g} and {high:g}"
+    return [
+        f"WARNING: {who_sets} {quoted(driver.name)} to {values[excess.argmax()]:g}, but it has "
+        f"{seen}. The sales say nothing about such a value, so do not rely on its effect. Check "
+        "its units, or try one nearer that range."
+    ]

@@ -112,8 +112,13 @@ def test_quick_jobs_travel_in_batches(client):
 def test_a_job_that_kills_workers_does_not_take_its_batch_along():
     jobs = [partial(abs, n) for n in range(40)]
     jobs[30] = partial(os._exit, 1)
+    # A LocalCluster soon retires a worker that has died, even if it is back by then.
+    patience = {
+        "distributed.scheduler.allowed-failures": 0,
+        "distributed.deploy.lost-worker-timeout": "1 hour",
+    }
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        dask.config.set(patience),
         local_cluster(n_workers=1) as one,
         workers.workers_for(one.scheduler_address) as team,
     ):

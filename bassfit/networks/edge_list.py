@@ -248,6 +248,8 @@ def _node_columns(
     # A nameless first column is an index or a margin.
     if header:
         first, second, *_ = (index for index, name in enumerate(header) if name)
+        if header[second].casefold() in ("weight", "weights"):
+            raise BassfitError(f"{path}: found one column of nodes beside the weights. Give two.")
         return first, second
     first = min(next(i for i, cell in enumerate(cells) if cell) for _, cells in rows)
     return first, first + 1

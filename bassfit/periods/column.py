@@ -1,6 +1,5 @@
 """A column of labels to stamps. One format holds for the whole column."""
 
-import datetime
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -32,7 +31,8 @@ from bassfit.periods.label import (
 )
 from bassfit.periods.options import UNITS, DateOptions
 from bassfit.periods.spacing import regular_days
-from bassfit.periods.utc import on_the_eve, with_unix_times_spelt
+from bassfit.periods.utc import local_day_shifts, with_unix_times_spelt
+from bassfit.periods.yearless_days import check_short_pairs, refuse_days_without_years
 from bassfit.wording import listed, quoted
 
 DAYS_TO_1904 = 1462  # from the start of a workbook's usual count of days
@@ -49,22 +49,24 @@ class Stamps(NamedTuple):
 
 def read_dates(cells: pa.Array, header: str, options: DateOptions, notes: list[str]) -> Stamps:
     cells = with_unix_times_spelt(cells)
-    eve = np.zeros(len(cells), bool)
+    shifts = np.zeros(len(cells), int)
     if pc.any(pc.match_substring(cells, ":")).as_py():
-        eve = on_the_eve(cells)
+        shifts = local_day_shifts(cells)
         cells = _without_clock(cells)
     texts, codes = distinct(cells)
     if len(texts) > 5000:
         texts, codes = distinct(_whole_days(cells))
     style = column_style(texts, header)
-    _refuse_days_without_years(texts, notes)
+    refuse_days_without_years(texts, notes)
     if time_words.DAY.match(header_words(header)):
         options = replace(options, every="day")  # prefer the order that gives days
     table = _settle_order(texts, style, options, notes)
-    if eve.any():
-        notes.append("The times are midnights east of Greenwich written in UTC: the next day's.")
+    if shifts.any():
+        notes.append(
+            "The times are local midnights written in UTC, and were given their local day."
+        )
     if style.part != "F":
-        _check_short_pairs(texts, table, notes)
+        check_short_pairs(texts, table, notes)
     kinds = table[:, 0]
     dated = np.isin(kinds, (DAYS, MONTHS))
     if dated.any():
@@ -82,7 +84,7 @@ def read_dates(cells: pa.Array, header: str, options: DateOptions, notes: list[s
     if read:
         notes += _assumptions(read, header, style)
     kinds, starts, lengths = table[codes].T
-    return Stamps(kinds, starts + eve, lengths)
+    return Stamps(kinds, starts + shifts, lengths)
 
 
 def _assumptions(read: list[str], header: str, style: Style) -> Iterator[str]:
@@ -129,7 +131,10 @@ def column_style(texts: list[str], header: str) -> Style:
         return Style(per_year=most) if most in (13, 24, 26, 27) else Style()
     pairs = [n[::-1] if shape == "nY" else n for shape, n in found if shape in ("Yn", "nY", "nn")]
     split = pairs and all((year + 1) % 100 == after for year, after in pairs)
-    if split and (len(pairs) > 1 or (pairs[0][1] > 13 and not time_words.WEEK.search(words))):
+    parted = time_words.WEEK.search(words) or time_words.MONTH.search(words)
+    if split and (
+        len(pairs) > 1 or (not parted and (pairs[0][1] > 13 or time_words.YEAR.search(words)))
+    ):
         return Style(part="F")
     padded = any(re.search(r"(?<!\d)0\d(?!\d)", text) for text in digits)
     return _paired_style([pair for pair in pairs if pair[0] > 99], words, padded)
@@ -189,53 +194,6 @@ def _whole_days(cells: pa.Array) -> pa.Array:
     """The same for times that are numbers: Excel's, and 20240229101500."""
     numbers = r"^(?:(\d{5})\.\d+(?:e0)?|((?:19|20)\d{6})\d{6})$"
     return pc.replace_substring_regex(cells, numbers, r"\1\2")
-
-
-def _refuse_days_without_years(texts: list[str], notes: list[str]) -> None:
-    """5-Jan, 12-Jan, 19-Jan are not the Januaries of 2005, 2012 and 2019."""
-    dotted = [text for text in texts[:400] if re.fullmatch(r"\d\d?\. ?\d\d?\.", text)]
-    if len(dotted) > len(texts[:400]) / 2:
-        raise _no_year(dotted[0])
-    found = [(text, *tokens(text)) for text in texts[:400] if len(text) < 20 and "'" not in text]
-    pairs = [(text, n if s == "Mn" else n[::-1]) for text, s, n in found if s in ("Mn", "nM")]
-    if len(pairs) < 2 or not all(1 <= pair[1] <= 31 for _, pair in pairs):
-        return
-    example, (months, numbers) = pairs[0][0], np.array([pair for _, pair in pairs]).T
-    as_years, as_days = np.diff(12 * numbers + months), np.diff(31 * months + numbers) % 372
-    years_in_order = (as_years > 0).all() or (as_years < 0).all()
-    days_in_order = (as_days < 100).all() or (as_days > 272).all()
-    within = np.abs(np.diff(numbers)[np.diff(months) == 0])
-    leading = example[0].isdigit()
-    if (
-        any(re.search(r"(?<!\d)\d(?!\d)", text) for text, _ in pairs)
-        or (len(within) >= len(pairs) / 2 and (len(set(months)) > 1 or min(within) > 1 or leading))
-        or (days_in_order and not years_in_order and len(pairs) > 2)
-        or (days_in_order and np.abs(as_years).min() > 12)
-        or (days_in_order and 2000 + numbers.min() > datetime.date.today().year + 1)
-    ):
-        raise _no_year(example)
-    if leading or len(set(months)) == 1:
-        notes.append(f"{quoted(example)} was read as the month {2000 + numbers[0]}-{months[0]:02}.")
-
-
-def _check_short_pairs(texts: list[str], table: np.ndarray, notes: list[str]) -> None:
-    """01/24 is a month and a year only if the column then steps by months or quarters."""
-    pairs = [n for n, text in enumerate(texts[:400]) if re.fullmatch(r"\d\d?[-/ ]\d\d?", text)]
-    if len(pairs) < max(2, len(texts[:400]) / 2):
-        return
-    steps = np.diff(np.unique(table[pairs, 1]))
-    short = any(len(texts[n]) == 3 for n in pairs)
-    if short or not len(steps) or np.median(steps) > 3:
-        raise _no_year(texts[pairs[0]])
-    month = np.datetime64(int(table[pairs[0], 1]), "M")
-    notes.append(f"{quoted(texts[pairs[0]])} was read as the month {month}.")
-
-
-def _no_year(example: str) -> Refusal:
-    return Refusal(
-        f"dates such as {quoted(example)} seem to be days without a year. Save them with the "
-        "year in four digits."
-    )
 
 
 def _settle_order(

@@ -118,11 +118,11 @@ def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | Non
         in_weeks = len(steps) > 2 and np.isin(steps, (28, 35, 42)).all() and np.median(steps) < 35
         weekday = in_weeks or (not (steps % 7).any() and edge.all())
         if weekday or (into < 7).all() or (left < 7).all() or ((into < 3) | (left < 3)).all():
+            guessed = weekday and closing is None
             if not weekday and ((into < 7).all() or (left < 7).all()):
                 closing = bool(left[0] < 7)
             elif closing is None:
-                mondays = weekday and days[0] % 7 == _MONDAY
-                closing = not mondays and bool((left < 14).sum() >= len(days) / 3)
+                closing = not (weekday and _start_weeks(days)) and bool((left < 14).mean() >= 1 / 3)
             nearest = month_of(days + 15) - closing
             if in_weeks:  # the dates may drift by a week or two
                 count = np.arange(len(days))
@@ -130,7 +130,9 @@ def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | Non
             if np.diff(nearest).all():
                 spacing = _months(nearest, np.ones(len(days), int), closing)
                 moved = _NEAREST_MONTH[closing]
-                return replace(spacing, note=moved) if (nearest - months).any() else spacing
+                return (
+                    replace(spacing, note=moved) if guessed or (nearest - months).any() else spacing
+                )
         elif np.ptp(into) <= 6 and np.diff(months).all():
             return _months(months, np.ones(len(days), int))
     weeks = np.rint(steps / 7).astype(int)
@@ -148,6 +150,12 @@ def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | Non
         )
         return Spacing("week", ends + stride - 1, np.full(len(ends), stride), anchor, note)
     return single("week", ends, anchor, moved if (steps % 7).any() else "")
+
+
+def _start_weeks(days: np.ndarray) -> bool:
+    """Weeks start on a Monday or a Sunday. Sundays also end them, so those must open a 4-4-5."""
+    weekday = (days[0] - _MONDAY) % 7
+    return weekday == 0 or (weekday == 6 and np.diff(days[:4]).tolist() == [28, 28, 35])
 
 
 def _months(starts: np.ndarray, lengths: np.ndarray, closing: bool = False) -> Spacing:

@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from bassfit.matching import distinct
 
 _TIME = re.compile(r"[T ](\d\d):(00|15|30|45)(?::00(?:\.0+)?)? ?(Z|\+00:?(?:00)?|UTC|GMT)?$")
+_WESTERN_DAY_END = r"[T ]0[1-9]:59:59(\.9+|\.0+)? ?(Z|\+00:?(00)?|UTC)$|^\D*$"
 
 
 def with_unix_times_spelt(cells: pa.Array) -> pa.Array:
@@ -22,9 +23,11 @@ def with_unix_times_spelt(cells: pa.Array) -> pa.Array:
     return pc.if_else(found, pc.replace_substring_regex(times, r"(\d)$", r"\1Z"), cells)
 
 
-def on_the_eve(cells: pa.Array) -> np.ndarray:
-    """Which times stand for the next day. A clock change moves local midnight by an hour."""
-    none = np.zeros(len(cells), bool)
+def local_day_shifts(cells: pa.Array) -> np.ndarray:
+    """The days from each date to the local one. A clock change moves midnight by an hour."""
+    none = np.zeros(len(cells), int)
+    if pc.all(pc.match_substring_regex(cells[:200], _WESTERN_DAY_END)).as_py():
+        return none - 1
     if not all(_TIME.search(text) for text in cells[:200].to_pylist() if text[:1].isdigit()):
         return none
     texts, codes = distinct(cells)
@@ -37,5 +40,5 @@ def on_the_eve(cells: pa.Array) -> np.ndarray:
     # New Zealand's midnight is at 11:00 in the southern summer, and London's noon in the northern.
     southern = any(re.search(r"-(12|01|02)-\d\d.11:", text) for text in texts)
     if hours == {23, 0} or (steady and (min(hours) > 12 or hours == {12, 13} or southern)):
-        return np.array([bool(time and int(time[1])) for time in found])[codes]
+        return np.array([bool(time and int(time[1])) for time in found], int)[codes]
     return none

@@ -11,7 +11,7 @@ from bassfit.matching import any_word, header_words, plain
 DATE = any_word(
     "dates? ds time timestamp datetime periods? periode periodo zeitraum zeit fecha дата "
     "tarih donem obdobi ημερομηνια περιοδοσ תאריך",
-    r"^created$ ed\sat$ datum yyyy yearmonth 日付 日期",
+    r"^(pd|prd|per)$ ^created$ ed\sat$ datum yyyy yearmonth 日付 日期",
 )
 COUNTER = re.compile(
     r"^(#|n|t|no\.?|nr\.?|row|obs|line|unnamed: \d+|level \d)$|"

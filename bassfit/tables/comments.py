@@ -38,8 +38,10 @@ def comment_test(head: list[str], delimiter: str) -> Callable[[str], bool]:
         first = cells[0][1:].strip()
         if first in names or (dates_lead and is_period(first)):  # a row that was switched off
             return True
-        if never_comment.match(line):
-            return False
+        if never_comment.match(line):  # "#v2, revised" is still a remark
+            return first[-1:].isdigit() and not (
+                has_figure(cells) or len(cells) >= width or '"' in line
+            )
         # After "# " comes prose, unless it is a number or no row starts in any other way.
         named = line[1:2] != " " or first.isdecimal() or not names
         return dates_lead or not (named and len(cells) == width and has_figure(cells))

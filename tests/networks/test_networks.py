@@ -97,6 +97,7 @@ def test_labels(tmp_path, content, labels):
         ("source,target\n", "no links"),
         ("1,2,1\n2,3,-1\n", 'line 2: the weight is "-1"'),
         ("from,to,weight\na,b,\n", "line 2: the weight"),
+        ("target,weight\na,2\nb,1\n", "one column of nodes"),
         ("1;2;1,500\n", "thousands"),
         ("1 2 3 4\n2 3\n", "line 2"),
         ("0,1,1\n1,0,0\n1,0,0\n", "adjacency matrix"),

@@ -29,6 +29,7 @@ def check(sales, frequency, first, count):
         ("Year;Period", "20{};{}"), ("Jahr;Periode", "20{};P{:02}"), ("Period", "FY{} P{}"),
         ("When", "20{}-P{:02}"), ("When", "P{1} FY{0}"), ("When", "Period {1} 20{0}"),
         ("ds", "20{}{:02}"), ("ds", "20{}-{:02}"), ("FY;Period", "FY{};{}"),
+        ("Pd;Fiscal Year", "{1};20{0}"),
     ],
 )  # fmt: skip
 def test_thirteen_periods_a_year(read, header, form):
@@ -152,6 +153,20 @@ def test_days_without_a_year(read, labels):
 @pytest.mark.parametrize("labels", ["Nov-23|Dec-23|Jan-24|Feb-24", "23-Nov|23-Dec|24-Jan|24-Feb"])
 def test_months_with_short_years(read, labels):
     check(read(table("Month", labels.split("|"))), "month", "2023-11", 4)
+
+
+@pytest.mark.parametrize(
+    ("header", "labels", "first"),
+    [
+        ("FY;Month", "FY23;Feb|FY23;Mar|FY24;Apr|FY24;May", "2023-02"),
+        ("FY;Month", "2011-12;Nov|2011-12;Dec|2011-12;Jan", "2011-11"),
+        ("Date", "2023-12-31|2024-01-28|2024-02-25|2024-03-31|2024-04-28", "2024-01"),
+        ("Date", "2025-03-01T04:59:59Z|2025-04-01T03:59:59Z|2025-05-01T03:59:59Z", "2025-02"),
+        ("Date", "2025-02-28T11:00:00Z|2025-03-31T11:00:00Z|2025-04-30T12:00:00Z", "2025-03"),
+    ],
+)
+def test_further_months(read, header, labels, first):
+    check(read(table(header, labels.split("|"))), "month", first, labels.count("|") + 1)
 
 
 @pytest.mark.parametrize("by", ["series", 1])

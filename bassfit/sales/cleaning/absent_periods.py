@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from bassfit.periods.label import DAYS
-from bassfit.periods.spacing import Spacing
+from bassfit.periods.spacing import MONTHS_IN, Spacing, single
 from bassfit.sales.cleaning.entries import Entries
+from bassfit.sales.options import Options
+from bassfit.tables import limits
 from bassfit.wording import counted, listed
 
 _WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
@@ -16,13 +18,16 @@ _CHANCE = 0.003
 
 def lists_orders(entries: Entries) -> bool:
     """Whether rows come when something sells, and not once a period or once for each region."""
-    if entries.kind != DAYS or (entries.lengths > 1).any() or not entries.values.all():
+    dates, counts = np.unique(entries.starts, return_counts=True)
+    steps, changes = np.diff(dates), np.diff(counts)
+    if len(steps) < 2 or entries.lengths.min() < entries.lengths.max():
         return False
-    days, counts = np.unique(entries.starts, return_counts=True)
-    steps = np.diff(days)
-    if len(steps) < 2 or ((steps % 7 == 0) | ((steps >= 28) & (steps <= 31))).mean() > 0.6:
+    if min((changes > 0).mean(), (changes < 0).mean()) > 0.15:
+        return True
+    if entries.kind != DAYS or np.count_nonzero(entries.values == 0) > 1:
         return False
-    return bool((np.diff(counts) != 0).mean() > 0.3 or (steps > 1).mean() > 0.4)
+    regular = (steps % 7 == 0) | ((steps >= 28) & (steps <= 31))
+    return bool(regular.mean() <= 0.6 and (steps > 1).mean() > 0.4)
 
 
 def shows_only_sales(spacing: Spacing, values: np.ndarray) -> bool:
@@ -31,7 +36,8 @@ def shows_only_sales(spacing: Spacing, values: np.ndarray) -> bool:
     if holes.sum() < 3 or not (values >= 1).all() or (values % 1).any():
         return False
     at = np.flatnonzero(holes)
-    return len(at) > 1 and bool(np.median([values[at], values[at + 1]]) <= _FEW)
+    lumpy = spacing.unit == "day" and holes.sum() > len(values) and values.min() == 1
+    return len(at) > 1 and bool(np.median([values[at], values[at + 1]]) <= _FEW * (1 + 2 * lumpy))
 
 
 def with_zeros(
@@ -61,12 +67,16 @@ def with_closed_days(
     if len(days) == len(values):
         return spacing, values
     given = np.isin(days, spacing.ends)
-    if not (closed := closed_phases(given, days % 7)):
+    # One stocktaking Saturday does not open the Saturdays.
+    usual = given & (np.bincount(days % 7, given) > 0.2 * np.bincount(days % 7))[days % 7]
+    if not (closed := closed_phases(usual, days % 7)):
         return spacing, values
     shut = np.zeros(len(days), bool)
     for phase in closed:
         own = days % 7 == phase
-        shut |= own & (days > days[own & given].max(initial=days[0] - 1))
+        shut |= own & ~given & (days > days[own & usual].max(initial=days[0] - 1))
+    if not shut.any():
+        return spacing, values
     names = listed([f"{_WEEKDAYS[phase]}s" for phase in sorted(closed, key=lambda p: (p + 3) % 7)])
     notes.append(
         f"{names} have no figures from {spacing.label(days[shut][0])} on, and were read as closed, "
@@ -101,3 +111,36 @@ def _inserted(
     at = np.searchsorted(spacing.ends, zeros)
     ends, spans = np.insert(spacing.ends, at, zeros), np.insert(spacing.spans, at, 1)
     return replace(spacing, ends=ends, spans=spans), np.insert(values, at, 0)
+
+
+def is_slow_seller(entries: Entries) -> bool:
+    """Whether small counts stand at scattered days, as in a till's list of the days that sold."""
+    steps = np.diff(entries.starts)
+    scattered = entries.kind == DAYS and len(steps) > 5 and steps.min() < 4 < steps.max()
+    return scattered and shows_only_sales(single("day", entries.starts), entries.values)
+
+
+def why_zeros(
+    spacing: Spacing, values: np.ndarray, options: Options, orders: bool, as_written: bool
+) -> str:
+    """Why periods without a figure sold nothing; "" where their sales are unknown."""
+    if options.missing or as_written:
+        return "as --missing zero says." if options.missing == "zero" else ""
+    remedy = "If their sales are unknown, give --missing gap."
+    if orders:
+        return f"since the file lists orders. {remedy}"
+    if shows_only_sales(spacing, values):
+        return f"since the figures are small and none is a zero. {remedy}"
+    return ""
+
+
+def last_period(spacing: Spacing, entries: Entries, given: np.ndarray, sure: bool) -> int:
+    """The last period on record. One product's rows may stop while the table's others go on."""
+    last = int(spacing.ends[given][-1])
+    if entries.table_starts is None or not given[-1] or not (sure or spacing.unit == "day"):
+        return last
+    ahead = int(entries.table_starts[-1] - entries.starts[-1])
+    if entries.kind == DAYS and spacing.unit in MONTHS_IN:
+        ahead = round(ahead / 30.44)
+    ahead //= 7 if spacing.unit == "week" else MONTHS_IN.get(spacing.unit, 1)
+    return last + min(ahead, limits.PERIODS)

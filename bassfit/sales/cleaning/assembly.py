@@ -7,11 +7,13 @@ import pandas as pd
 
 from bassfit.errors import Refusal
 from bassfit.periods.label import DAYS, MONTHS
-from bassfit.periods.spacing import MONTHS_IN, Spacing, place, single
+from bassfit.periods.spacing import Spacing, place, single
 from bassfit.sales.cleaning.absent_periods import (
     closed_phases,
+    is_slow_seller,
+    last_period,
     lists_orders,
-    shows_only_sales,
+    why_zeros,
     with_closed_days,
     with_zeros,
 )
@@ -26,17 +28,15 @@ from bassfit.sales.cleaning.one_a_period import (
 )
 from bassfit.sales.cleaning.running_totals import (
     differenced,
-    mostly_rises,
+    is_running,
     net_of_returns,
-    rises_with_dips,
     weigh_rise,
 )
 from bassfit.sales.cleaning.summing import calendar_for, check_longer, longer, summed
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS, Sales
-from bassfit.sales.vocabulary import says_cumulative, says_stock
 from bassfit.tables import limits
-from bassfit.wording import counted, listed, quoted
+from bassfit.wording import counted, listed
 
 _NO_DRIVERS = pd.DataFrame()  # a copy costs a tenth of a new one
 
@@ -55,7 +55,7 @@ def assemble(
     """`spacing` is for entries that are already sorted and on a calendar."""
     _check_some_sales(entries.values)
     every = options.every
-    running = _is_running(entries, options, header or name, title, notes)
+    running = is_running(entries, options, header or name, title, notes)
     orders = bool(every and not running and not options.missing and lists_orders(entries))
     if spacing is None:
         entries = one_a_period(entries, every, running, notes)
@@ -85,13 +85,14 @@ def assemble(
     _check_some_sales(entries.values[given])
     opening = entries.covers is not None and entries.covers[given][0] == OPENING
     as_written = running or entries.covers is not None
-    why = _why_zeros(spacing, entries.values, options, orders, as_written)
-    last = _last_period(spacing, entries, given, orders or options.missing is not None)
+    zeros = why_zeros(spacing, entries.values, options, orders, as_written)
+    last = last_period(spacing, entries, given, sure=orders or options.missing is not None)
     spacing, values = spacing[given], entries.values[given]
+    # Days get their zeros after they are summed, since their pauses show whether the end is whole.
     by_days = spacing.unit == "day" and every not in (None, "day")
-    if why and not running and not by_days:
-        spacing, values = with_zeros(spacing, values, last, why, notes)
-    elif why and not running and last > spacing.ends[-1]:  # the other series go on to this day
+    if zeros and not running and not by_days:
+        spacing, values = with_zeros(spacing, values, last, zeros, notes)
+    elif zeros and not running and last > spacing.ends[-1]:
         spacing, values = single("day", np.append(spacing.ends, last)), np.append(values, 0)
     if not as_written:
         if not every or spacing.unit != "day":
@@ -106,9 +107,9 @@ def assemble(
         _check_some_sales(values)
     if running:
         spacing, values, opening = differenced(spacing, values, notes)
-    if why and (running or by_days):
+    if zeros and (running or by_days):
         spacing = replace(spacing, spans=np.ones_like(spacing.spans)) if running else spacing
-        spacing, values = with_zeros(spacing, values, spacing.ends[-1], why, notes)
+        spacing, values = with_zeros(spacing, values, spacing.ends[-1], zeros, notes)
     spacing, values = net_of_returns(spacing, values, notes)
 
     first, dense, spans = _laid_out(spacing, values)
@@ -137,41 +138,8 @@ def _calendar(entries: Entries, options: Options, running: bool) -> Spacing:
     few = options.missing == "zero" and len(starts) <= 4 and lengths.max() == 1
     if few and kind in (DAYS, MONTHS) and table is not None and 1 in np.diff(table):
         return single("day" if kind == DAYS else "month", starts)
-    loose = bool(options.every or options.missing) or _is_slow_seller(entries)
+    loose = bool(options.every or options.missing) or is_slow_seller(entries)
     return place(kind, starts, lengths, running, loose, entries.closing)
-
-
-def _is_slow_seller(entries: Entries) -> bool:
-    """Whether small counts stand at scattered days, as in a till's list of the days that sold."""
-    steps = np.diff(entries.starts)
-    scattered = entries.kind == DAYS and len(steps) > 5 and steps.min() < 4 < steps.max()
-    return scattered and shows_only_sales(single("day", entries.starts), entries.values)
-
-
-def _why_zeros(
-    spacing: Spacing, values: np.ndarray, options: Options, orders: bool, as_written: bool
-) -> str:
-    """Why periods without a figure sold nothing; "" where their sales are unknown."""
-    if options.missing or as_written:
-        return "as --missing zero says." if options.missing == "zero" else ""
-    remedy = "If their sales are unknown, give --missing gap."
-    if orders and spacing.unit == "day":
-        return f"since the file lists orders. {remedy}"
-    if shows_only_sales(spacing, values):
-        return f"since the figures are small and none is a zero. {remedy}"
-    return ""
-
-
-def _last_period(spacing: Spacing, entries: Entries, given: np.ndarray, sure: bool) -> int:
-    """The last period on record. One product's rows may stop while the table's others go on."""
-    last = int(spacing.ends[given][-1])
-    if entries.table_starts is None or not given[-1] or not (sure or spacing.unit == "day"):
-        return last
-    ahead = int(entries.table_starts[-1] - entries.starts[-1])
-    if entries.kind == DAYS and spacing.unit in MONTHS_IN:
-        ahead = round(ahead / 30.44)
-    ahead //= 7 if spacing.unit == "week" else MONTHS_IN.get(spacing.unit, 1)
-    return last + min(ahead, limits.PERIODS)
 
 
 def _check_some_sales(values: np.ndarray) -> None:
@@ -180,44 +148,6 @@ def _check_some_sales(values: np.ndarray) -> None:
     if not (values > 0).any():
         kind = "zero or negative" if (values < 0).any() else "zero"
         raise Refusal(f"every figure is {kind}, so there is nothing to forecast.")
-
-
-def _is_running(
-    entries: Entries, options: Options, header: str, title: str, notes: list[str]
-) -> bool:
-    if options.cumulative is not None:
-        return options.cumulative
-    if says_stock(header) and not says_cumulative(header):
-        return _is_stock(entries, header, notes)
-    if not says_cumulative(header):
-        if not title or not says_cumulative(title):
-            return False
-        values = entries.values[np.argsort(entries.starts, kind="stable")]
-        if not mostly_rises(values[values > 0]):
-            return False
-        header = title
-    notes.append(
-        f"{quoted(header)} was read as a running total, and its rises as the sales. If it is not "
-        "one, give --no-cumulative."
-    )
-    return True
-
-
-def _is_stock(entries: Entries, header: str, notes: list[str]) -> bool:
-    """A header such as "Subscribers" may count the new ones or all, so the figures must agree."""
-    dates = np.unique(entries.starts, return_inverse=True)[1]
-    totals = np.bincount(dates, np.nan_to_num(entries.values))
-    if np.count_nonzero(totals) >= 12 and rises_with_dips(totals[totals > 0]):
-        notes.append(
-            f"{quoted(header)} was read as a stock, or running total, and its rises as the sales. "
-            "If it counts only the new ones, give --no-cumulative."
-        )
-        return True
-    notes.append(
-        f"{quoted(header)} was read as the new ones in each period. If it is a stock, or running "
-        "total, give --cumulative."
-    )
-    return False
 
 
 def _with_covers(spacing: Spacing, entries: Entries) -> Spacing:

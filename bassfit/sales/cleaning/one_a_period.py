@@ -12,7 +12,7 @@ from bassfit.wording import listed
 
 
 def one_a_period(entries: Entries, every: str | None, running: bool, notes: list[str]) -> Entries:
-    if _ascends(entries) and entries.lengths.min() == entries.lengths.max():
+    if _ascends(entries) and not entries.fiscal and entries.lengths.min() == entries.lengths.max():
         return entries
     if entries.kind == MONTHS:
         entries = _fiscal_months(_without_subtotals(entries, notes), notes)
@@ -150,17 +150,19 @@ def _without_subtotals(entries: Entries, notes: list[str]) -> Entries:
 def _fiscal_months(entries: Entries, notes: list[str]) -> Entries:
     """October 2024, November 2024, December 2024, January 2024: the year is a fiscal one."""
     steps = np.diff(entries.starts)
-    if (entries.lengths > 1).any() or -11 not in steps or not np.isin(steps, (0, 1, -11, 13)).all():
+    turns = -11 in steps or (entries.fiscal and 13 in steps)
+    if (entries.lengths > 1).any() or not turns or not np.isin(steps, (0, 1, -11, 13)).all():
         return entries
     back, forth = np.flatnonzero(steps == -11), np.flatnonzero(steps == 13)
     if (entries.starts[back] % 12 != 11).any() or len(back) > len(forth) + 1:
         return entries
     months = np.concatenate([[0], np.cumsum(steps != 0)])
-    starts = months + entries.starts[back[0] + 1] - months[back[0] + 1]
+    january = back[0] + 1 if len(back) else 0  # from here the fiscal year has the calendar's name
+    starts = months + entries.starts[january] - months[january]
     if len(back) == len(forth) == 1 and forth[0] - back[0] < 3:  # only a slip of the year
         starts = months + entries.starts[0]
     notes.append(
-        "January follows December under the same year, as in a fiscal year. The months were read "
+        "The year does not turn in January, as in a fiscal year. The months were read "
         f"as running on from {np.datetime64(int(starts[0]), 'M')}."
     )
     return replace(entries, starts=starts)

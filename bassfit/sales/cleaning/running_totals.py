@@ -6,7 +6,10 @@ import numpy as np
 
 from bassfit.errors import Refusal
 from bassfit.periods.spacing import Spacing
-from bassfit.wording import counted, listed
+from bassfit.sales.cleaning.entries import Entries
+from bassfit.sales.options import Options
+from bassfit.sales.vocabulary import says_cumulative, says_stock
+from bassfit.wording import counted, listed, quoted
 
 # So many figures without a fall are almost surely a running total. Years can rise for decades.
 _SURELY_RUNNING = {"day": 24, "week": 24, "month": 24, "quarter": 36, "period": 36}
@@ -146,3 +149,41 @@ def net_of_returns(
     )
     ends, spans, netted = map(np.array, zip(*kept, strict=True))
     return replace(spacing, ends=ends, spans=spans), netted
+
+
+def is_running(
+    entries: Entries, options: Options, header: str, title: str, notes: list[str]
+) -> bool:
+    if options.cumulative is not None:
+        return options.cumulative
+    if says_stock(header) and not says_cumulative(header):
+        return _is_stock(entries, header, notes)
+    if not says_cumulative(header):
+        if not title or not says_cumulative(title):
+            return False
+        values = entries.values[np.argsort(entries.starts, kind="stable")]
+        if not mostly_rises(values[values > 0]):
+            return False
+        header = title
+    notes.append(
+        f"{quoted(header)} was read as a running total, and its rises as the sales. If it is not "
+        "one, give --no-cumulative."
+    )
+    return True
+
+
+def _is_stock(entries: Entries, header: str, notes: list[str]) -> bool:
+    """A header such as "Subscribers" may count the new ones or all, so the figures must agree."""
+    dates = np.unique(entries.starts, return_inverse=True)[1]
+    totals = np.bincount(dates, np.nan_to_num(entries.values))
+    if np.count_nonzero(totals) >= 12 and rises_with_dips(totals[totals > 0]):
+        notes.append(
+            f"{quoted(header)} was read as a stock, or running total, and its rises as the sales. "
+            "If it counts only the new ones, give --no-cumulative."
+        )
+        return True
+    notes.append(
+        f"{quoted(header)} was read as the new ones in each period. If it is a stock, or running "
+        "total, give --cumulative."
+    )
+    return False

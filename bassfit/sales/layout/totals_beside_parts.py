@@ -8,6 +8,7 @@ from bassfit.sales import vocabulary as words
 from bassfit.wording import listed, quoted
 
 _MOST_LABELS = 1000  # more name orders or customers, not regions
+_MOST_SUSPECTS = 30
 _MOST_FOR_EVERY_SUBSET = 12
 
 
@@ -24,40 +25,41 @@ def counted_once(
     cells = labels * len(moments) + times
     table = np.bincount(cells, values, len(used) * len(moments)).reshape(len(used), -1)
     largest_first = np.argsort(-table.sum(axis=1), kind="stable").tolist()
-    for label in sorted(largest_first, key=lambda label: not words.names_the_whole(names[label])):
-        own, name = table[label], quoted(names[label])
-        parts = np.delete(table, label, axis=0)
-        beside = (own != 0) & parts.any(axis=0)
+    named = [label for label in largest_first if words.names_the_whole(names[label])]
+    for label in dict.fromkeys(named + largest_first[:_MOST_SUSPECTS]):
+        name, parts = quoted(names[label]), np.delete(table, label, axis=0)
+        beside = (table[label] != 0) & parts.any(axis=0)
         if not beside.any():
             continue
-        own, parts = own[beside], parts[:, beside]
+        own, parts = table[label, beside], parts[:, beside]
         throughout = beside.sum() >= 0.6 * table.any(axis=0).sum()
-        adds_up = _near(parts.sum(axis=0), own, 0.02)
-        if words.names_the_whole(names[label]):
+        if label in named:
+            adds_up = _near(parts.sum(axis=0), own, 0.02)
             if throughout and not adds_up and (own >= parts.max(axis=0)).mean() >= 0.9:
                 # It also holds parts that are not listed, or the parts overlap.
-                others = [quoted(other) for other in names if other != names[label]]
-                notes.append(
-                    f"Rows marked {name} were read as the totals, without {listed(others, 3)}."
-                )
+                others = listed([quoted(other) for other in names if other != names[label]], 3)
+                notes.append(f"Rows marked {name} were read as the totals, without {others}.")
                 return kept & (labels == label)
             adds_up |= words.only_total(names[label])
-        elif beside.sum() < 3 or not throughout or (own <= parts.max(axis=0)).mean() > 0.5:
-            adds_up = (
-                _sums_some(own, parts) if throughout and label in largest_first[:30] else False
-            )
-        elif not (adds_up := adds_up or _sums_some(own, parts)) and (
-            len(parts) > 2 and (own > 0.9 * parts.sum(axis=0)).all()
-        ):
-            notes.append(
-                f"{name} is about as large as all the others together, or larger, and was summed "
-                "with them. If it is their total, keep only its rows."
-            )
+        else:
+            adds_up = throughout and (_sums_all(own, parts) or _sums_some(own, parts))
         if adds_up:
             notes.append(f"Rows marked {name} were left out as totals of the rows beside them.")
             kept &= (labels != label) | ~beside[times]
             table[label, beside] = 0
+        elif throughout and len(parts) > 1 and (own > 0.9 * parts.sum(axis=0)).all():
+            notes.append(
+                f"{name} is about as large as all the others together, or larger, and was summed "
+                "with them. If it is their total, keep only its rows."
+            )
     return kept
+
+
+def _sums_all(own: np.ndarray, parts: np.ndarray) -> bool:
+    """Whether a label is the sum of the others: to within rounding, or exactly on a few dates."""
+    if (own > 1.02 * parts.max(axis=0)).mean() < 0.5 or (len(own) < 5 and own.mean() < 20):
+        return False
+    return len(own) > 1 and _near(parts.sum(axis=0), own, 0.02 if len(own) > 3 else 1e-6)
 
 
 def _near(sums: np.ndarray, own: np.ndarray, slack: float) -> bool:

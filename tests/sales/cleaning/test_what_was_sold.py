@@ -45,6 +45,11 @@ def test_a_total_beside_its_parts_counts_once(more, expected):
     assert sales.values.tolist() == expected.tolist()
 
 
+def test_two_products_that_sell_alike_are_both_summed():
+    frame = pd.DataFrame({"year": [*range(2011, 2019)] * 2, "name": ["a"] * 8 + ["b"] * 8})
+    assert read_sales(frame.assign(units=[*A, *(A + 1)]), every="year").total == 2 * A.sum() + 8
+
+
 def test_totals_in_two_columns():
     cells = np.array([[A, B, A + B], [C, D, C + D], [A + C, B + D, ALL]])
     levels = [["N", "S", "All"], ["red", "blue", "Any colour"], range(2011, 2019)]

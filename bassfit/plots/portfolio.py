@@ -74,8 +74,8 @@ def sparkline(sales: Sales, bands: Sequence[np.ndarray]) -> Sparkline:
 
     def points(*parts: np.ndarray) -> str:
         x, y = np.concatenate(parts).T
-        pairs = zip(x / times[-1] * _WIDTH, (1 - np.minimum(y / top, 1)) * _HEIGHT, strict=True)
-        return " ".join(f"{across:.0f},{down:.0f}" for across, down in pairs)
+        pairs = np.column_stack([x / times[-1] * _WIDTH, (1 - np.minimum(y / top, 1)) * _HEIGHT])
+        return " ".join(f"{across:.0f},{down:.0f}" for across, down in pairs.tolist())
 
     return Sparkline(points(past), points(past[-1:], median), points(past[-1:], high, low[::-1]))
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bassfit.files import PathLike, check_writable, write_files
+from bassfit.files import PathLike, cannot_write, check_writable
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.series import Sales
 from bassfit.version import source_digest
@@ -68,9 +68,18 @@ class Finished:
         return None
 
     def put(self, key: str, content: Any) -> None:
+        """Written in place, for speed: half a record fails its check, and is redone."""
         if path := self._path(key):
             rest = json.dumps(content) + "}"
-            write_files({path: f"{_head(rest)}\n{rest}"})
+            record = f"{_head(rest)}\n{rest}".encode()
+            try:
+                try:
+                    path.write_bytes(record)
+                except FileNotFoundError:
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    path.write_bytes(record)
+            except OSError as error:
+                raise cannot_write(path, error) from error
 
     def forget_the_rest(self) -> None:
         """Remove the records that this run had no use for. Other files stay."""

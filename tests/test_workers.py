@@ -1,5 +1,6 @@
 import os
 import socket
+import subprocess
 import sys
 import threading
 import time
@@ -85,6 +86,28 @@ def test_what_a_batch_leaves_undone_is_done_later(cheap_processes, monkeypatch):
 @pytest.mark.parametrize(("seconds", "size"), [(0.01, 16), (0.4, 10), (1.0, 4), (60.0, 1)])
 def test_a_batch_grows_or_shrinks_toward_half_a_second(seconds, size):
     assert batch.Done([None] * 8, seconds).next_size(8) == size
+
+
+@pytest.mark.skipif(os.name != "posix", reason="process groups")
+@pytest.mark.parametrize("ending", ["os.killpg(0, signal.SIGINT)", "os.kill(os.getpid(), 9)"])
+def test_processes_end_with_their_caller_and_without_a_traceback(ending):
+    script = f"""
+import os, signal, time
+from bassfit.workers import workers_for
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def jobs():
+    time.sleep(0.05)
+    {ending}
+    yield
+try:
+    with workers_for(count=2, jobs=1000) as team:
+        list(team.outcomes(jobs()))
+except KeyboardInterrupt:
+    pass
+"""
+    # The output ends only when every process that shares it has.
+    options = {"capture_output": True, "text": True, "start_new_session": True, "timeout": 120}
+    assert "Traceback" not in subprocess.run([sys.executable, "-c", script], **options).stderr
 
 
 def test_a_dead_process_is_reported(cheap_processes):

@@ -3,6 +3,7 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -28,13 +29,12 @@ class Processes(Workers):
 
         threads = self.count - self._processes
         here = ThreadPoolExecutor(threads, "bassfit")
-        with _interrupts_held():
-            others = ProcessPoolExecutor(
-                self._processes,
-                initializer=_follow,
-                initargs=(os.getpid(),),
-                env={"OMP_NUM_THREADS": "1"},
-            )
+        others = ProcessPoolExecutor(
+            self._processes,
+            initializer=_follow,
+            initargs=(os.getpid(),),
+            env={"OMP_NUM_THREADS": "1"},
+        )
         own: list[Any] = []
 
         def submit(jobs: list[Job]) -> Any:
@@ -42,10 +42,11 @@ class Processes(Workers):
             if len(own) < QUEUED * threads:
                 own.append(here.submit(run_batch, jobs))
                 return own[-1]
-            with _interrupts_held():
-                return others.submit(run_batch_elsewhere, jobs, source_digest())
+            return others.submit(run_batch_elsewhere, jobs, source_digest())
 
         try:
+            with _interrupts_ignored():
+                others.submit(int)  # the first job starts them all
             yield submit
         except (BrokenExecutor, OtherCode) as error:
             raise BassfitError(
@@ -64,16 +65,17 @@ class Processes(Workers):
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Processes started meanwhile inherit this, so Ctrl-C draws no traceback from them."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
+def _interrupts_ignored() -> Iterator[None]:
+    """Processes started meanwhile inherit this, so Ctrl-C draws no traceback as they load."""
+    before = signal.getsignal(signal.SIGINT)
+    if before is None or threading.current_thread() is not threading.main_thread():
+        yield  # the handler is not ours to change
         return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
         yield
     finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+        signal.signal(signal.SIGINT, before)
 
 
 def _follow(caller: int) -> None:
@@ -82,7 +84,9 @@ def _follow(caller: int) -> None:
 
     def end_with_the_caller() -> None:
         with suppress(psutil.Error):
-            psutil.Process(caller).wait()
+            parent = psutil.Process(caller)
+            while parent.is_running() and parent.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(1)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

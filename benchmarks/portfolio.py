@@ -116,7 +116,7 @@ def main():
     if args.released and not (args.released / "bassfit").is_dir():
         parser.error(f"{args.released} is not a checkout of bassfit")
 
-    once(HERE, 200)  # to fill the cache, also with what only a few series need
+    once(HERE, min(200, *args.sizes))  # to fill the cache, also with what only a few series need
     table = pd.DataFrame.from_dict({size: measure(size) for size in args.sizes}, "index")
     table["time, against the first size"] = table["seconds"] / table["seconds"].iloc[0]
     if args.released:

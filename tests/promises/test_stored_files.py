@@ -19,7 +19,10 @@ def test_a_fit_answers_as_it_did_even_when_saved_again(name, release, recorded, 
         for column, before in recorded(name).items():
             # Later releases may add rows to a summary, after these.
             found = now[column][: len(before)]
-            if not isinstance(before[0], str):
+            if column == "summary.decided_by":
+                # The rest are judged against fresh draws of the prior, too few here to settle them.
+                found, before = ([x == "given" for x in side] for side in (found, before))
+            elif not isinstance(before[0], str):
                 before = pytest.approx(before, rel=1e-6, abs=1e-9, nan_ok=True)
             assert found == before, column
 

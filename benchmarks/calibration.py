@@ -32,10 +32,12 @@ _RATES = {"p": (0.001, 0.01), "q": (0.8, 1.8)}
 _STRONG = {**_RATES, "r": (0.4, 0.9)}
 _strong_recovery = partial(from_consumers, bare=True, markets=4 ** np.arange(6, 9), **_STRONG)
 
+_CURVE_ALONE = {"track_record": False, "false_start": False}  # these histories have neither
+
 # What makes a history, and the settings of its fit.
 STUDIES = {
-    "model": (from_model, {"counts": False}),
-    "consumers": (partial(from_consumers, bare=False), {"counts": True}),
+    "model": (from_model, {"counts": False, **_CURVE_ALONE}),
+    "consumers": (partial(from_consumers, bare=False), {"counts": True, **_CURVE_ALONE}),
     "bare": (partial(from_consumers, bare=True), {"counts": True, "drift": False}),
     "plain-bass": (_strong_recovery, {"counts": True, "drift": False, **_RATES, "recovery": False}),
     "recovery": (_strong_recovery, {"counts": True, "drift": False, **_STRONG}),

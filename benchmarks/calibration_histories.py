@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 import bassfit
+from bassfit.inference.model.history.figures import PARTIAL_VARIANCE, drift_weights, spike_variance
 from bassfit.inference.model.level import SHIFT_FACTOR
-from bassfit.inference.model.priors.prior import NAMES, default_prior
-from bassfit.inference.model.problem import PARTIAL_VARIANCE, drift_weights, spike_variance
+from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.spec_prior import prior_for
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
@@ -33,7 +33,7 @@ def annual(values):
 
 
 def from_prior(rng, **settings):
-    prior = prior_for(bassfit.ModelSpec(**settings), "year", default_prior("year"))
+    prior = prior_for(bassfit.ModelSpec(**settings), "year")
     return dict(zip(NAMES, prior.parameters(prior.draw(rng, 1))[0].tolist(), strict=True))
 
 

@@ -1,61 +1,102 @@
-"""The forecasters that bassfit is compared with. Each returns draws x periods."""
+"""The forecasters that bassfit is compared with, each set up as well as we found how.
 
+    python benchmarks/forecast_peers.py FOLDER PEER --out FILE.npz
+
+It writes the quantiles of each case's running total, for accuracy.py to score. Prophet needs the
+package `prophet`. Chronos-2 needs `--python`, the interpreter of an environment of its own with
+`chronos-forecasting`.
+"""
+
+import argparse
+import json
+import logging
+import subprocess
 import warnings
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
-from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+from launches import FLOOR, LEVELS, Case, cases_of, read_launches
 
-PER_YEAR = {"year": 1, "quarter": 4, "month": 12, "week": 52}
-
-
-def naive(past: np.ndarray, horizon: int, frequency: str) -> np.ndarray:
-    """The last year's mean, carried on."""
-    return np.full((1, horizon), past[-PER_YEAR[frequency] :].mean())
+_SEASON = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 7}
 
 
-def least_squares_bass(past: np.ndarray, horizon: int, frequency: str) -> np.ndarray:
-    """The best of three starts."""
-    scaled = past / past.max()
-
-    def sales(logs: np.ndarray, count: int) -> np.ndarray:
-        market, p, q = np.exp(logs)
-        decay = np.exp(-(p + q) * np.arange(count + 1))
-        return market * np.diff((1 - decay) / (1 + q / p * decay))
-
-    starts = ((1.5, 0.03, 0.4), (5, 0.003, 0.3), (50, 0.0003, 0.1))
-    fits = [
-        least_squares(
-            lambda logs: sales(logs, len(past)) - scaled,
-            np.log([size * scaled.sum(), p, q]),
-            bounds=([-5, -25, -12], [25, 2, 2]),
-        )
-        for size, p, q in starts
-    ]
-    best = min(fits, key=lambda fit: fit.cost).x
-    return past.max() * sales(best, len(past) + horizon)[None, len(past) :]
+def naive(case: Case) -> np.ndarray:
+    """The last year's mean, carried on; the last week's, for weeks and days."""
+    window = 1 if case.launch.frequency == "week" else _SEASON[case.launch.frequency]
+    return np.full((1, case.longest), case.past.values[-window:].mean())
 
 
-def ets(past: np.ndarray, horizon: int, frequency: str) -> np.ndarray:
+def ets(case: Case) -> np.ndarray:
     """statsmodels' ETS on log sales, with the trend and the season chosen by AICc."""
-    logs = pd.Series(np.log(np.maximum(past, past[past > 0].min() / 2)))
-    year = PER_YEAR[frequency]
-    seasons = [None, "add"] if 1 < year <= len(past) / 2 else [None]
-    fits = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for (trend, damped), season in product(
-            ((None, False), ("add", False), ("add", True)), seasons
-        ):
-            model = ETSModel(logs, "add", trend, damped, season, year if season else None)
-            fits.append(model.fit(disp=False))
-        best = min(fits, key=lambda fit: fit.aicc if np.isfinite(fit.aicc) else np.inf)
-        rng = np.random.default_rng(0)
-        errors = np.sqrt(best.mse) * rng.standard_normal((horizon, 2000))
-        paths = best.simulate(horizon, anchor="end", repetitions=2000, random_errors=errors)
-    return np.exp(np.clip(np.asarray(paths).T, -200, 200))
+    from statsmodels.tsa.exponential_smoothing.ets import ETSModel
+
+    logs, floor = _logs(case)
+    year = _SEASON[case.launch.frequency]
+    seasons = [None, "add"] if 1 < year <= case.cut / 2 else [None]
+    fits = [
+        ETSModel(logs, "add", trend, bool(trend), season, year if season else None).fit(disp=False)
+        for trend, season in product((None, "add"), seasons)
+    ]
+    best = min(fits, key=lambda fit: fit.aicc if np.isfinite(fit.aicc) else np.inf)
+    errors = np.sqrt(best.mse) * np.random.default_rng(0).standard_normal((case.longest, 1000))
+    paths = best.simulate(case.longest, anchor="end", repetitions=1000, random_errors=errors)
+    return np.exp(np.clip(np.asarray(paths).T, -200, 200)) - floor
 
 
-PEERS = {"least-squares Bass": least_squares_bass, "naive": naive, "ETS": ets}
+def prophet(case: Case) -> np.ndarray:
+    """On log sales, with flat growth. A linear trend, stiff or flexible, scores worse."""
+    from prophet import Prophet
+
+    logging.getLogger("cmdstanpy").disabled = logging.getLogger("prophet").disabled = True
+    logs, floor = _logs(case)
+    step = {"year": 365, "quarter": 91, "month": 30, "week": 7, "day": 1}[case.launch.frequency]
+    dates = pd.date_range("1950-01-02", periods=case.cut + case.longest, freq=f"{step}D")
+    model = Prophet("flat", yearly_seasonality=False, uncertainty_samples=300)
+    model.fit(pd.DataFrame({"ds": dates[: case.cut], "y": logs}), algorithm="LBFGS", iter=300)
+    np.random.seed(0)  # noqa: NPY002 (Prophet draws from the global generator)
+    paths = model.predictive_samples(pd.DataFrame({"ds": dates[case.cut :]}))["yhat"]
+    return np.exp(np.clip(paths.T, -200, 200)) - floor
+
+
+def chronos(cases: list[Case], python: str) -> list[np.ndarray]:
+    """Its quantiles for each period, summed. That scores better than logs or running totals."""
+    asked = {
+        "levels": LEVELS.tolist(),
+        "cases": [(one.past.values.tolist(), one.longest) for one in cases],
+    }
+    script = Path(__file__).with_name("forecast_peer_chronos.py")
+    done = subprocess.run(
+        [python, script], input=json.dumps(asked), stdout=subprocess.PIPE, text=True, check=True
+    )
+    return [
+        np.cumsum(np.maximum(one, 0), axis=0).T for one in json.loads(done.stdout.splitlines()[-1])
+    ]
+
+
+def _logs(case: Case) -> tuple[pd.Series, float]:
+    floor = FLOOR * case.past.values.mean()
+    return pd.Series(np.log(case.past.values + floor)), floor
+
+
+def main() -> None:
+    peers = {"naive": naive, "ets": ets, "prophet": prophet}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("peer", choices=[*peers, "chronos"])
+    parser.add_argument("--out", type=Path, required=True)
+    parser.add_argument("--python")
+    args = parser.parse_args()
+    cases = list(cases_of(one for one in read_launches(args.folder) if one.scored))
+    if args.peer == "chronos":
+        found = chronos(cases, args.python)
+    else:
+        with warnings.catch_warnings(action="ignore"):
+            totals = (np.cumsum(np.maximum(peers[args.peer](case), 0), axis=1) for case in cases)
+            found = [np.quantile(one, LEVELS, 0, method="inverted_cdf") for one in totals]
+    np.savez(args.out, *found)
+
+
+if __name__ == "__main__":
+    main()

@@ -7,9 +7,10 @@ The folder holds:
     index.csv               series, category, frequency: further, well-known series
     series.csv              series, date, sales
 
-A date is a period's start or its number. A frequency is annual, quarterly, monthly, weekly or daily.
+A date is a period's start or its number. A frequency is annual, quarterly, monthly, weekly, daily.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+import bassfit
 from bassfit import Sales
 
 FREQUENCIES = {
@@ -38,6 +40,15 @@ _CLIP = np.log(1000)
 _KIND_OF_CATEGORY = {
     "car_model": "product", "consumer_electronics": "product", "game_console": "product",
     "video_game": "title", "adoption_study": "rollout",
+}  # fmt: skip
+FINER_OF_SOURCE = {
+    "china_cars": "cars", "mexico_cars": "cars", "car_model": "cars", "films_wide": "films",
+    "films_limited": "films", "walmart_foods": "groceries",
+}  # fmt: skip
+# Longer periods that short ones can be summed into, and how many go into each.
+_SUMS = {
+    "day": (("week", 7),), "week": (("month", 4), ("quarter", 13)),
+    "month": (("quarter", 3), ("year", 12)), "quarter": (("year", 4),), "year": (),
 }  # fmt: skip
 
 
@@ -105,6 +116,33 @@ def _launch(name: object, source: str, kind: str, frequency: str, rows: pd.DataF
     return [Launch(str(name), source, kind, frequency, bool(rows["scored"].iloc[0]), sales)]
 
 
+def coarser(launch: Launch, rng: np.random.Generator) -> list[Launch]:
+    """The launch in longer periods, the first of which is often partial."""
+    found = []
+    for frequency, count in _SUMS[launch.frequency]:
+        values = np.append(
+            np.zeros(rng.integers(count) * (rng.random() < 0.7)), launch.sales.values
+        )
+        values = values[: len(values) // count * count].reshape(-1, count).sum(axis=1)
+        if len(values) > 3:
+            sales = Sales(pd.RangeIndex(1, len(values) + 1), values, np.ones(len(values), int))
+            found.append(launch._replace(frequency=frequency, sales=sales))
+    return found
+
+
+def source_weights(launches: list[Launch]) -> dict[str, float]:
+    """Sources count alike, since their launches share booms; but a small one counts for less."""
+    counts = Counter(launch.source for launch in launches)
+    return {source: min(count / 60, 1) ** 0.5 for source, count in counts.items()}
+
+
+def folds_of(launches: list[Launch], count: int) -> dict[str, int]:
+    """Whole sources dealt out in turn, kind by kind, so that every fold has each kind."""
+    sizes = Counter(launch.source for launch in launches)
+    order = sorted({(sizes[one.source] < 16, one.kind, one.source) for one in launches})
+    return {source: at % count for at, (*_, source) in enumerate(order)}
+
+
 def is_alive(past: np.ndarray) -> bool:
     """Three periods with sales, one of them in the later half."""
     return np.count_nonzero(past) >= 3 and bool(past[len(past) // 2 :].any())
@@ -118,6 +156,10 @@ def cases_of(launches: Iterable[Launch]) -> Iterator[Case]:
             horizons = {name: h for name, h in horizons.items() if cut + h <= len(launch.sales)}
             if horizons and is_alive(launch.sales.values[:cut]):
                 yield Case(launch, cut, horizons)
+
+
+def fitted(case: Case, **settings: object) -> bassfit.Fit:
+    return bassfit.fit(case.past, frequency=case.launch.frequency, **settings)
 
 
 def scores(case: Case, method: str, draws: np.ndarray) -> list[dict]:

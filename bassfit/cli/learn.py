@@ -3,10 +3,14 @@
 import argparse
 from pathlib import Path
 
+from bassfit.cli.model_flags import add_like
+from bassfit.cli.outputs import claim_targets, remark
 from bassfit.cli.read import add_reading_flags, reading_options
 from bassfit.errors import BassfitError
-from bassfit.files import check_writable
+from bassfit.output_folder import write_results
 from bassfit.wording import counted
+
+_LISTED = 10
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -25,6 +29,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         choices=("day", "week", "month", "quarter", "year"),
         help="how long a period is, where the files only number them",
     )
+    add_like(parser)
     add_reading_flags(parser)
     parser.set_defaults(run=run)
 
@@ -34,16 +39,34 @@ def run(args: argparse.Namespace) -> None:
         raise BassfitError("--by reads one long file. Give one, or leave out --by.")
     if args.out.suffix.lower() != ".toml":
         raise BassfitError(f"{args.out}: the name of a model file must end in .toml.")
-    check_writable(args.out.parent)
+    page = args.out.with_suffix(".html")
+    claim_targets(args, [args.out, page])
 
     from bassfit.fitting.past_launches import learn_prior, read_launches
+    from bassfit.fitting.text.past_launches import learnt_section
+    from bassfit.report.page import sections_html
+    from bassfit.section import Section
 
     source = args.files[0] if args.by else args.files
     launches = read_launches(source, args.by, reading_options(args))
-    for sales in launches.values():
-        print(" ".join((f"Read {sales.describe()}.", *sales.notes)))
-    learn_prior(launches, frequency=args.frequency).save(args.out)
+    if not args.by:
+        names = [Path(name).stem for name in args.files]
+        launches = (
+            dict(zip(names, launches.values(), strict=True))
+            if len(set(names)) == len(names)
+            else launches
+        )
+    read = [" ".join((f"Read {sales.describe()}.", *sales.notes)) for sales in launches.values()]
+    spec = learn_prior(launches, frequency=args.frequency, like=args.like)
+    section = learnt_section(spec)
+    html = sections_html(
+        "Past launches", f"As learnt in {args.out.name}", [section, Section("What was read", read)]
+    )
+    spec.save(args.out)
+    remark(write_results(page.parent, {page.name: html}))
+    rest = [f"And {len(read) - _LISTED:,} more."] * (len(read) > _LISTED)
+    print("\n".join((*read[:_LISTED], *rest)) + f"\n\n{section.text()}")
     print(
-        f"\nWrote {args.out}, learnt from {counted(len(launches), 'product')}. "
-        f"Use it with --model {args.out}"
+        f"\nWrote {args.out}, learnt from {counted(len(launches), 'product')}, and a picture in "
+        f"{page}. Use it with --model {args.out}"
     )

@@ -16,18 +16,31 @@ _SWITCHES = {
     "repeats": "every sale is a first purchase",
     "seasons": "do not look for seasons",
     "heavy_tails": "allow no spikes or sudden shifts",
+    "false_start": "take the first sale as the launch, however tiny",
     "counts": "do not treat small whole numbers as counts",
 }
-_FACTS = ("launch", "sold_before", "frequency", "network", "sampler")
+_FACTS = (
+    "launch",
+    "sold_before",
+    "frequency",
+    "network",
+    "sampler",
+    "like",
+    "supply_limited",
+    "track_record",
+)
 
 
 def add_model_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, metavar="N", help="for the random draws (default 0)")
     flags = parser.add_argument_group("the model (flags override the model file)")
     flags.add_argument("--model", metavar="FILE.toml", help="a model file")
+    add_like(flags)
     for name, text in _BELIEFS.items():
         flags.add_argument(_flag(name), metavar="X", help=text)
-    flags.add_argument("--launch", metavar="DATE", help="when sales began, if before the file does")
+    flags.add_argument(
+        "--launch", metavar="DATE", help="when sales began, if not when the file does"
+    )
     flags.add_argument("--sold-before", metavar="X", help="what sold before the file begins")
     flags.add_argument(
         "--frequency",
@@ -44,6 +57,17 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         "--network", metavar="NAME", help="ring, lattice-2d, lattice-3d, scale-free or an edge list"
     )
     flags.add_argument(
+        "--supply-limited",
+        action="append",
+        metavar="PERIODS",
+        help="when stock ran short, such as 2025-11 or 2025-11..2026-01; may be repeated",
+    )
+    flags.add_argument(
+        "--track-record",
+        action=argparse.BooleanOptionalAction,
+        help="correct the forecast by what became of similar launches (default: where it can be)",
+    )
+    flags.add_argument(
         "--sampler",
         choices=("auto", "importance", "nuts"),
         help="default: importance sampling, and NUTS if that fails its checks",
@@ -52,6 +76,15 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         flags.add_argument(
             _flag(f"no_{name}"), dest=name, action="store_const", const=False, help=text
         )
+
+
+def add_like(flags: argparse._ActionsContainer) -> None:
+    flags.add_argument(
+        "--like",
+        metavar="KIND",
+        help="what is being launched: product, title, app, technology or rollout; or cars, films "
+        "or groceries",
+    )
 
 
 def model_options(args: argparse.Namespace) -> dict[str, Any]:

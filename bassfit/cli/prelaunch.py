@@ -10,9 +10,9 @@ from bassfit.cli.outputs import check_output
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "prelaunch",
-        help="forecast before launch, from a prior and a market size",
-        description="Forecast a product that has no sales yet. It needs --market-size, and is "
-        "best with a --model from `bassfit learn`.",
+        help="forecast before launch, from past launches or a market size",
+        description="Forecast a product that has no sales yet. It needs a --model from "
+        "`bassfit learn`, a --market-size, or both.",
     )
     add_forecast_flags(parser)
     add_model_flags(parser)
@@ -22,6 +22,6 @@ def register(commands: argparse._SubParsersAction) -> None:
 def run(args: argparse.Namespace) -> None:
     check_output(args, FILES)
 
-    from bassfit.fitting.past_launches import prelaunch
+    from bassfit.fitting.before_launch import prelaunch
 
     deliver_forecast(args, prelaunch(seed=args.seed or 0, **model_options(args)), [])

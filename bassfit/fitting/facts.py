@@ -27,6 +27,10 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
         "notes": assumptions(problem, len(forecast.periods)),
         "summary": summary.to_dict("index"),
         "peak_period": {**peak, "chance_passed": solution_of(fit).findings.peaked},
+        "kinds": {
+            kind: {"chance": chance, "factor_if_told": factor}
+            for kind, (chance, factor) in (problem.resemblance or {}).items()
+        },
         "convergence": fit.convergence.to_dict(),
         "forecast": forecast.to_frame().to_dict("records"),
     }

@@ -1,11 +1,12 @@
 """The quantities that a fit reports, and how far the data decide each."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bassfit.inference.model.level import POSITIVE
+from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares
@@ -13,7 +14,7 @@ from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
 from bassfit.inference.prediction.smoother import smoothed
 
-_THINNING = 3
+_THINNING, _PRIOR_DRAWS = 3, 256
 _QUANTILES = (10, 50, 90)
 # The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
 _DECIDED, _HELPED = 0.35, 0.65
@@ -25,16 +26,16 @@ class Findings(NamedTuple):
     peak: Peak
     peaked: float  # the chance that the peak is within the history, and not at its very end
     trend: np.ndarray  # the 10%, 50% and 90% quantiles in each period of the sales
-    thinned: tuple[Draws, np.ndarray]  # the draws behind the peak, and their log trend
+    thinned: tuple[Draws, Level]  # the draws behind the peak, and their log trend
 
 
 def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     few = draws.every(_THINNING)
     rises = few.rises(problem, problem.steps)
-    log_trend = smoothed(problem.history, rises, few).log_trend
-    peak = peak_of(problem, few, log_trend, seed)
+    past = smoothed(problem.history, rises, few).trend
+    peak = peak_of(problem, few, past, seed)
     after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
-    before = _prior_quantities(problem, len(few.parameters), seed) if problem.steps else after
+    before = _prior_quantities(problem, _PRIOR_DRAWS, seed) if problem.steps else after
     peaked = float(np.mean(peak.position < problem.steps - 1))
 
     rows = {}
@@ -44,9 +45,14 @@ def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high", "decided_by"])
     trend = np.zeros((len(_QUANTILES), len(problem.sales)))
     if problem.steps:
-        trend = np.exp(np.percentile(log_trend[problem.launch.lead :], _QUANTILES, axis=1))
+        unsure = np.sqrt(past.variance) * np.random.default_rng([seed, 5]).standard_normal(
+            len(peak.sales)
+        )
+        trend = np.exp(
+            np.percentile((past.mean + unsure)[problem.launch.lead :], _QUANTILES, axis=1)
+        )
     table = table.rename_axis("quantity")
-    return Findings(table, peak, peaked, trend * problem.unit, (few, log_trend))
+    return Findings(table, peak, peaked, trend * problem.unit, (few, past))
 
 
 def _quantities(
@@ -87,7 +93,7 @@ def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.n
     last = np.flatnonzero(history.kind == POSITIVE)[-1]
     level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]
     draws = draws._replace(log_remaining=level - rises.sum(axis=0) + np.log(problem.unit))
-    peak = peak_of(problem, draws, log_trend + level, seed)
+    peak = peak_of(replace(problem, correction=None), draws, Level(log_trend + level, 0.0), seed)
     return _quantities(problem, draws, peak, word_of_mouth(problem, draws, rises))
 
 

@@ -12,6 +12,7 @@ from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.inference.sampling.graph_fit import sample_on_graph
 from bassfit.inference.sampling.sampler import sample
+from bassfit.inference.track_record.blend import with_track_record
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
 
@@ -60,6 +61,8 @@ def sorted_keywords(
 
 def fit_problem(problem: Problem, seed: int) -> Fit:
     seed = checked_seed(seed)
-    if problem.graph is not None:
-        return Fit(Solution(*sample_on_graph(problem, seed), seed))
-    return Fit(Solution(problem, sample(problem, seed), seed))
+    if problem.graph is None:
+        found = sample(problem, seed)
+    else:
+        problem, found = sample_on_graph(problem, seed)
+    return Fit(Solution(with_track_record(problem, found, seed), found, seed))

@@ -1,82 +1,72 @@
-"""`learn_prior` and `prelaunch`: what earlier launches say of a new one."""
+"""`learn_prior`: what earlier launches say of a new one."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.files import PathLike
-from bassfit.fitting.fit import fit_problem, sorted_keywords
-from bassfit.fitting.result import Fit
-from bassfit.fitting.text.trust import warn_if_unconverged
-from bassfit.inference.model.priors.prior import Prior, default_prior
-from bassfit.inference.model.problem import frequency_for, pose_before_launch
+from bassfit.fitting.fit import sorted_keywords
+from bassfit.inference.model.priors.student import Mixture
+from bassfit.inference.model.problem import frequency_for, pose
+from bassfit.inference.model.seasons.shared import learnt_seasons, lesson_of, seasons_in
 from bassfit.inference.model.spec import ModelSpec, spec_from
-from bassfit.inference.sampling.own_prior import evidence_from, family_prior
-from bassfit.periods.calendar import run_of
+from bassfit.inference.model.spec_prior import base_prior
+from bassfit.inference.sampling.own_prior import LONGEST, evidence_from, family_prior
+from bassfit.inference.track_record.evened import evened, filled
 from bassfit.progress import progress
 from bassfit.sales.reader import read_many, read_sales
 from bassfit.sales.series import Sales
+
+MOST_FITTED, MOST_KEPT = 40, 120  # launches that shape the prior, and that the model keeps
 
 
 def learn_prior(launches: Any, by: str | int | None = None, **settings: Any) -> ModelSpec:
     """A model whose prior is learnt from the sales of earlier products, each from its launch.
 
-    Save it with `.save(path)`, and give it to `fit` or `prelaunch` as `model`.
+    Save it with `.save(path)`, and give it to `fit` or `prelaunch` as `model`. It holds
+    those sales too, to correct forecasts by, and the seasons that they share.
 
     Args:
         launches: a list or dict of anything that `fit` takes; or, with `by`, one long table.
         by: the column that names the product.
-        settings: any keyword of `read_sales`, and `frequency`, `seasons` or `counts`.
+        settings: any keyword of `read_sales`, and `like`, `frequency`, `seasons` or `counts`.
     """
     spec, reading = sorted_keywords(None, settings)
     series = read_launches(launches, by, reading)
     frequency = common_frequency(series, spec)
+    series = {name: from_launch(sales, spec) for name, sales in sorted(series.items())}
     evidence = []
-    with progress("Learning from past launches", len(series)) as advance:
-        for name in sorted(series):
-            evidence.append(evidence_from(series[name], spec))
+    with progress("Learning from past launches", min(len(series), MOST_FITTED)) as advance:
+        for sales in some_of(series, MOST_FITTED).values():
+            evidence.append(evidence_from(sales, spec))
             advance()
-    return with_prior(ModelSpec(), family_prior(evidence, default_prior(frequency)), frequency)
+    prior = family_prior(evidence, base_prior(spec, frequency))
+    return with_prior(ModelSpec(like=spec.like), prior, frequency, **record_of(series, spec))
 
 
-def prelaunch(
-    market_size: Any = None,
-    seed: int = 0,
-    *,
-    model: ModelSpec | PathLike | None = None,
-    **settings: Any,
-) -> Fit:
-    """A fit with no sales at all: the prior and a market size, to forecast from before launch.
+def from_launch(sales: Sales, spec: ModelSpec) -> Sales:
+    """Checked, and without a false start."""
+    return pose(sales, ModelSpec(seasons=False, counts=spec.counts, frequency=spec.frequency)).sales
 
-    Args:
-        market_size: a number or a range, unless `model` has one.
-        model: best a prior from `learn_prior`. The default prior gives very wide intervals.
-        settings: any keyword of `ModelSpec`. `launch`, such as "2027-03", dates the forecast, and
-            `frequency` sets its periods where no learnt prior does.
-    """
-    spec = spec_from(model, {**settings, "market_size": market_size})
-    if not spec.market_size:
-        raise BassfitError(
-            "before launch there are no sales to set the scale. Give a market size, such as "
-            "--market-size 20000..80000."
-        )
-    if spec.drivers or spec.sold_before:
-        raise BassfitError(
-            "before launch there can be no drivers or earlier sales. Leave them out."
-        )
-    frequency = spec.frequency or (spec.prior["frequency"] if spec.prior else None)
-    if frequency is None:
-        raise BassfitError("say how long a period is, such as --frequency month.")
-    if frequency != "period":
-        spec = spec_from(spec, {"frequency": frequency})
-    before = run_of(_launch_period(spec.launch, frequency), -1, 0)
-    sales = Sales(before, np.zeros(1), np.ones(1, int), source="the new product")
-    fit = fit_problem(pose_before_launch(sales, spec), seed)
-    warn_if_unconverged(fit.convergence, sales.source)
-    return fit
+
+def some_of(series: Mapping[str, Sales], most: int) -> dict[str, Sales]:
+    """At most so many, from the shortest to the longest at even steps."""
+    names = sorted(series, key=lambda name: (len(series[name]), name))
+    places = np.linspace(0, len(names) - 1, min(most, len(names))).round().astype(int)
+    return {name: series[name] for name in sorted(names[at] for at in places)}
+
+
+def record_of(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Any]:
+    """The seasons that the launches share, and their sales without them."""
+    kept = some_of(series, MOST_KEPT)
+    seasons = learnt_seasons(map(lesson_of, kept.values())) if spec.seasons else None
+    launches = {}
+    for name, whole in kept.items():
+        sales = whole.head(2 * LONGEST[frequency_for(whole, spec)])
+        values = evened(sales.values, sales.spans, sales.periods, seasons_in(seasons, sales))
+        launches[name] = [float(f"{value:.5g}") for value in filled(values)]
+    return {"launches": launches, "seasons": seasons}
 
 
 def read_launches(launches: Any, by: Any, reading: dict[str, Any]) -> dict[str, Sales]:
@@ -103,17 +93,6 @@ def common_frequency(series: Mapping[str, Sales], spec: ModelSpec) -> str:
     return next(iter(examples))
 
 
-def with_prior(spec: ModelSpec, prior: Prior, frequency: str) -> ModelSpec:
-    numbers = {key: prior.to_dict()[key] for key in ("weights", "centres", "scales")}
-    return spec_from(spec, {"prior": {"frequency": frequency, **numbers}})
-
-
-def _launch_period(launch: str | None, frequency: str) -> pd.Index:
-    if launch is None or frequency == "period":
-        return pd.RangeIndex(1, 2)
-    try:
-        day = pd.Period(launch).asfreq("D", how="start")
-    except ValueError:
-        raise BassfitError(f"the launch {launch!r} is not a date. Write it like 2027-03.") from None
-    week = f"W-{(day - 1).start_time.day_name()[:3].upper()}"
-    return pd.PeriodIndex([day.asfreq(week if frequency == "week" else frequency[0].upper())])
+def with_prior(spec: ModelSpec, prior: Mixture, frequency: str, **record: Any) -> ModelSpec:
+    numbers = {key: getattr(prior, key) for key in ("weights", "centres", "scales")}
+    return spec_from(spec, {"prior": {"frequency": frequency, **numbers, **record}})

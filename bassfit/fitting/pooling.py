@@ -1,5 +1,6 @@
 """Partial pooling: each of several related series borrows its prior from the others."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cache
 from typing import Any
@@ -10,15 +11,26 @@ import pandas as pd
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike
 from bassfit.fitting.fit import fit, sorted_keywords
-from bassfit.fitting.past_launches import common_frequency, read_launches, with_prior
+from bassfit.fitting.past_launches import (
+    MOST_FITTED,
+    MOST_KEPT,
+    common_frequency,
+    from_launch,
+    read_launches,
+    record_of,
+    some_of,
+    with_prior,
+)
 from bassfit.fitting.result import Fit
-from bassfit.inference.model.priors.prior import default_prior
+from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import FEWEST_VALUES
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.spec_prior import base_prior
 from bassfit.inference.sampling.own_prior import (
     LONGEST,
     Evidence,
     evidence_from,
+    family_prior,
     priors_from_the_others,
 )
 from bassfit.progress import progress
@@ -60,25 +72,44 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
         return {}
     frequency = common_frequency(series, spec)
 
+    default = base_prior(spec, frequency)
+
+    @cache
+    def launched(name: str, count: int) -> Sales:
+        return from_launch(series[name].head(count), spec)
+
     @cache
     def evidence(name: str, count: int) -> Evidence:
-        return evidence_from(series[name].head(count), spec)
+        return evidence_from(launched(name, count), spec)
 
     specs = dict.fromkeys(series, spec)
-    ends = {name: _times(sales)[-1] for name, sales in series.items()}
-    with progress("Pooling", len(set(ends.values()))) as advance:
-        for end in set(ends.values()):
+    times = {name: _times(series[name]) for name in sorted(series)}
+    by_end = defaultdict(list)
+    for name, own in times.items():
+        by_end[own[-1]].append(name)
+    with progress("Pooling", len(by_end)) as advance:
+        for end, names in by_end.items():
+            counts = {name: int(np.searchsorted(own, end, "right")) for name, own in times.items()}
             known = {
-                name: count
-                for name in sorted(series)
-                for count in [min(int((_times(series[name]) <= end).sum()), LONGEST[frequency])]
+                name: series[name].head(count)
+                for name, count in counts.items()
                 if _can_teach(series[name].values[:count])
             }
-            lessons = [evidence(*item) for item in known.items()]
-            priors = priors_from_the_others(lessons, default_prior(frequency))
-            for name, prior in zip(known, priors, strict=True):
-                if ends[name] == end and len(known) > 1:
-                    specs[name] = with_prior(spec, prior, frequency)
+            if len(known) > 1:
+                fitted = some_of(known, MOST_FITTED)
+                lessons = [evidence(name, min(counts[name], LONGEST[frequency])) for name in fitted]
+                priors = dict(zip(fitted, priors_from_the_others(lessons, default), strict=True))
+                kept = some_of(known, MOST_KEPT)
+                record = record_of({name: launched(name, counts[name]) for name in kept}, spec)
+                for_all = with_prior(spec, family_prior(lessons, default), frequency, **record)
+                for name in names:
+                    specs[name] = for_all
+                    if name in fitted or name in kept:
+                        others = {k: v for k, v in record["launches"].items() if k != name}
+                        own_prior = priors.get(name) or Prior.from_dict(for_all.prior)
+                        specs[name] = with_prior(
+                            spec, own_prior, frequency, **record | {"launches": others}
+                        )
             advance()
     return specs
 

@@ -49,7 +49,7 @@ class Fit(Presented):
 
     @property
     def sales(self) -> Sales:
-        return self._solution.problem.sales
+        return self._solution.problem.whole
 
     @property
     def spec(self) -> ModelSpec:
@@ -141,7 +141,7 @@ class Fit(Presented):
         """The sales, and the fitted trend through them without noise or seasons."""
         from bassfit.plots.forecast import plot_trend
 
-        return plot_trend(self.sales, self._solution.findings.trend, ax)
+        return plot_trend(self._solution.problem.sales, self._solution.findings.trend, ax)
 
     def save(self, path: PathLike) -> None:
         """Write a netCDF file that `bassfit.load` and ArviZ both open."""

@@ -1,7 +1,7 @@
 """Saved fits: netCDF files that hold the ArviZ tree, and all that is needed to forecast again.
 
-The prior, the seasons and the network's curve are stored as numbers, so a saved fit keeps its
-meaning when the defaults change.
+The prior, the seasons, the network's curve and the track record's correction are stored as numbers,
+so a saved fit keeps its meaning when the defaults change.
 """
 
 import json
@@ -17,6 +17,7 @@ from bassfit import __version__
 from bassfit.errors import BassfitError, unreadable
 from bassfit.files import PathLike
 from bassfit.fitting.solution import Solution
+from bassfit.inference.model.correction import Correction
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
@@ -28,6 +29,14 @@ from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
 
 FORMAT = 2
+# What format 1 meant by saying nothing.
+_FORMAT_1 = {
+    "early": 0,
+    "evidence": (),
+    "correction": None,
+    "resemblance": None,
+    "plain_peak": True,
+}
 _ENGINE: Final = "h5netcdf"
 _SETTINGS = "bassfit"
 _POSITIONS = "unconstrained_posterior"
@@ -45,7 +54,11 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         },
         "shape": problem.shape.to_dict() if problem.spec.network is not None else None,
         "launched": bool(problem.steps),
-        "sales": _sales_dict(problem.sales),
+        "sales": _sales_dict(problem.whole),
+        "early": len(problem.whole) - len(problem.sales),
+        "correction": problem.correction and problem.correction.to_dict(),
+        "resemblance": problem.resemblance,
+        "plain_peak": problem.plain_peak,
         "prior": problem.prior.to_dict(),
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
         "evidence": problem.evidence,
@@ -77,7 +90,7 @@ def read_fit(path: PathLike) -> tuple[Solution, xr.DataTree]:
             tree = opened.load()
         settings = json.loads(tree.attrs.pop(_SETTINGS))
         if settings["format"] <= FORMAT:
-            return _restored(tree, settings)
+            return _restored(tree, _FORMAT_1 | settings)
     except Exception as error:  # HDF5 reports damage in many ways
         raise BassfitError(
             f"{path}: this is not a saved fit, or it is damaged. Fit the sales file again."
@@ -97,10 +110,17 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
     sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
     prior = Prior.from_dict(settings["prior"])
     if settings["launched"]:
-        problem = pose(sales, spec, prior, seasons)
+        problem = pose(sales, spec, prior, seasons, settings["early"])
     else:
         problem = pose_before_launch(sales, spec, prior)
-    problem = replace(problem, evidence=tuple(settings.get("evidence", ())))
+    tables = settings["correction"]
+    problem = replace(
+        problem,
+        evidence=tuple(settings["evidence"]),
+        correction=tables and Correction(**{name: np.array(x) for name, x in tables.items()}),
+        resemblance=settings["resemblance"],
+        plain_peak=settings["plain_peak"],
+    )
     positions = tree[_POSITIONS]
     sample = Sample(
         positions["position"].to_numpy(),

@@ -6,9 +6,10 @@ import numpy as np
 import scipy
 import xarray as xr
 
+from bassfit.inference.model.history.figures import partial_variance
 from bassfit.inference.model.level import MISSING, POSITIVE
 from bassfit.inference.model.priors.prior import NAMES
-from bassfit.inference.model.problem import Problem, partial_variance
+from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws, draws_at
 from bassfit.inference.prediction.smoother import smoothed

@@ -12,6 +12,8 @@ from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.display import forecast_table, rate_table, settings
+from bassfit.fitting.text.kinds import kind_sentences
+from bassfit.fitting.text.past_launches import alike_section
 from bassfit.fitting.text.sentences import (
     DECIDERS,
     assumptions,
@@ -32,6 +34,10 @@ _LIMITS = (
     "Repeat purchases enter only as a steady rate for each adopter.",
     "The prior is what earlier launches looked like. Early sales fix the pace of growth, but say "
     "little about the market size or about how long influence lasts, so there the prior decides.",
+)
+_CORRECTED = (
+    "The forecast and the peak are the curve's, moved toward what became of real launches that "
+    "began alike. The rates and the market size are the curve's alone."
 )
 
 
@@ -55,7 +61,7 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         points=assumptions(problem, horizon),
         figures=[("The sales, and their trend without noise or seasons.", fit.plot)] * launched,
         tables=[rate_table(problem, solution_of(fit).findings)],
-        notes=[trust_sentence(fit.convergence), *_LIMITS],
+        notes=[trust_sentence(fit.convergence), *_LIMITS, *[_CORRECTED] * bool(problem.correction)],
     )
     return render(
         "forecast.html",
@@ -63,6 +69,7 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         subtitle=source if launched else "Before launch",
         warning=None if fit.convergence.converged else trust_sentence(fit.convergence),
         lead=total_sentence(problem, forecast.draws),
+        kinds=kind_sentences(problem),
         statements=statements(problem, solution_of(fit).findings),
         deciders=DECIDERS,
         main_figure=("Four outcomes in five should fall within the paler band.", forecast.plot),
@@ -71,7 +78,11 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         table_is_long=horizon > _LONGEST_OPEN_TABLE,
         totals=forecast_table(totals).rename(columns={"period": every}),
         every=every,
-        sections=[*(section_of(result) for result in include), how],
+        sections=[
+            *(section_of(result) for result in include),
+            *filter(None, [alike_section(problem, horizon)]),
+            how,
+        ],
     )
 
 

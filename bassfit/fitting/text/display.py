@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.fitting.findings import Findings
+from bassfit.fitting.text.kinds import kind_sentences
 from bassfit.fitting.text.sentences import (
     DECIDERS,
     assumptions,
@@ -38,7 +39,12 @@ def fit_section(problem: Problem, findings: Findings, convergence: Convergence) 
     found = statements(problem, findings)
     return Section(
         "The fit",
-        sentences=[reading_sentence(problem), *settings(problem), *assumptions(problem)],
+        sentences=[
+            reading_sentence(problem),
+            *settings(problem),
+            *assumptions(problem),
+            *kind_sentences(problem),
+        ],
         points=[f"{item.text} {DECIDERS[item.decided_by]}" for item in found],
         tables=[rate_table(problem, findings)],
         notes=[trust_sentence(convergence)],
@@ -86,6 +92,10 @@ def _setting(name: str, value: object, problem: Problem) -> str:
         return problem.shape.name
     if name == "prior":
         return "learnt from past launches"
+    if name == "default_priors":
+        return "from the model"
+    if isinstance(value, list):
+        return ", ".join(value)
     if isinstance(value, bool):
         return "on" if value else "off"
     if isinstance(value, dict):

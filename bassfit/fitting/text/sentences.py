@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.fitting.findings import Findings
+from bassfit.fitting.text.odd_periods import odd_periods
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
@@ -19,6 +20,7 @@ DECIDERS = {
     "given": "You set this.",
 }
 _WORTH_SAYING = 0.02
+_SETTLED, _OPEN = 0.15, 0.35  # chances of the other answer to "have sales peaked?"
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
@@ -49,8 +51,9 @@ def total_sentence(problem: Problem, draws: np.ndarray) -> str:
 
 def reading_sentence(problem: Problem) -> str:
     if not problem.steps:
-        return "There are no sales yet, so this rests on the prior and the market size alone."
-    return f"Read {problem.sales.describe()}."
+        basis = "the prior and the market size" if problem.spec.market_size else "past launches"
+        return f"There are no sales yet, so this rests on {basis} alone."
+    return f"Read {problem.whole.describe()}."
 
 
 def network_notes(problem: Problem) -> list[str]:
@@ -71,7 +74,7 @@ def network_notes(problem: Problem) -> list[str]:
 
 def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
     """What the reader and the model took for granted."""
-    notes = [*problem.sales.notes, *problem.launch.notes]
+    notes = [*problem.sales.notes, *problem.launch.notes, *odd_periods(problem)]
     if np.isnan(problem.sales.values).sum() > (problem.sales.spans - 1).sum():
         notes.append("What sold in the missing periods is left out of all totals.")
     if problem.evidence:
@@ -104,14 +107,26 @@ def _peak(problem: Problem, findings: Findings) -> Statement:
     dates = "" if low == high else f" (80% range {low} to {high})"
     size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"
     size = size.strip() + (", with seasons evened out" if _seasons(problem) else "")
-    other = min(findings.peaked, 1 - findings.peaked)
+    where = "at launch, in" if times[1] == 0 else "in"
+    ahead = 1 - findings.peaked
     if not passed:
         headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."
-    elif times[1] == 0:
-        headline, text = "At launch", f"Sales peaked at launch, in {when}{dates}, at {size}."
+        if findings.peaked >= _OPEN:
+            headline, text = "Too early to say", f"It is too early to say. Most likely, s{text[1:]}"
+    elif ahead <= _SETTLED:
+        verb = "peaked" if times[1] == 0 else "have peaked,"
+        headline = "At launch" if times[1] == 0 else f"Passed, {when}"
+        text = f"Sales {verb} {where} {when}{dates}, at {size}."
+    elif ahead < _OPEN:
+        headline = "Probably at launch" if times[1] == 0 else f"Probably passed, {when}"
+        text = f"Sales probably peaked {where} {when}{dates}, at {size}."
     else:
-        headline, text = f"Passed, {when}", f"Sales have peaked, in {when}{dates}, at {size}."
-    if other >= _WORTH_SAYING:
+        headline = "Too early to say"
+        text = (
+            f"It is too early to say if the peak is past. If so, it was {where} {when}{dates}, "
+            f"at {size}."
+        )
+    if (other := min(findings.peaked, ahead)) >= _WORTH_SAYING:
         rival = "a higher peak is still to come" if passed else "the peak has already passed"
         text += f" The chance that {rival} is {_percent(other)}."
     deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
@@ -186,7 +201,7 @@ def _seasons(problem: Problem) -> list[str]:
             return _WEEKDAYS[period.day_of_week]
         return period.start_time.month_name() if phases == 12 else f"Q{period.quarter}"
 
-    notes = [f"Nothing ever sells in {name(at)}, now or later." for at in np.flatnonzero(closed)]
+    notes = [f"No sales are expected in {name(at)}." for at in np.flatnonzero(closed)]
     if phases == 7:
         notes = [note.replace(" in ", " on a ") for note in notes]
     if np.nanmax(factors) / np.nanmin(factors) > 1.1:

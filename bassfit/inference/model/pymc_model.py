@@ -82,7 +82,7 @@ def jaxified(
 
 
 def free_variables(model: pm.Model) -> list[Any]:
-    """In the order of a position, which a copy of the model does not keep: ours, then the user's."""
+    """In the order of a position, which a model's copy does not keep: ours, then the user's."""
     own = ("log_parameters", "market_score", "effects")
     return sorted(model.value_vars, key=lambda x: (*own, x.name).index(x.name))
 

@@ -60,13 +60,13 @@ def log_shares(rises: np.ndarray) -> np.ndarray:
 
 
 def log_sales_shares(
-    rises: np.ndarray, repeats: np.ndarray, lengths: Any = 1.0, paid: Any = 1.0
+    rises: np.ndarray, repeats: np.ndarray, lengths: Any = 1.0, paid: Any = 1.0, before: Any = 0.0
 ) -> np.ndarray:
-    """The log of each step's sales per period, as a share of the market, from the launch on.
+    """The log of each step's sales per period, as a share of the market, from H = `before` on.
 
     They are the `paid` part of the first purchases, and the repeat purchases of all adopters.
     """
-    hazards = running_sums(rises)
+    hazards = before + running_sums(rises)
     log_first = rises - hazards + np.log(-np.expm1(-rises) * (paid / lengths) + 1e-300)
     adopted = -(np.expm1(-hazards) + np.expm1(rises - hazards)) / 2
     sales = np.exp(log_first) + repeats * adopted

@@ -3,7 +3,7 @@
 import difflib
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -15,15 +15,17 @@ from bassfit.errors import BassfitError, unreadable
 from bassfit.files import PathLike, write_files
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.priors.belief import Belief, belief_from
-from bassfit.inference.model.priors.prior import NAMES, Prior
+from bassfit.inference.model.priors.defaults import LIKES
+from bassfit.inference.model.priors.learnt import checked_prior
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
-FORMAT = 1
+FORMAT = 2
 TIMED = ("p", "q", "r", "influence", "repeats")
 SAMPLERS = ("importance", "nuts")
 TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0)}
 
-_SWITCHES = ("recovery", "seasons", "heavy_tails", "counts")
+_IN_WORDS = {"prior": "learnt from past launches", "default_priors": "from the model"}
+_SWITCHES = ("recovery", "seasons", "heavy_tails", "counts", "track_record", "false_start")
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,6 +59,14 @@ class ModelSpec:
             `simulate` takes. By default everyone hears from everyone.
         prior: a prior learnt from past launches, as `learn_prior` writes it.
         sampler: "nuts" or "importance". By default importance sampling, and NUTS if that fails.
+        like: what is being launched: "product", "title", "app", "technology" or "rollout"; or,
+            more finely, "cars", "films" or "groceries". By default the sales weigh the kinds.
+        track_record: whether to correct the forecast by what became of similar past launches.
+            By default it is, unless you say something of the curve that they cannot know.
+        supply_limited: periods, or ranges such as "2025-11..2025-12", in which stock ran short.
+            Their sales count in totals, but say nothing of demand.
+        false_start: whether to look for pre-orders, or a trial sale, before the launch.
+        default_priors: a prior for each frequency, in place of those that ship.
     """
 
     p: Any = None
@@ -79,6 +89,11 @@ class ModelSpec:
     network: Any = None
     prior: Any = None
     sampler: str | None = None
+    like: str | None = None
+    track_record: bool | None = None
+    supply_limited: Any = None
+    false_start: bool = True
+    default_priors: Any = None
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -87,13 +102,18 @@ class ModelSpec:
         ways += [] if self.recovery else ["recovery = false"]
         if len(ways) > 1:
             raise BassfitError(f"{ways[0]} and {ways[1]} both set r. Keep one of them.")
+        if self.track_record and self.market_size:
+            raise BassfitError(
+                "market_size limits all sales, which the track record would not respect. Keep one "
+                "of them."
+            )
         if self.market_size and self.repeats:
             raise BassfitError(
                 "market_size limits all sales, so there can be no repeats. Keep one of them."
             )
 
     def __repr__(self) -> str:
-        shown = {**self.to_dict(), **({"prior": "learnt from past launches"} if self.prior else {})}
+        shown = {key: _IN_WORDS.get(key, value) for key, value in self.to_dict().items()}
         return f"ModelSpec({', '.join(f'{key}={value!r}' for key, value in shown.items())})"
 
     @classmethod
@@ -135,9 +155,9 @@ def file_settings(path: PathLike) -> dict[str, Any]:
         raise BassfitError(
             f"{path}: not valid TOML: {error}. A line should read like: recovery = false"
         ) from error
-    if (version := settings.pop("format", FORMAT)) not in (FORMAT, str(FORMAT)):
+    if (version := settings.pop("format", FORMAT)) not in (1, "1", FORMAT, str(FORMAT)):
         raise BassfitError(
-            f"{path}: it has format {version!r}, and this bassfit reads format {FORMAT}. "
+            f"{path}: it has format {version!r}, and this bassfit reads up to format {FORMAT}. "
             "Upgrade bassfit."
         )
     return settings
@@ -177,6 +197,20 @@ def _checked(name: str, value: Any) -> Any:
         if not isinstance(value, str) or value not in PERIODS_PER_YEAR:
             raise BassfitError(f"frequency is {value!r}. Use {', '.join(PERIODS_PER_YEAR)}.")
         return value
+    if name == "default_priors":
+        if not isinstance(value, Mapping) or not all(
+            isinstance(x, Mapping) for x in value.values()
+        ):
+            raise BassfitError(
+                "default_priors must hold a table for each frequency, such as month."
+            )
+        return {key: checked_prior({**table, "frequency": key}) for key, table in value.items()}
+    if name == "like":
+        return _checked_like(value)
+    if name == "supply_limited":
+        marks = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+        parts = [part.strip() for mark in marks for part in str(mark).split(",")]
+        return list(filter(None, parts)) or None
     if name == "sampler":
         if value not in ("auto", *SAMPLERS):
             raise BassfitError(f"sampler is {value!r}. Use auto, {' or '.join(SAMPLERS)}.")
@@ -190,7 +224,7 @@ def _checked(name: str, value: Any) -> Any:
     if name == "network":
         return os.fspath(value) if isinstance(value, os.PathLike) else value
     if name == "prior":
-        return _checked_prior(value)
+        return checked_prior(value)
     belief = belief_from(name, value)
     if belief.per and name not in TIMED:
         raise BassfitError(f"{name} takes no time unit. Leave out {belief.per!r}.")
@@ -214,25 +248,9 @@ def _checked_drivers(value: Any) -> dict[str, str] | None:
     return {str(column): target for column, target in drivers.items()} or None
 
 
-def _checked_prior(value: Any) -> dict[str, Any]:
-    keys = ("frequency", "weights", "centres", "scales")
-    try:
-        prior = Prior.from_dict(value)
-        kinds, size = len(prior.weights), len(NAMES)
-        whole = (
-            set(value) == set(keys)
-            and value["frequency"] in (*PERIODS_PER_YEAR, "period")
-            and prior.weights.shape == (kinds,)
-            and prior.centres.shape == (kinds, size)
-            and prior.scales.shape == (kinds, size, size)
-            and (prior.weights > 0).all()
-            and np.isfinite(prior.density(prior.centres)).all()
-        )
-    except (AttributeError, KeyError, TypeError, ValueError):
-        whole = False
-    if not whole:
-        raise BassfitError(
-            f"prior is not a learnt prior, which has the keys {', '.join(keys)}. Learn it again; "
-            "or, for a belief about one rate, write a table such as [q] instead."
-        )
-    return {"frequency": value["frequency"], **{key: prior.to_dict()[key] for key in keys[1:]}}
+def _checked_like(value: Any) -> str:
+    word = str(value).strip().lower()
+    for name in LIKES:
+        if word.removesuffix("s") == name.removesuffix("s"):
+            return name
+    raise BassfitError(f"like is {value!r}. Use {', '.join(LIKES[:-1])} or {LIKES[-1]}.")

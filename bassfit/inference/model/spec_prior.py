@@ -2,13 +2,21 @@
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.belief import Belief
+from bassfit.inference.model.priors.defaults import default_prior
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
 
-def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
-    """`default` or the learnt prior, with the spec's beliefs and switches, per period."""
+def base_prior(spec: ModelSpec, frequency: str) -> Prior:
+    """What is believed of such launches before any of the user's own are seen."""
+    if own := (spec.default_priors or {}).get(frequency):
+        return Prior.from_dict(own)
+    return default_prior(frequency, spec.like)
+
+
+def prior_for(spec: ModelSpec, frequency: str) -> Prior:
+    """The base prior or the learnt prior, with the spec's beliefs and switches, per period."""
 
     def periods_in(unit: str | None, name: str) -> float:
         if unit in (None, "period", frequency):
@@ -20,7 +28,7 @@ def prior_for(spec: ModelSpec, frequency: str, default: Prior) -> Prior:
             )
         return PERIODS_PER_YEAR[frequency] / PERIODS_PER_YEAR[str(unit)]
 
-    prior = default
+    prior = base_prior(spec, frequency)
     if spec.prior:
         learnt = Prior.from_dict(spec.prior)
         prior = learnt.stretched(1 / periods_in(spec.prior["frequency"], "the learnt prior"))

@@ -21,6 +21,7 @@ class Course(NamedTuple):
 
     rises: np.ndarray
     paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
+    baseline: np.ndarray | None = None  # the rises without the plan, if the correction needs them
 
 
 def course_of(
@@ -40,8 +41,11 @@ def course_of(
         )  # fmt: skip
 
     rises = rises_with(None)
+    baseline = (
+        course_of(problem, draws, lengths[steps:]).rises if plan and problem.correction else None
+    )
     if not gifts.any():
-        return Course(rises, 1.0)
+        return Course(rises, 1.0, baseline)
     # A gift is adoption on one's own: find the extra p at which that many adopt in each step.
     wanted = (gifts[positions] * lengths)[steps:, None] / np.exp(draws.log_remaining)
     given = np.zeros((len(positions), len(draws.rates)))
@@ -49,7 +53,7 @@ def course_of(
         waiting = np.exp(log_shares(rises[steps:])) / rises[steps:]
         given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-300), -np.log1p(-_MOST_GIVEN))
         rises = rises_with(given)
-    return Course(rises, np.clip(1 - given / rises, 0, 1))
+    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline)
 
 
 def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:

@@ -1,10 +1,13 @@
 """Draws of future sales."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from bassfit.inference.model.level import SHIFT_FACTOR, Scatter
-from bassfit.inference.model.problem import Problem, drift_weights, spike_variance
-from bassfit.inference.model.rises import log_sales_shares
+from bassfit.inference.model.history.figures import drift_weights, spike_variance
+from bassfit.inference.model.level import SHIFT_FACTOR
+from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.rises import log_sales_shares, running_sums
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.course import Course
 from bassfit.inference.prediction.draws import Draws
@@ -12,6 +15,13 @@ from bassfit.inference.prediction.draws import Draws
 _LARGEST_POISSON = 1e12
 _LARGEST_LOG = 250.0
 _SMALL_COUNT = 5
+
+
+class Luck(NamedTuple):
+    drift: np.ndarray  # of the log level since the history's end: periods x draws
+    noise: np.ndarray
+    for_seasons: np.random.Generator
+    for_counts: np.random.Generator
 
 
 def future_sales(
@@ -23,32 +33,50 @@ def future_sales(
     starts with the shorter one, and two courses can be compared on the same luck. For that, turn
     off `counted`: the scatter of small counts cannot be shared between courses.
     """
-    streams = np.random.default_rng([seed, 1]).spawn(5)
     rises, counts = course.rises, problem.counts and counted
     start, stop = problem.steps, len(rises)
+    luck = luck_of(problem, draws, stop - start, seed)
     design = season_design(problem.periods(start, stop), problem.seasons.cycles)
-    luck = design @ problem.seasons.draw(streams[0], rises.shape[1])
-    luck += _drift_and_noise(
-        draws.scatter, drift_weights(start, stop), spike_variance(problem.period_name), streams[1:4]
-    )
-    luck[problem.seasons.is_closed(design)] = -np.inf
+    passing = luck.noise + design @ problem.seasons.draw(luck.for_seasons, rises.shape[1])
+    passing[problem.seasons.is_closed(design)] = -np.inf
 
     whole = counts and is_sparse(problem)
     if problem.spec.market_size:
         remaining = draws.market_size(problem) - problem.sold
-        adoption = _within_market(remaining, rises[start:], luck, whole, streams[4])
+        adoption = _within_market(
+            remaining, rises[start:], luck.drift + passing, whole, luck.for_counts
+        )
         return adoption * np.broadcast_to(course.paid, rises.shape)[start:]
-    luck += log_sales_shares(rises, draws.repeats, paid=course.paid)[start:]
-    expected = np.exp(np.minimum(draws.log_level(problem, rises) + luck, _LARGEST_LOG))
+    log_trend = future_trend(problem, draws, course, luck.drift)
+    expected = np.exp(np.minimum(log_trend + passing, _LARGEST_LOG))
     if whole:
-        drawn = streams[4].poisson(np.minimum(expected, _LARGEST_POISSON))
+        drawn = luck.for_counts.poisson(np.minimum(expected, _LARGEST_POISSON))
         return np.where(expected < _LARGEST_POISSON, drawn, np.round(expected))
     if counts:  # the same variance as counting, without its steps
         variance = np.log1p(1 / np.maximum(expected, 1.0))
         expected *= np.exp(
-            np.sqrt(variance) * streams[4].standard_normal(luck.shape) - variance / 2
+            np.sqrt(variance) * luck.for_counts.standard_normal(expected.shape) - variance / 2
         )
     return expected
+
+
+def future_trend(
+    problem: Problem, draws: Draws, course: Course, drift: np.ndarray, lengths: Any = 1.0
+) -> np.ndarray:
+    """Log sales to come, without noise or seasons. A plan gets the baseline's correction."""
+    start = problem.steps
+
+    def log_trend(rises: np.ndarray, paid: Any) -> np.ndarray:
+        paid = paid[start:] if np.ndim(paid) else paid
+        before = rises[:start].sum(axis=0)
+        shares = log_sales_shares(rises[start:], draws.repeats, lengths, paid, before)
+        return draws.log_remaining + before + shares + drift
+
+    trend = log_trend(course.rises, course.paid)
+    if problem.correction is None:
+        return trend
+    baseline = trend if course.baseline is None else log_trend(course.baseline, 1.0)
+    return trend + problem.correction.of(baseline)
 
 
 def is_sparse(problem: Problem) -> bool:
@@ -57,16 +85,16 @@ def is_sparse(problem: Problem) -> bool:
     return bool((values == 0).any() or np.median(values) < _SMALL_COUNT)
 
 
-def _drift_and_noise(
-    scatter: Scatter, weights: np.ndarray, spike: float, streams: list[np.random.Generator]
-) -> np.ndarray:
-    shape = (len(weights), len(scatter.noise))
-    event = streams[0].random(shape)
+def luck_of(problem: Problem, draws: Draws, periods: int, seed: int) -> Luck:
+    seasons, events, drifts, noises, counts = np.random.default_rng([seed, 1]).spawn(5)
+    scatter, shape = draws.scatter, (periods, len(draws.parameters))
+    event = events.random(shape)
     shifts, spikes = event < scatter.surprises, event > 1 - scatter.surprises
-    drift = scatter.drift * np.sqrt(weights[:, None] * np.where(shifts, SHIFT_FACTOR, 1.0))
-    noise = np.sqrt(scatter.noise**2 + spike * spikes)
-    level = np.cumsum(drift * streams[1].standard_normal(shape), axis=0)
-    return level + noise * streams[2].standard_normal(shape)
+    weights = drift_weights(problem.steps, problem.steps + periods)[:, None]
+    drift = scatter.drift * np.sqrt(weights) * np.where(shifts, np.sqrt(SHIFT_FACTOR), 1.0)
+    noise = np.sqrt(scatter.noise**2 + spike_variance(problem.period_name) * spikes)
+    level = running_sums(drift * drifts.standard_normal(shape))
+    return Luck(level, noise * noises.standard_normal(shape), seasons, counts)
 
 
 def _within_market(

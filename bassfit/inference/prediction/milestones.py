@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.inference.model.curve import driven_rates
-from bassfit.inference.model.level import POSITIVE
+from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.rises import log_sales_shares, log_shares
+from bassfit.inference.model.rises import log_shares
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.future_sales import future_trend, luck_of
 
 # Beyond the history, steps lengthen, to reach a distant peak in few of them.
 _LENGTHS = np.maximum(np.floor(1.03 ** np.arange(220)), 1.0)
+_REACHES = (8, 72, len(_LENGTHS))  # steps to try in turn, for the draws whose wave goes on
+# The periods ahead in which the trend is followed with its drift, and past launches are a guide.
+HORIZONS = {"day": 112, "week": 52, "month": 48, "quarter": 24, "year": 10, "period": 24}
 PRELAUNCH_PERIODS = 12  # stand in for the adoption so far, where there is none
 
 
@@ -26,42 +30,75 @@ class Peak(NamedTuple):
 def peak_of(
     problem: Problem,
     draws: Draws,
-    log_trend: np.ndarray,
+    past: Level,
     seed: int,
     plan: Sequence[Action] = (),
     exact: int = 0,
 ) -> Peak:
-    """The highest point of the trend so far, or of the curve to come at today's level.
+    """The highest point of the trend: so far, in the next periods, or where the wave crests.
 
-    The first `exact` periods to come are stepped one by one, as a `plan` needs.
+    Args:
+        past: the log trend so far, and its variance: periods x draws.
+        exact: how many periods to come must be stepped one by one, as a `plan` needs.
     """
-    steps, columns = problem.steps, np.arange(len(draws.parameters))
-    past = log_trend + np.log(problem.unit)
-    history = problem.history
+    steps, history, count = problem.steps, problem.history, len(draws.parameters)
+    wander, unsure = np.random.default_rng([seed, 2]).standard_normal((2, count))
+    so_far = past.mean + np.log(problem.unit)
+    if not problem.plain_peak:
+        so_far += np.sqrt(past.variance) * unsure
     if steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
-        past[0] = np.maximum(past[0], history.log_sales[0] + np.log(problem.unit))
+        least = history.log_sales[0] + np.log(problem.unit)
+        so_far[0] = np.maximum(
+            so_far[0], least + draws.scatter.noise * wander * (not problem.plain_peak)
+        )
+    highest = so_far.max(axis=0, initial=-np.inf)
 
-    lengths = np.concatenate([np.ones(steps + exact), _LENGTHS])
-    positions = (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)
-    rises, paid = course_of(problem, draws, lengths[steps:], plan)
-    future = log_sales_shares(rises, draws.repeats, lengths[:, None], paid)
+    drifting = (
+        0 if problem.plain_peak or problem.spec.market_size else HORIZONS[problem.period_name]
+    )
+    drift = luck_of(problem, draws, drifting, seed).drift
+    position, height = np.zeros(count, int), np.zeros(count)
+    longer, rising = _LENGTHS[np.cumsum(_LENGTHS) > drifting], np.arange(count)
+    for reach in _REACHES:
+        lengths = np.concatenate([np.ones(max(exact, drifting)), longer[:reach]])
+        some = Draws(*(array[rising] for array in draws))
+        position[rising], height[rising], over = _highest_to_come(
+            problem, some, drift[:, rising], lengths, plan, max(exact, drifting, 1)
+        )
+        if not len(rising := rising[~over]):
+            break
+
+    if steps:
+        position = np.where(highest >= height, so_far.argmax(axis=0), position)
+    height = np.maximum(height, highest)
+    if not problem.spec.market_size:  # the level will have drifted further by then
+        known = steps + drifting
+        ahead = np.sqrt(np.maximum(position + 1, known)) - np.sqrt(known)
+        height += draws.scatter.drift * np.sqrt(2 * np.sqrt(10) * ahead) * wander
+    return Peak(position, np.exp(np.minimum(np.maximum(height, highest), 300.0)))
+
+
+def _highest_to_come(
+    problem: Problem, draws: Draws, drift: np.ndarray, lengths: np.ndarray, plan: Sequence[Action],
+    least: int,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
+    """Its position and log height, within `least` steps or the wave; and if the wave is over."""
+    steps = problem.steps
+    course = course_of(problem, draws, lengths, plan)
+    held = np.vstack([np.zeros(drift.shape[1]), drift])[
+        np.minimum(np.arange(len(lengths)) + 1, len(drift))
+    ]
+    trend = future_trend(problem, draws, course, held, lengths[:, None])
     # Look no further than where the wave has halved: beyond it long steps lose accuracy, and repeat
     # purchases creep up for ever.
-    first = log_shares(rises) - np.log(lengths)[:, None]
-    over = np.maximum.accumulate(first < np.maximum.accumulate(first) - np.log(2))
-    over[: steps + max(exact, 1)] = False
-    future = np.where(over, -np.inf, draws.log_level(problem, rises) + future)[steps:]
-
-    trend = np.concatenate([past, future])
-    top = trend.argmax(axis=0)
-    position, height = positions[top], trend[top, columns]
-    if not problem.spec.market_size:  # the level will have drifted by then
-        ahead = np.maximum(position + 1, steps)
-        wander = draws.scatter.drift * np.sqrt(2 * np.sqrt(10) * (np.sqrt(ahead) - np.sqrt(steps)))
-        height = height + wander * np.random.default_rng([seed, 2]).standard_normal(len(top))
-        height = np.maximum(height, past.max(axis=0, initial=-np.inf))
-    return Peak(position, np.exp(np.minimum(height, 300.0)))
+    first = log_shares(course.rises)
+    first[steps:] -= np.log(lengths)[:, None]
+    halved = first < np.maximum.accumulate(first) - np.log(2)
+    end = np.where(halved.any(axis=0), halved.argmax(axis=0), len(first)) - steps
+    trend[np.arange(len(lengths))[:, None] >= np.maximum(end, least)] = -np.inf
+    positions = steps + (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)
+    return positions[trend.argmax(axis=0)], trend.max(axis=0), end < len(lengths)
 
 
 def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarray:

@@ -21,9 +21,8 @@ _HELD = 1e-12  # scales away the drift where a prediction holds it already
 class Smoothed(NamedTuple):
     """Arrays of periods x draws."""
 
-    log_trend: np.ndarray  # log sales without noise or seasons, in the history's units
-    variance: np.ndarray  # of that trend
-    left_out: Level  # the same two, without the period's own figure
+    trend: Level  # log sales without noise or seasons, in the history's units
+    left_out: Level  # the same, without the period's own figure
     log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
 
 
@@ -49,8 +48,7 @@ def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
             own, Period(*row), log_share[at], scatter
         )
     return Smoothed(
-        means + own_share,
-        variances,
+        Level(means + own_share, variances),
         Level(others.mean + own_share, others.variance),
         log_likelihood,
     )

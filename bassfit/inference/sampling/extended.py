@@ -24,6 +24,11 @@ def sample_extended(
     problem: Problem, model: pm.Model, seed: int
 ) -> tuple[Problem, Sample, dict[str, np.ndarray]]:
     """The problem with the additions' names, its draws, and those of the added unknowns."""
+    if not problem.steps and not problem.spec.market_size:
+        raise BassfitError(
+            "before launch, the model has a scale only if it has a market size. Give one to "
+            "prelaunch, and add to that fit's model."
+        )
     numbers = problem.numbers()
     own = build_model(problem.shape.kind, numbers)
     if discrete := [quoted(value.name) for value in model.discrete_value_vars]:

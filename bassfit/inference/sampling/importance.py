@@ -130,7 +130,7 @@ def _normalised(log_weights: np.ndarray) -> np.ndarray:
 
 
 def _effective(weights: np.ndarray) -> float:
-    return float(1 / (weights @ weights))
+    return float(1 / (weights * weights).sum())  # BLAS would round by its number of threads
 
 
 def _tempered(log_weights: np.ndarray) -> np.ndarray:

@@ -10,17 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bassfit.inference.model.priors.prior import NAMES, Prior, default_prior
+from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.inference.model.priors.student import DEGREES
 from bassfit.inference.model.problem import Problem, frequency_for, pose
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.spec_prior import base_prior
 from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.sales.series import Sales
 
 # How many launches the default counts for. Weaker pulls forecast real families worse.
 _PULL_ON_WEIGHTS, _PULL_ON_CENTRES, _PULL_ON_SCALES = 3.0, 2.0, 10.0
 _WITHIN_FAMILY = 0.5  # the share of the default's variance that is expected within a family
-_ROUNDS = 15
+_ROUNDS = 8
 
 
 # Late life says little about a launch, so only this many periods are used.
@@ -45,9 +46,10 @@ def evidence_from(sales: Sales, spec: ModelSpec) -> Evidence:
     """What one launch says, with the user's switches but none of their beliefs."""
     frequency = frequency_for(sales, spec)
     switches = {name: getattr(spec, name) for name in ("seasons", "counts", "frequency")}
-    problem = pose(sales.head(LONGEST[frequency]), ModelSpec(**switches))
-    default = default_prior(frequency)
-    return evidence_of(problem, replace(default, scales=2 * default.scales))
+    # One launch among many needs no second try by NUTS.
+    problem = pose(sales.head(LONGEST[frequency]), ModelSpec(**switches, sampler="importance"))
+    default = base_prior(spec, frequency)
+    return evidence_of(problem, replace(default, scales=1.5 * default.scales))
 
 
 def evidence_of(problem: Problem, wide: Prior) -> Evidence:

@@ -24,7 +24,7 @@ from bassfit.workers import workers_for
 
 _HORIZONS = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 6}
 _NAIVE_WINDOWS = {"day": 7, "week": 4, "month": 12, "quarter": 4, "year": 1, "period": 1}
-_PLAIN = {"recovery": False, "drift": False, "seasons": False, "heavy_tails": False}
+_PLAIN = dict.fromkeys(("recovery", "drift", "seasons", "heavy_tails", "track_record"), False)
 _QUANTILES = {"05": 5, "10": 10, "50": 50, "90": 90, "95": 95}
 
 

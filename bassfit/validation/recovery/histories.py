@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from bassfit.inference.model.history.figures import PARTIAL_VARIANCE
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.belief import Belief
-from bassfit.inference.model.problem import PARTIAL_VARIANCE, Problem, pose
+from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.rises import log_sales_shares, log_shares
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws
@@ -40,7 +41,10 @@ class Histories:
     def posed(self, at: int, rng: np.random.Generator) -> Problem:
         """One history as `fit` would meet it, knowing no more than it did of the real one."""
         real, figures = self.problem, self.figures[:, at]
-        lead, spec = real.launch.lead, replace(real.spec, network=real.shape, counts=real.counts)
+        lead, spec = (
+            real.launch.lead,
+            replace(real.spec, network=real.shape, counts=real.counts, supply_limited=None),
+        )
         sales = replace(real.sales, values=figures[lead:])
         if spec.sold_before:
             spec = replace(spec, sold_before=float(figures[lead - 1]))
@@ -50,7 +54,7 @@ class Histories:
             moved = size / (market.low * (market.high / market.low) ** rng.random())
             moved_range = Belief(market.median * moved, market.low * moved, market.high * moved)
             spec = replace(spec, market_size=moved_range)
-        return pose(sales, spec, real.prior)
+        return pose(sales, spec, real.prior, early=0)
 
 
 def histories_of(problem: Problem, draws: Draws, rng: np.random.Generator) -> Histories:

@@ -1,7 +1,10 @@
 """Fit simulated histories again, and set what is found beside the truth."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from bassfit.inference.model.level import Level
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws, draws_at
 from bassfit.inference.prediction.milestones import peak_of
@@ -17,12 +20,14 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
     real, problem = histories.problem, histories.posed(at, rng)
     seed, truth = int(rng.integers(2**31)), histories.truth(at)
     draws, settled = quick_draws(problem, rng)
-    log_trend = smoothed(problem.history, draws.rises(problem, problem.steps), draws).log_trend
-    found = _quantities(problem, draws, log_trend, seed)
+    past = smoothed(problem.history, draws.rises(problem, problem.steps), draws).trend
+    found = _quantities(problem, draws, past, seed)
 
     # A launch that has to be guessed may be guessed differently from the simulated sales.
-    known = real if real.launch.guessed else problem
-    true = _quantities(known, truth, histories.log_trend[:, [at]] - np.log(known.unit), seed + 1)
+    known = replace(real, correction=None, plain_peak=False) if real.launch.guessed else problem
+    true = _quantities(
+        known, truth, Level(histories.log_trend[:, [at]] - np.log(known.unit), 0.0), seed + 1
+    )
     true["market_size"] = problem.sold + np.exp(truth.log_remaining)
     found["peak_time"] = np.maximum(found["peak_time"] + real.launch.lead - problem.launch.lead, 1)
 
@@ -38,9 +43,7 @@ def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool
     return draws_at(problem, found.positions, found.log_remaining), found.convergence.converged
 
 
-def _quantities(
-    problem: Problem, draws: Draws, log_trend: np.ndarray, seed: int
-) -> dict[str, np.ndarray]:
-    peak = peak_of(problem, draws, log_trend, seed)
+def _quantities(problem: Problem, draws: Draws, past: Level, seed: int) -> dict[str, np.ndarray]:
+    peak = peak_of(problem, draws, past, seed)
     values = (*draws.rates.T, draws.market_size(problem), peak.position + 1.0, peak.sales)
     return dict(zip(QUANTITIES, values, strict=True))

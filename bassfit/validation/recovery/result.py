@@ -89,7 +89,7 @@ class Validation(Presented):
         if self._agreement:
             first["consumers"] = histories.consumers.adoptions
         means = {name: x[lead:].mean(axis=1) / histories.per_unit for name, x in first.items()}
-        return plot_histories(self._fit.sales, histories.figures[lead:], means, ax)
+        return plot_histories(histories.problem.sales, histories.figures[lead:], means, ax)
 
     def _section(self) -> Section:
         count = self.refits["history"].nunique()

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from bassfit import BassfitError, ModelSpec
-from bassfit.inference.model.priors.prior import default_prior
 from bassfit.inference.model.spec_prior import prior_for
 
 
 def draws_of(frequency, **settings):
-    prior = prior_for(ModelSpec(**settings), frequency, default_prior(frequency))
+    prior = prior_for(ModelSpec(**settings), frequency)
     return prior.parameters(prior.draw(np.random.default_rng(0), 40_000))
 
 
@@ -96,7 +95,7 @@ def test_the_shipped_files_read_and_the_template_is_true(root, tmp_path):
         ("q = [2, 1]", "low to high"),
         ('q = { value = 1, per = "fortnight" }', "time unit"),
         ("r = 0.1\ninfluence = 3", "both set r"),
-        ("format = 2", "Upgrade"),
+        ("format = 99", "Upgrade"),
         ("[prior]\nq = 1", "not a learnt prior"),
         ("[[plan]]\nprice = 3", "set.price"),
     ],

@@ -1,9 +1,6 @@
 """The prior: a mixture of multivariate Student-t distributions on the logs of the parameters."""
 
-import json
 from dataclasses import dataclass, field, replace
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 import numpy as np
@@ -75,10 +72,3 @@ def parameters_at(xp: Any, positions: Any, fixed: Any, r_over_q: Any) -> tuple[A
     p, q, r, noise, drift, odds, repeats = (values[..., at] for at in range(len(NAMES)))
     surprises = odds / (1 + odds / MOST_SURPRISES)
     return p, q, xp.where(r_over_q, r * q, r), noise, drift, surprises, repeats
-
-
-@cache
-def default_prior(frequency: str) -> Prior:
-    """The prior learnt from real launches, for periods of this length."""
-    stored = json.loads(files(__package__).joinpath("default_priors.json").read_text())
-    return Prior.from_dict(stored["priors"][frequency])

@@ -20,6 +20,11 @@ def cycles_in(periods: pd.Index) -> tuple[int, ...]:
     return tuple(phases for phases, length in cycles if len(periods) > length * 1.05)
 
 
+def first_cycle(periods: pd.Index) -> int:
+    """The phases of the shortest cycle that such periods have; 0 if they have none."""
+    return _CYCLES.get(frequency_of(periods), ((0, 0),))[0][0]
+
+
 def season_design(periods: pd.Index, cycles: tuple[int, ...]) -> np.ndarray:
     """periods x phases, with a 1 at each period's phase of each cycle."""
     blocks = [np.eye(phases)[_phase(periods, phases)] for phases in cycles]

@@ -7,7 +7,7 @@ uncertainty returns in the forecast.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
@@ -73,29 +73,19 @@ def _averaged(
     log_sales: np.ndarray, weights: np.ndarray, regressors: np.ndarray, cycles: tuple[int, ...]
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The coefficients' mean and covariance over the grid, and each period's error."""
-    count, columns = regressors.shape
+    columns = regressors.shape[1]
     freedom = np.count_nonzero(weights) - 2
-    root = scipy.linalg.block_diag(*map(_phase_root, cycles), np.eye(columns - sum(cycles)))
+    root = scipy.linalg.block_diag(*map(phase_root, cycles), np.eye(columns - sum(cycles)))
     stacked = np.column_stack([regressors @ root, log_sales])
     strengths = np.array(list(product(_STRENGTH, repeat=len(cycles))))
     sizes = np.full((len(strengths), columns), 10.0)
     sizes[:, : sum(cycles)] = np.repeat(strengths, cycles, axis=1)
 
-    bending, trends, log_volumes = _bending(count), [], []
-    for stiffness in _STIFFNESS:
-        bands = stiffness * bending
-        bands[0] += weights
-        factor = scipy.linalg.cholesky_banded(bands, lower=True, check_finite=False)
-        trends.append(
-            scipy.linalg.cho_solve_banded(
-                (factor, True), weights[:, None] * stacked, check_finite=False
-            )
-        )
-        log_volumes.append(2 * np.log(factor[0]).sum() - (count - 2) * np.log(stiffness))
+    each = [detrended(stacked, weights, stiffness) for stiffness in _STIFFNESS]
+    rests, log_volumes = map(np.array, zip(*each, strict=True))
 
     # From here on the arrays start with stiffness x strength.
-    detrended = stacked - np.array(trends)
-    products = ((stacked.T * weights) @ detrended)[:, None]
+    products = ((stacked.T * weights) @ rests)[:, None]
     precision = products[..., :-1, :-1] + np.eye(columns) / sizes[:, None] ** 2
     spread = np.linalg.inv(precision)
     means = np.matvec(spread, products[..., :-1, -1])
@@ -104,27 +94,39 @@ def _averaged(
     log_sizes = np.log(strengths * np.sqrt(variance)[..., None] / _TYPICAL_SIZE)
     cost = freedom * np.log(variance) + ((log_sizes / _SIZE_SPREAD) ** 2).sum(axis=-1)
     cost += np.linalg.slogdet(precision)[1] + 2 * np.log(sizes).sum(axis=1)
-    cost += np.array(log_volumes)[:, None]
+    cost += log_volumes[:, None]
     chances = np.exp((cost.min() - cost) / 2)
     chances /= chances.sum()
 
     shares = np.einsum("ab,abc->ac", chances, means)
     mean, apart = shares.sum(axis=0), means.reshape(-1, columns) - shares.sum(axis=0)
     covariance = np.tensordot(chances * variance, spread) + (apart.T * chances.ravel()) @ apart
-    errors = chances.sum(axis=1) @ detrended[..., -1] - np.matvec(detrended[..., :-1], shares).sum(
-        0
-    )
+    errors = chances.sum(axis=1) @ rests[..., -1] - np.matvec(rests[..., :-1], shares).sum(0)
     return root @ mean, root @ covariance @ root.T, errors
 
 
+def detrended(
+    columns: np.ndarray, weights: np.ndarray, stiffness: float
+) -> tuple[np.ndarray, float]:
+    """Each column less its smooth trend, and the log of the volume that such trends take up."""
+    bands = stiffness * _bending(len(weights))
+    bands[0] += weights
+    factor = scipy.linalg.cholesky_banded(bands, lower=True, check_finite=False)
+    trends = scipy.linalg.cho_solve_banded(
+        (factor, True), weights[:, None] * columns, check_finite=False
+    )
+    return columns - trends, 2 * np.log(factor[0]).sum() - (len(weights) - 2) * np.log(stiffness)
+
+
 @cache
-def _phase_root(phases: int) -> np.ndarray:
+def phase_root(phases: int) -> np.ndarray:
     """A root of the phases' prior covariance. They sum to zero, and nearby weeks are alike."""
     apart = np.abs(np.arange(phases) - np.arange(phases)[:, None])
     alike = np.exp(-np.minimum(apart, phases - apart) / 3) if phases == _WEEKS else np.eye(phases)
     return (np.eye(phases) - 1 / phases) @ np.linalg.cholesky(alike)
 
 
+@lru_cache(64)
 def _bending(count: int) -> np.ndarray:
     """The penalty on second differences, in lower banded form. A launch may bend more at first."""
     firmness = np.minimum(np.arange(1, count - 1) / 6, 1.0) ** 2

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.inference.model.drivers import Driver
-from bassfit.inference.model.launch import Launch
+from bassfit.inference.model.history.launch import Launch
 from bassfit.inference.model.level import MISSING, ZERO, Period
 from bassfit.inference.model.seasons.cycles import cycles_in, season_design
 from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons, estimate_seasons

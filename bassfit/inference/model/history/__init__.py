@@ -1,0 +1,1 @@
+"""What the figures say of the launch, and how the filter takes them."""

@@ -1,0 +1,42 @@
+"""Periods in which sales may not have been demand, because stock ran short."""
+
+import numpy as np
+
+from bassfit.errors import BassfitError
+from bassfit.periods.calendar import labels, position_of
+from bassfit.sales.series import Sales
+from bassfit.wording import quoted
+
+_STEADY = 4  # periods before a collapse, by which it is judged
+_COLLAPSE = 0.1  # of the least of them
+_FEWEST_EXPECTED = 8  # with counts, nothing among fewer may be chance
+
+
+def limited_periods(sales: Sales, marks: list[str]) -> np.ndarray:
+    """Which periods the marks name. A mark is a period, or two with `..` between them."""
+    limited = np.zeros(len(sales), bool)
+    for mark in marks:
+        first, _, last = mark.partition("..")
+        start, end = (position_of(text, sales.periods) for text in (first, last or first))
+        if start > end or end < 0:  # later periods are no fault: a backtest has not reached them
+            known = " to ".join(labels(sales.periods[[0, -1]]))
+            raise BassfitError(
+                f"{sales.source}: supply is marked as limited in {quoted(mark)}, but the sales run "
+                f"from {known}. Give periods within them, the earlier one first."
+            )
+        limited[max(start, 0) : end + 1] = True
+    return limited
+
+
+def collapse(values: np.ndarray, counts: bool) -> int:
+    """For how many of the last periods have steady sales been all but gone? Gaps do not count."""
+    seen = np.flatnonzero(~np.isnan(values))
+    figures = values[seen]
+    latest_highs = np.maximum.accumulate(figures[::-1])[::-1]
+    for at in range(len(figures) - 1, max(len(figures) // 2, 3) - 1, -1):
+        steady = figures[max(at - _STEADY, 0) : at]
+        fall = min(steady[-1] / max(steady[-2], 1e-300), 1.0)  # a film's ordinary fall is none
+        expected = min(steady.min(), steady[-1] * fall)
+        if latest_highs[at] < _COLLAPSE * expected and (not counts or expected >= _FEWEST_EXPECTED):
+            return len(values) - int(seen[at])
+    return 0

@@ -1,0 +1,89 @@
+"""A launch with no sales yet: its shape and its size, from the user's past launches."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from bassfit.inference.model.priors.prior import NAMES, Prior
+from bassfit.inference.model.priors.student import Mixture, mixed
+from bassfit.inference.model.problem import FEWEST_VALUES, Problem, pose
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.prediction.draws import draws_at
+from bassfit.inference.sampling.proposal import fitted_to
+from bassfit.inference.sampling.sampler import QUICK, Sample, sample
+from bassfit.inference.track_record.blend import NEAR, correction_to, futures_of, quantiles
+from bassfit.inference.track_record.network import HORIZONS, LEVELS, MEDIAN
+from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.sales.series import Sales
+
+_MOST_FITTED = 24  # of the launches, the longest
+_USUAL_SPREAD = 1.25  # of log sizes; it counts as one launch, and fades as more agree
+_ENOUGH = 10  # launches, for their own quantiles to count as much as a Student-t's
+
+
+def shape_of_launches(spec: ModelSpec, seed: int) -> Mixture:
+    """Where the past launches' own parameters lie, with some room for one unlike them."""
+    family, frequency = Prior.from_dict(spec.prior), spec.prior["frequency"]
+    own = ModelSpec(
+        frequency=None if frequency == "period" else frequency,
+        counts=False,
+        repeats=None if not spec.market_size else False,  # a known market has none
+        prior={key: value for key, value in spec.prior.items() if key != "seasons"},
+        sampler="importance",
+    )
+    found = []
+    for values in sorted(spec.prior["launches"].values(), key=len)[-_MOST_FITTED:]:
+        if len(values) >= FEWEST_VALUES:
+            sales = Sales(pd.RangeIndex(len(values)), np.array(values), np.ones(len(values), int))
+            found.append(sample(pose(sales, own), seed, QUICK).flat[:, : len(NAMES)])
+    if not found:
+        return family
+    points, unlike = np.vstack(found), 0.4 / (len(found) + 1)
+    alike = fitted_to(points, np.ones(len(points)), np.random.default_rng(seed), 10)
+    return mixed((1 - unlike, alike), (unlike, family))
+
+
+def sized_like_launches(problem: Problem, found: Sample, seed: int) -> tuple[Problem, Sample]:
+    """Draws that have no scale of their own, brought to the sizes that past launches reached."""
+    found = found._replace(log_remaining=np.zeros_like(found.log_remaining))
+    draws = draws_at(problem, found.positions, found.log_remaining)
+    totals = futures_of(problem, draws, seed).totals()
+    wanted = _quantiles_of_totals(problem, np.log(quantiles(totals)[MEDIAN]))
+
+    # Each draw gets a size of its own in the near term. The correction then mends other horizons.
+    at = int(np.searchsorted(HORIZONS, NEAR[problem.period_name]))
+    scores = found.flat[:, len(NAMES)]
+    sizes = np.interp(scores, scipy.special.ndtri(LEVELS), wanted[:, at])
+    sizes += (scores - scores.clip(-1.645, 1.645)) * (wanted[-1, at] - wanted[0, at]) / 3.29
+    log_markets = sizes - np.log(totals[at])
+    futures = futures_of(problem, draws._replace(log_remaining=log_markets), seed)
+    correction = correction_to(futures, np.exp(wanted), quantiles(futures.totals()))
+    found = found._replace(log_remaining=log_markets.reshape(found.log_remaining.shape))
+    return replace(problem, correction=correction), found
+
+
+def _quantiles_of_totals(problem: Problem, curve: np.ndarray) -> np.ndarray:
+    """Of a further launch's log total: LEVELS x HORIZONS. `curve` is a typical one's, unscaled."""
+    learnt, frequency = problem.spec.prior, problem.period_name
+    ratio = 1.0
+    if learnt["frequency"] != frequency:
+        ratio = PERIODS_PER_YEAR[learnt["frequency"]] / PERIODS_PER_YEAR[frequency]
+    ends = ratio * HORIZONS[: len(curve)]
+    running = [np.cumsum([0.0, *values]) for values in learnt["launches"].values()]
+    logs = np.log([np.interp(ends, np.arange(len(one)), one) + 1e-6 * one[-1] for one in running])
+    seen = ends <= np.array([len(one) - 1 for one in running])[:, None]
+    # A launch that has not run so long grows as the longer ones did, or else as the curve does.
+    for at in range(1, len(ends)):
+        steps = (logs[:, at] - logs[:, at - 1])[seen[:, at]]
+        step = np.median(steps) if len(steps) else curve[at] - curve[at - 1]
+        logs[:, at] = np.where(seen[:, at], logs[:, at], logs[:, at - 1] + step)
+
+    count = len(logs)
+    variance = (count * logs.var(axis=0) + (_USUAL_SPREAD / count) ** 2) / count * (1 + 1 / count)
+    # What nobody has seen yet is less sure.
+    variance += (0.5 * np.cumsum(np.diff(curve, prepend=curve[0]) * ~seen.any(axis=0))) ** 2
+    smooth = logs.mean(axis=0) + scipy.special.stdtrit(count, LEVELS)[:, None] * np.sqrt(variance)
+    own = np.quantile(logs, LEVELS, axis=0, method="weibull")
+    return np.maximum.accumulate(smooth + (own - smooth) * count**2 / (count**2 + _ENOUGH**2), 1)

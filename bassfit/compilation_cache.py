@@ -47,7 +47,7 @@ def compiled_once(
 
     Only building needs PyMC and BlackJAX, so a later command does not even import them.
     """
-    name = f"{name} {jax.tree.map(jax.numpy.shape, inputs)}"
+    name = f"{name} {[leaf.shape for leaf in jax.tree.leaves(inputs)]}"
     if name not in _compiled:
         with _compiling:
             if name not in _compiled:

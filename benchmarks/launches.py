@@ -81,7 +81,7 @@ def read_launches(folder: Path) -> list[Launch]:
     for source in pd.read_csv(folder / "launches" / "sources.csv").itertuples():
         table = pd.read_csv(folder / "launches" / f"{source.source}.csv.gz", dtype={"date": str})
         for name, rows in table.groupby("series", sort=False):
-            launches += _launch(name, source.source, source.kind, source.frequency, rows)
+            launches += launches_in(name, source.source, source.kind, source.frequency, rows)
     return launches
 
 
@@ -92,17 +92,17 @@ def read_well_known(folder: Path) -> list[Launch]:
     for name, rows in pd.read_csv(folder / "series.csv", dtype={"date": str}).groupby("series"):
         category, frequency = index.loc[name, ["category", "frequency"]]
         kind = _KIND_OF_CATEGORY.get(category, "technology")
-        launches += _launch(name, category, kind, frequency, rows.assign(scored=1))
+        launches += launches_in(name, category, kind, frequency, rows.assign(scored=1))
     return launches
 
 
-def _launch(name: object, source: str, kind: str, frequency: str, rows: pd.DataFrame) -> list:
+def launches_in(name: object, source: str, kind: str, frequency: str, rows: pd.DataFrame) -> list:
     values, frequency, first = (
         rows["sales"].to_numpy(float),
         FREQUENCIES[frequency],
         rows["date"].iloc[0],
     )
-    if not values.any():
+    if not values.any():  # so the list has one launch, or none
         return []
     periods = pd.RangeIndex(1, len(rows) + 1)
     if "-" in first:

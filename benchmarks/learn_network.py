@@ -21,11 +21,11 @@ from bassfit.inference.track_record.network import HORIZONS, KNOTS, LEVELS, like
 from bassfit.inference.track_record.traits import CALENDAR, futures_of, traits_of
 
 MEMBERS, WIDTH = 4, 64
-STEPS, BATCH, RATE = 3000, 256, 4e-3
-DECAY, JITTER = 1.0, 0.17  # less of either overfits the sources; the jitter is added to the traits
+STEPS, BATCH, RATE = 2500, 256, 4e-3
+DECAY, JITTER = 0.6, 0.15  # less of either overfits the sources; the jitter is added to the traits
 _SUMMED, _DORMANT = 0.4, 0.12  # the weights of a launch in longer periods, and after a trial sale
 _AGES, _SPIKED = 16, 0.05
-_DECAYED = ("first", "second", "last", "kinds", "likes")
+_DECAYED = ("first", "second", "last", "kinds")
 _NAMING = 0.03  # the weight of naming the kind, beside the forecast's loss
 
 

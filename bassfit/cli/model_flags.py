@@ -26,6 +26,7 @@ _FACTS = (
     "network",
     "sampler",
     "like",
+    "successor",
     "supply_limited",
     "track_record",
 )
@@ -40,6 +41,9 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         flags.add_argument(_flag(name), metavar="X", help=text)
     flags.add_argument(
         "--launch", metavar="DATE", help="when sales began, if not when the file does"
+    )
+    flags.add_argument(
+        "--successor", metavar="DATE", help="when the next product came out, or will"
     )
     flags.add_argument("--sold-before", metavar="X", help="what sold before the file begins")
     flags.add_argument(

@@ -10,6 +10,7 @@ from bassfit.periods.calendar import labels
 
 def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
     problem, summary = solution_of(fit).problem, fit.summary()
+    frame = forecast.to_frame()
     first, last = labels(fit.sales.periods[[0, -1]])
     peak = {
         key: labels(problem.periods(int(time) - 1, int(time)))[0]
@@ -32,5 +33,5 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
             for kind, (chance, factor) in (problem.resemblance or {}).items()
         },
         "convergence": fit.convergence.to_dict(),
-        "forecast": forecast.to_frame().to_dict("records"),
+        "forecast": [dict(zip(frame, row, strict=True)) for row in frame.to_numpy().tolist()],
     }

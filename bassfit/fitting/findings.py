@@ -10,9 +10,9 @@ from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares
-from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.draws import Draws, effects_at
 from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
-from bassfit.inference.prediction.smoother import smoothed
+from bassfit.inference.prediction.smoother import smoothed_for
 
 _THINNING, _PRIOR_DRAWS = 3, 256
 _QUANTILES = (10, 50, 90)
@@ -32,7 +32,7 @@ class Findings(NamedTuple):
 def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     few = draws.every(_THINNING)
     rises = few.rises(problem, problem.steps)
-    past = smoothed(problem.history, rises, few).trend
+    past = smoothed_for(problem, few, rises).trend
     peak = peak_of(problem, few, past, seed)
     after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
     before = _prior_quantities(problem, _PRIOR_DRAWS, seed) if problem.steps else after
@@ -75,20 +75,23 @@ def _quantities(
         "drift": draws.scatter.drift,
         **{
             f"effect of {driver.name}": np.exp(effect)
-            for driver, effect in zip(problem.drivers, draws.effects.T, strict=True)
+            for driver, effect in zip(problem.drivers, draws.effects.T, strict=False)
         },
+        **({"decline": draws.effects[:, -1]} if problem.successor else {}),
     }
 
 
 def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.ndarray]:
     """What one would say from the prior, knowing only the age and the size of the latest sales."""
     rng = np.random.default_rng([seed, 3])
-    effects = rng.standard_normal((count, len(problem.drivers)))
+    effects = effects_at(problem, rng.standard_normal((count, len(problem.drivers) + 1)))
     draws = Draws(
         problem.prior.parameters(problem.prior.draw(rng, count)), effects, np.zeros(count)
     )
     rises = draws.rises(problem, problem.steps)
-    log_trend = log_sales_shares(rises, draws.repeats)
+    log_trend = log_sales_shares(rises, draws.repeats) + draws.log_kept(
+        problem.pushes(problem.steps)
+    )
     history = problem.history
     last = np.flatnonzero(history.kind == POSITIVE)[-1]
     level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]

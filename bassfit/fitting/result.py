@@ -1,5 +1,6 @@
 """A fitted model."""
 
+import warnings
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,6 +10,7 @@ import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, write_files
+from bassfit.fitting.cautions import PlanWarning, plan_cautions
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.display import fit_section
@@ -111,7 +113,9 @@ class Fit(Presented):
     def forecast(self, horizon: int = 12, plan: Any = None) -> Forecast:
         """Sales in the next `horizon` periods, as things stand or under a plan (see `what_if`)."""
         problem, lengths = self._solution.problem, np.ones(checked_horizon(horizon))
-        course = course_of(problem, self._solution.draws, lengths, checked_plan(plan))
+        course = course_of(problem, self._solution.draws, lengths, plan := checked_plan(plan))
+        for caution in plan_cautions(problem, plan, horizon):
+            warnings.warn(f"{self.sales.source}: {caution}", PlanWarning, stacklevel=2)
         return Forecast(problem, future_sales(problem, self._solution.draws, course, self.seed).T)
 
     def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
@@ -120,7 +124,8 @@ class Fit(Presented):
         A plan is one action, given as keywords or a dict, or a list of them. An action multiplies
         `p` (advertising), `q` (referral rewards) or `r`; gives `give_away` units away; or `set`s
         drivers, as in `set={"price": 9}`. It begins at `start`, by default the next period, and
-        lasts `periods`, by default for ever (one period for a give-away).
+        lasts `periods`, by default for ever (one period for a give-away). `successor` moves the
+        next product's launch to that date.
 
         Example:
             fit.what_if(p=2, periods=3)

@@ -23,6 +23,7 @@ from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.successor import Successor
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import run_of
@@ -59,6 +60,7 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         "correction": problem.correction and problem.correction.to_dict(),
         "resemblance": problem.resemblance,
         "plain_peak": problem.plain_peak,
+        "successor": problem.successor,
         "prior": problem.prior.to_dict(),
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
         "evidence": problem.evidence,
@@ -120,6 +122,7 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
         correction=tables and Correction(**{name: np.array(x) for name, x in tables.items()}),
         resemblance=settings["resemblance"],
         plain_peak=settings["plain_peak"],
+        successor=Successor(*settings["successor"]) if spec.successor else None,
     )
     positions = tree[_POSITIONS]
     sample = Sample(

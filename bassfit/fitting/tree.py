@@ -12,7 +12,7 @@ from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws, draws_at
-from bassfit.inference.prediction.smoother import smoothed
+from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import labels
 
@@ -29,9 +29,12 @@ def tree_of(
 
     values = dict(zip(NAMES, draws.parameters.T, strict=True))
     values["market_size"] = draws.market_size(problem)
+    if problem.successor:
+        values["decline"] = draws.effects[:, -1]
     posterior = xr.Dataset({name: (_DIMS, x.reshape(shape)) for name, x in values.items()}, coords)
     if problem.drivers:
-        posterior["effect"] = ((*_DIMS, "driver"), draws.effects.reshape(*shape, -1))
+        effects = draws.effects[:, : len(problem.drivers)]
+        posterior["effect"] = ((*_DIMS, "driver"), effects.reshape(*shape, -1))
         posterior["driver"] = [driver.name for driver in problem.drivers]
     for name, x in (added or {}).items():
         posterior[name] = ((*_DIMS, *(f"{name}_dim_{at}" for at in range(x.ndim - 2))), x)
@@ -79,7 +82,7 @@ def _by_period(problem: Problem, draws: Draws, seed: int) -> np.ndarray:
     for start in range(0, len(draws.parameters), size):
         batch = slice(start, start + size)
         some = Draws(*(array[batch] for array in draws))
-        past = smoothed(history, some.rises(problem, problem.steps), some)
+        past = smoothed_for(problem, some)
         expected = np.exp(np.minimum(past.left_out.mean, 300.0)) * factors
         for end in np.flatnonzero(spans > 1):
             expected[end] = expected[max(covered[end], 0) : end + 1].sum(axis=0)

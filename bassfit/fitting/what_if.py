@@ -141,6 +141,12 @@ class WhatIf(Presented):
         changes += [f'set "{name}" to {value:g}' for name, value in action.get("set", {}).items()]
         if "give_away" in action:
             changes.append(f"give away {amount(action['give_away'], 6)}")
+        if "successor" in action:
+            changes.append(
+                f"move the successor from {self._problem.spec.successor} to {action['successor']}"
+            )
+            if len(changes) == 1:
+                return changes[0]
         start, stop = span_of(self._problem, action)
         first = labels(self._problem.periods(start, start + 1))[0]
         length = "on" if stop is None else f"for {counted(stop - start, self._problem.period_name)}"

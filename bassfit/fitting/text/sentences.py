@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bassfit.fitting.cautions import driver_cautions
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.text.odd_periods import odd_periods
 from bassfit.inference.model.problem import Problem
@@ -38,6 +39,7 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
         _word_of_mouth(problem, findings),
         _influence(problem, findings),
         *_effects(problem, findings),
+        *_successor(problem, findings),
     ]
 
 
@@ -89,7 +91,7 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
             notes.append(f'"{driver.name}" has {counted(blanks, "blank")}, taken as {rule}.')
         if note := driver.assumption(problem.sales.periods, horizon):
             notes.append(note)
-    return notes
+    return notes + (driver_cautions(problem, horizon) if horizon else [])
 
 
 def _peak(problem: Problem, findings: Findings) -> Statement:
@@ -181,6 +183,19 @@ def _effects(problem: Problem, findings: Findings) -> list[Statement]:
         )
         found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
     return found
+
+
+def _successor(problem: Problem, findings: Findings) -> list[Statement]:
+    if not problem.successor:
+        return []
+    median, low, high, decided_by = findings.table.loc["decline"]
+    median, low, high = (_percent(-np.expm1(-rate)) for rate in (median, low, high))
+    text = (
+        f"From about {_period(problem, problem.successor.position)}, the successor takes {median} "
+        f"of the remaining sales each year (80% range {low} to {high}). The market size still "
+        "counts those buyers."
+    )
+    return [Statement("Successor", f"Takes {median} a year", text, decided_by)]
 
 
 def _seasons(problem: Problem) -> list[str]:

@@ -85,4 +85,5 @@ def driven(rates: Rates, effects: Array, pushes: Array) -> Rates:
 
 def driven_rates(rates: np.ndarray, effects: np.ndarray, pushes: np.ndarray) -> np.ndarray:
     """`driven` for every period and draw: periods x draws x 3."""
-    return rates * np.exp(np.clip(effects @ pushes, -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT))
+    log_effects = effects @ (pushes * [1, 1, 0])
+    return rates * np.exp(np.clip(log_effects, -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT))

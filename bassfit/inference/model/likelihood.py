@@ -1,7 +1,7 @@
 """The log-likelihood of a sales history, in JAX: the Bass-SIR curve under a drifting level."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import jax
 import jax.numpy as jnp
@@ -14,6 +14,7 @@ from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatt
 DATA = ("history", "pushes", "steps", "network", "log_small_market")
 
 
+@partial(jax.jit, static_argnums=0)
 def filtered(
     kind: str,
     parameters: Array,
@@ -29,7 +30,7 @@ def filtered(
         kind, network: those of a `Shape`.
         parameters: p, q, r, noise, drift, surprises, repeats, and then the drivers' effects.
         table: a row for each period, with the fields of `Period` as columns.
-        pushes: periods x drivers x 3, as `driven` takes them.
+        pushes: periods x effects x 3, as `Problem.pushes` gives them.
         steps: how many rows count. The rest is padding.
         log_small_market: the prior is flat in the log of the market's level above this, and
             falls below it. Otherwise two sales and some zeros would mean a market of two.
@@ -42,7 +43,12 @@ def filtered(
         curve, hazard, adopted, covered, level, total = state
         known = Period(*table[k])
         curve, first, rise = step(curve, driven(rates, effects, pushes[k]))
-        covered = covered * known.continues + first + repeats * (adopted + first / 2)
+        sales = first + repeats * (adopted + first / 2)
+        if effects.size:
+            sales *= jnp.exp(
+                sum(x * push for x, push in zip(effects, pushes[k, :, 2], strict=True))
+            )
+        covered = covered * known.continues + sales
         cases = steps_by_kind(jnp, level, known, jnp.log(covered + 1e-150), scatter)
         level, log_density = lax.switch(known.kind.astype(int), cases)
         return curve, hazard + rise, adopted + first, covered, level, total + log_density
@@ -53,6 +59,7 @@ def filtered(
     return jnp.stack([total, level.mean - hazard, level.variance])
 
 
+@partial(jax.jit, static_argnums=0)
 def with_jacobian(kind: str, parameters: Array, *data: Array) -> tuple[Array, Array]:
     """`filtered`, and its derivatives by the parameters."""
     return jax.jacfwd(lambda x: (filtered(kind, x, *data),) * 2, has_aux=True)(parameters)[::-1]

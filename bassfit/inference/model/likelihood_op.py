@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import jax
@@ -17,7 +16,7 @@ from bassfit.inference.model.likelihood import differentiable, with_jacobian
 from bassfit.precision import in_64_bits
 
 _PROCESS = os.getpid()
-_with_jacobian = in_64_bits(jax.jit(with_jacobian, static_argnums=0))
+_with_jacobian = in_64_bits(with_jacobian)
 
 
 class Filtered(Op):
@@ -57,5 +56,9 @@ def teach_jax_backend() -> None:
 
 
 def _in_jax(op: Filtered, **_: Any) -> Callable[..., tuple[Any, Any]]:
-    jacobian = partial(with_jacobian, op.kind)
-    return lambda *inputs: (differentiable(op.kind)(*inputs), jacobian(*inputs)[1])
+    def both(*inputs: Any) -> tuple[Any, Any]:
+        # JAX drops the Jacobian where nobody uses it, but would first trace its derivatives.
+        fixed = jax.lax.stop_gradient(inputs)
+        return differentiable(op.kind)(*inputs), with_jacobian(op.kind, *fixed)[1]
+
+    return both

@@ -10,7 +10,8 @@ from bassfit.errors import BassfitError
 type Action = dict[str, Any]
 
 RATES = ("p", "q", "r")
-_KEYS = (*RATES, "give_away", "set", "start", "periods")
+_DATES = ("start", "successor")
+_KEYS = (*RATES, "give_away", "set", "start", "periods", "successor")
 
 
 def checked_plan(plan: Any) -> list[Action]:
@@ -18,7 +19,7 @@ def checked_plan(plan: Any) -> list[Action]:
 
     An action multiplies `p`, `q` or `r`, gives `give_away` units away in all, or `set`s drivers to
     values. It begins at `start` (by default the next period) and lasts `periods` (by default for
-    ever, but one period for a give-away).
+    ever, but one period for a give-away). `successor` moves the next product's launch to that date.
     """
     if plan is None:
         return []
@@ -39,7 +40,7 @@ def _checked_action(given: Any) -> Action:
                 f"the plan has an unknown key {key!r}. Use {', '.join(_KEYS)}; a driver's value "
                 f"is given as set.{key}."
             )
-        if key == "start":
+        if key in _DATES:
             action[key] = str(value)
         elif key == "set":
             if not isinstance(value, Mapping):
@@ -66,7 +67,7 @@ def _parsed(text: str) -> dict[str, Any]:
         if key.startswith("set."):
             table.setdefault("set", {})[key.removeprefix("set.")] = _number_or_text(value)
         else:
-            table[key.replace("-", "_")] = value if key == "start" else _number_or_text(value)
+            table[key.replace("-", "_")] = value if key in _DATES else _number_or_text(value)
     return table
 
 

@@ -22,6 +22,7 @@ from bassfit.inference.model.seasons.history import seasons_of, without_seasons
 from bassfit.inference.model.seasons.shared import combined, shared_seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import prior_for
+from bassfit.inference.model.successor import Successor, successor_of
 from bassfit.networks.graphs import Network
 from bassfit.periods.calendar import labels, position_of, run_of
 from bassfit.sales.series import Sales
@@ -49,6 +50,7 @@ class Problem:
     shape: Shape
     graph: Network | None  # the user's own, for the simulator to check the shape against
     whole: Sales  # as they were read
+    successor: Successor | None
     evidence: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
     correction: Correction | None = None  # these two follow from the draws
     resemblance: dict[str, tuple[float, float]] | None = None  # each kind's chance, and its factor
@@ -70,8 +72,16 @@ class Problem:
         return run_of(self.sales.periods, start - self.launch.lead, stop - self.launch.lead)
 
     def pushes(self, stop: int) -> np.ndarray:
-        """The drivers' pushes from the launch on: periods x drivers x 3."""
-        pushes, lead = np.zeros((stop, len(self.drivers), 3)), self.launch.lead
+        """From the launch on, periods x effects x 3: on p, on q, and on the sales themselves.
+
+        The effects are the drivers', and last the successor's rate.
+        """
+        pushes, lead = (
+            np.zeros((stop, len(self.drivers) + bool(self.successor), 3)),
+            self.launch.lead,
+        )
+        if self.successor:
+            pushes[:, -1, 2] = -self.successor.exposure(stop)
         for at, driver in enumerate(self.drivers):
             pushes[lead:, at] = driver.pushes(driver.values(stop - lead))
         return pushes
@@ -92,6 +102,7 @@ class Problem:
         numbers = {
             "history": padded(np.column_stack(self.history), room),
             "pushes": padded(self.pushes(self.steps), room),
+            **({"successor": self.successor[-2:]} if self.successor else {}),
             "steps": self.steps,
             "network": self.shape.numbers,
             "log_small_market": np.log(_SMALL_MARKET / self.unit) if guarded else -300.0,
@@ -148,10 +159,23 @@ def pose(
     history = without_seasons(history, launch.spans, periods, seasons)
     prior = prior or prior_for(spec, frequency)
     shape, graph = shape_and_graph(spec.network)
+    successor = successor_of(spec.successor, periods, frequency, sales.source)
     if drivers:
         shape.check_rates_may_change("drivers")
     return Problem(
-        sales, spec, prior, seasons, launch, drivers, history, unit, counts, shape, graph, whole
+        sales,
+        spec,
+        prior,
+        seasons,
+        launch,
+        drivers,
+        history,
+        unit,
+        counts,
+        shape,
+        graph,
+        whole,
+        successor,
     )
 
 
@@ -162,6 +186,7 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
     launch = Launch(-1, np.zeros(0), np.zeros(0, int), False, ())
     history = Period(*np.zeros((len(Period._fields), 0)))
     shape = shape_and_graph(spec.network)[0]
+    successor = successor_of(spec.successor, run_of(sales.periods, 1, 2), frequency, sales.source)
     return Problem(
         sales,
         spec,
@@ -175,6 +200,7 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
         shape,
         None,
         sales,
+        successor,
     )
 
 

@@ -41,7 +41,11 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
         named = [pm.Deterministic(*pair) for pair in zip(NAMES, values, strict=True)]
         parameters = pt.stack(named)
         if drivers := numbers["pushes"].shape[1]:
-            parameters = pt.concatenate([parameters, pm.Normal("effects", shape=drivers)])
+            effects = pm.Normal("effects", shape=drivers)
+            if "successor" in data:
+                rate = pt.exp(data["successor"][0] + data["successor"][1] * effects[-1])
+                effects = pt.concatenate([effects[:-1], pm.Deterministic("decline", rate)[None]])
+            parameters = pt.concatenate([parameters, effects])
 
         parameters = pt.specify_shape(parameters, len(NAMES) + drivers)
         found, _ = cast(Any, Filtered(kind)(parameters, *(data[name] for name in DATA)))

@@ -67,6 +67,7 @@ class ModelSpec:
             Their sales count in totals, but say nothing of demand.
         false_start: whether to look for pre-orders, or a trial sale, before the launch.
         default_priors: a prior for each frequency, in place of those that ship.
+        successor: when the next product came out, or will. From then on this one loses its buyers.
     """
 
     p: Any = None
@@ -94,6 +95,7 @@ class ModelSpec:
     supply_limited: Any = None
     false_start: bool = True
     default_priors: Any = None
+    successor: Any = None
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -215,7 +217,7 @@ def _checked(name: str, value: Any) -> Any:
         if value not in ("auto", *SAMPLERS):
             raise BassfitError(f"sampler is {value!r}. Use auto, {' or '.join(SAMPLERS)}.")
         return None if value == "auto" else value
-    if name == "launch":
+    if name in ("launch", "successor"):
         return str(value)
     if name == "drivers":
         return _checked_drivers(value)

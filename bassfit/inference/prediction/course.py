@@ -22,6 +22,7 @@ class Course(NamedTuple):
     rises: np.ndarray
     paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
     baseline: np.ndarray | None = None  # the rises without the plan, if the correction needs them
+    log_kept: np.ndarray | float = 0.0  # of the sales, by a successor; for the steps to come alone
 
 
 def course_of(
@@ -44,8 +45,9 @@ def course_of(
     baseline = (
         course_of(problem, draws, lengths[steps:]).rises if plan and problem.correction else None
     )
+    log_kept = draws.log_kept(pushes[positions[steps:]])
     if not gifts.any():
-        return Course(rises, 1.0, baseline)
+        return Course(rises, 1.0, baseline, log_kept)
     # A gift is adoption on one's own: find the extra p at which that many adopt in each step.
     wanted = (gifts[positions] * lengths)[steps:, None] / np.exp(draws.log_remaining)
     given = np.zeros((len(positions), len(draws.rates)))
@@ -53,7 +55,7 @@ def course_of(
         waiting = np.exp(log_shares(rises[steps:])) / rises[steps:]
         given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-300), -np.log1p(-_MOST_GIVEN))
         rises = rises_with(given)
-    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline)
+    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline, log_kept)
 
 
 def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
@@ -71,16 +73,35 @@ def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
     return start, None if count is None else start + count
 
 
+def _exposure_if_moved(problem: Problem, date: str, stop: int) -> np.ndarray:
+    """In the periods to come. Buyers who have left already stay gone."""
+    steps, position = problem.steps, position_of(date, problem.sales.periods) + problem.launch.lead
+    if not (known := problem.successor):
+        raise BassfitError("the plan moves a successor, but the fit has none. Give it --successor.")
+    if min(position, known.position) < steps:
+        past = date if position < steps else problem.spec.successor
+        raise BassfitError(
+            f"the plan moves the successor, but {past} is past. Only a launch to come can be moved."
+        )
+    moved = known._replace(position=position).exposure(stop)
+    so_far = known.exposure(steps)[-1] - moved[steps - 1] if steps else 0.0
+    return moved[steps:] + so_far
+
+
 def _schedule(
     problem: Problem, plan: Sequence[Action], stop: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """From the launch on: the drivers' pushes, the factors on the rates, and the units given."""
     pushes, factors, gifts = problem.pushes(stop), np.ones((stop, len(RATES))), np.zeros(stop)
-    if plan:
+    if any(set(action) != {"successor"} for action in plan):
         problem.shape.check_rates_may_change("a plan")
     names = [driver.name.casefold() for driver in problem.drivers]
     for action in plan:
         start, end = span_of(problem, action)
+        if "successor" in action:
+            pushes[problem.steps :, -1:, 2] = -_exposure_if_moved(
+                problem, action["successor"], stop
+            )[:, None]
         factors[start:end] *= [action.get(rate, 1.0) for rate in RATES]
         gifts[start:end] += action.get("give_away", 0.0) / action.get("periods", 1)
         for name, value in action.get("set", {}).items():

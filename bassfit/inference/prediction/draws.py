@@ -1,6 +1,6 @@
 """The posterior's draws, as flat arrays."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ class Draws(NamedTuple):
     """One row for each draw, chain after chain."""
 
     parameters: np.ndarray  # draws x NAMES
-    effects: np.ndarray  # draws x drivers
+    effects: np.ndarray  # draws x drivers, and then the rate of loss to a successor
     log_remaining: np.ndarray  # the log of the market not yet sold to, in the sales' units
 
     @property
@@ -36,9 +36,9 @@ class Draws(NamedTuple):
         """The curve of each draw from the launch on: periods x draws."""
         return rises_of_draws(problem.shape, self.rates, self.effects, problem.pushes(stop))
 
-    def log_level(self, problem: Problem, rises: np.ndarray) -> np.ndarray:
-        """The log of the whole market at today's level, given the curve from the launch on."""
-        return self.log_remaining + rises[: problem.steps].sum(axis=0)
+    def log_kept(self, pushes: np.ndarray) -> Any:
+        """The log of the share of the sales that a successor leaves: periods x draws, or 0."""
+        return pushes[..., 2] @ self.effects.T if pushes[..., 2].any() else 0.0
 
     def market_size(self, problem: Problem) -> np.ndarray:
         size = problem.sold + np.exp(np.minimum(self.log_remaining, 300.0))
@@ -50,6 +50,12 @@ def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray)
     """From the sampler's positions: chains x draws x coordinates."""
     flat, size = positions.reshape(log_remaining.size, -1), len(NAMES)
     parameters = problem.prior.parameters(flat[:, :size])
-    return Draws(
-        parameters, flat[:, size + 1 : size + 1 + len(problem.drivers)], log_remaining.ravel()
-    )
+    return Draws(parameters, effects_at(problem, flat[:, size + 1 :]), log_remaining.ravel())
+
+
+def effects_at(problem: Problem, scores: np.ndarray) -> np.ndarray:
+    """From coordinates that are standard normal beforehand."""
+    count = len(problem.drivers)
+    if not problem.successor:
+        return scores[:, :count]
+    return np.column_stack([scores[:, :count], problem.successor.rate(scores[:, count])])

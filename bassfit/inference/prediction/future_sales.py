@@ -46,7 +46,9 @@ def future_sales(
         adoption = _within_market(
             remaining, rises[start:], luck.drift + passing, whole, luck.for_counts
         )
-        return adoption * np.broadcast_to(course.paid, rises.shape)[start:]
+        return (
+            adoption * np.broadcast_to(course.paid, rises.shape)[start:] * np.exp(course.log_kept)
+        )
     log_trend = future_trend(problem, draws, course, luck.drift)
     expected = np.exp(np.minimum(log_trend + passing, _LARGEST_LOG))
     if whole:
@@ -73,10 +75,10 @@ def future_trend(
         return draws.log_remaining + before + shares + drift
 
     trend = log_trend(course.rises, course.paid)
-    if problem.correction is None:
-        return trend
-    baseline = trend if course.baseline is None else log_trend(course.baseline, 1.0)
-    return trend + problem.correction.of(baseline)
+    if problem.correction:
+        baseline = trend if course.baseline is None else log_trend(course.baseline, 1.0)
+        trend = trend + problem.correction.of(baseline)
+    return trend + course.log_kept
 
 
 def is_sparse(problem: Problem) -> bool:

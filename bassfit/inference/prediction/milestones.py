@@ -16,7 +16,7 @@ from bassfit.inference.prediction.future_sales import future_trend, luck_of
 
 # Beyond the history, steps lengthen, to reach a distant peak in few of them.
 _LENGTHS = np.maximum(np.floor(1.03 ** np.arange(220)), 1.0)
-_REACHES = (8, 72, len(_LENGTHS))  # steps to try in turn, for the draws whose wave goes on
+_REACHES = (0, 24, 80, len(_LENGTHS))  # steps to try in turn, for the draws whose wave goes on
 # The periods ahead in which the trend is followed with its drift, and past launches are a guide.
 HORIZONS = {"day": 112, "week": 52, "month": 48, "quarter": 24, "year": 10, "period": 24}
 PRELAUNCH_PERIODS = 12  # stand in for the adoption so far, where there is none
@@ -61,7 +61,9 @@ def peak_of(
     position, height = np.zeros(count, int), np.zeros(count)
     longer, rising = _LENGTHS[np.cumsum(_LENGTHS) > drifting], np.arange(count)
     for reach in _REACHES:
-        lengths = np.concatenate([np.ones(max(exact, drifting)), longer[:reach]])
+        lengths = np.concatenate(
+            [np.ones(max(exact, drifting)), longer[: max(reach, not drifting)]]
+        )
         some = Draws(*(array[rising] for array in draws))
         position[rising], height[rising], over = _highest_to_come(
             problem, some, drift[:, rising], lengths, plan, max(exact, drifting, 1)
@@ -95,6 +97,10 @@ def _highest_to_come(
     first = log_shares(course.rises)
     first[steps:] -= np.log(lengths)[:, None]
     halved = first < np.maximum.accumulate(first) - np.log(2)
+    if not problem.plain_peak:  # past the next periods, only a wave that has yet to crest counts
+        halved[steps + least - 1 :] |= (np.diff(first, axis=0, prepend=-np.inf) < 0)[
+            steps + least - 1 :
+        ]
     end = np.where(halved.any(axis=0), halved.argmax(axis=0), len(first)) - steps
     trend[np.arange(len(lengths))[:, None] >= np.maximum(end, least)] = -np.inf
     positions = steps + (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)

@@ -1,6 +1,6 @@
 """The level in each period as all the other periods see it, from a filter run each way."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from bassfit.inference.model.level import (
     Scatter,
     step,
 )
+from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.draws import Draws
 
@@ -26,8 +27,8 @@ class Smoothed(NamedTuple):
     log_likelihood: np.ndarray  # of each figure given all the others, as leave-one-out needs
 
 
-def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
-    scatter, own_share = draws.scatter, log_sales_shares(rises, draws.repeats)
+def smoothed(history: Period, rises: np.ndarray, draws: Draws, log_kept: Any = 0.0) -> Smoothed:
+    scatter, own_share = draws.scatter, log_sales_shares(rises, draws.repeats) + log_kept
     log_share = own_share.copy()
     for at in (np.flatnonzero(history.continues[1:]) + 1).tolist():
         log_share[at] = np.logaddexp(log_share[at], log_share[at - 1])
@@ -52,6 +53,11 @@ def smoothed(history: Period, rises: np.ndarray, draws: Draws) -> Smoothed:
         Level(others.mean + own_share, others.variance),
         log_likelihood,
     )
+
+
+def smoothed_for(problem: Problem, draws: Draws, rises: np.ndarray | None = None) -> Smoothed:
+    rises = draws.rises(problem, problem.steps) if rises is None else rises
+    return smoothed(problem.history, rises, draws, draws.log_kept(problem.pushes(problem.steps)))
 
 
 def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,18 +14,20 @@ from bassfit.inference.sampling.convergence import (
     pareto_k,
     weighted_r_hat,
 )
-from bassfit.inference.sampling.proposal import fitted_to
+from bassfit.inference.sampling.proposal import PARTS, fitted_to
 
 type Evaluate = Callable[[np.ndarray], np.ndarray]  # points to rows: the log density, and others
 
 _RUNS = 2
 _ROUND = 1024  # points
-_FITTED = 600  # resampled points to which a proposal is fitted
+_PATIENCE, _MOST_ROUNDS_FITTED = 3, 10
+_FITTED = 500  # resampled points to which a proposal is fitted
 _TEMPERED = 130  # weights are flattened until this many points count
 _READY = 0.12  # a round this efficient ends the search
 _GOOD = 0.3  # and a proposal this efficient is left as it is
+_WIDE_SHARE, _WIDER = 0.15, 3.0  # and a wider copy of the rest fills the holes in its tails
 _START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
-_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 16, 3  # rounds, rounds, and tries at agreeing
+_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 40, 64, 3  # rounds, rounds, and tries at agreeing
 _MOST_R_HAT = 1.02
 _EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
 
@@ -49,7 +52,7 @@ def importance_sample(
     runs = [_Run(evaluate, start, own) for own in rng.spawn(_RUNS)]
     with ThreadPoolExecutor(_RUNS) as pool:
         for attempt in range(1, _ATTEMPTS + 1):
-            wanted = [attempt * effective / _RUNS] * _RUNS
+            wanted = [(1 + attempt) / 2 * effective / _RUNS] * _RUNS
             found = list(pool.map(_Run.sample, runs, wanted))
             picks = [_resampled(one.weights, draws // _RUNS, rng) for one in found]
             convergence = _judged(found, picks, attempt, effective)
@@ -63,45 +66,53 @@ def importance_sample(
 class _Run:
     def __init__(self, evaluate: Evaluate, start: Mixture, rng: np.random.Generator) -> None:
         self._evaluate, self._start, self._rng = evaluate, start, rng
-        self._fitted: Mixture | None = None
+        self._proposal = start
         self._seen: list[Weighted] = []
         self.ready = False
 
     def sample(self, effective: float) -> Weighted:
         """Fresh rounds, until they are worth `effective` draws. No round is dropped by its luck."""
-        for _ in range(_MOST_SEARCHING * (not self.ready)):
-            self._seen = [self._round()]
-            if _effective(self._seen[0].weights) >= _READY * _ROUND:
-                self.ready = True
+        for done in range(_MOST_SEARCHING * (not self.ready)):
+            # A search that goes on has met a thin, curved ridge. It then learns from more rounds
+            # at a time, and settles for less.
+            self._seen = [*self._seen[len(self._seen) - done // _PATIENCE :], self._round()]
+            self.ready = _efficiency(self._seen) >= _READY / len(self._seen) ** 0.7
+            if self.ready:
                 break
+            self._refit()
         kept: list[Weighted] = []
         while len(kept) < _MOST_KEPT:
+            if len(kept).bit_count() <= 1 and _efficiency(self._seen[-1:]) < _GOOD:
+                self._refit()
             kept.append(self._round())
             self._seen.append(kept[-1])
-            whole = _joined(kept)
-            if not self.ready or _effective(whole.weights) >= effective:
+            if not self.ready or _efficiency(kept) * len(kept) * _ROUND >= effective:
                 break
-        return whole
+        return _joined(kept)
 
     def _round(self) -> Weighted:
-        proposal = self._start
-        if self._seen and _effective(self._seen[-1].weights) < _GOOD * _ROUND:
-            self._refit()
-        if self._fitted:
-            proposal = mixed((1 - _START_SHARE, self._fitted), (_START_SHARE, self._start))
-        points = proposal.draw(self._rng, _ROUND)
+        points = self._proposal.draw(self._rng, _ROUND)
         values = self._evaluate(points).T
-        return Weighted(points, values, values[:, 0] - np.log(proposal.density(points)))
+        return Weighted(points, values, values[:, 0] - np.log(self._proposal.density(points)))
 
     def _refit(self) -> None:
-        seen = _joined(self._seen)
+        seen, rounds = _joined(self._seen), min(len(self._seen), _MOST_ROUNDS_FITTED)
         if np.isfinite(seen.log_weights).sum() < 2 * seen.points.shape[1]:
             return
-        weights = _tempered(seen.log_weights)
-        picked, copies = np.unique(_resampled(weights, _FITTED, self._rng), return_counts=True)
+        weights = _tempered(seen.log_weights, _TEMPERED * rounds**0.5)
+        picks = _resampled(weights, _FITTED + 100 * rounds, self._rng)
+        picked, copies = np.unique(picks, return_counts=True)
         counts = copies * copies.sum() / (copies**2).sum()
-        start = self._fitted if self.ready else None
-        self._fitted = fitted_to(seen.points[picked], counts, self._rng, 3, start)
+        parts = max(PARTS, 2 * rounds)
+        near = fitted_to(seen.points[picked], counts, self._rng, 2 + rounds // 2, parts)
+        wide = replace(near, scales=_WIDER * near.scales)
+        share = 1 - _WIDE_SHARE - _START_SHARE
+        self._proposal = mixed((share, near), (_WIDE_SHARE, wide), (_START_SHARE, self._start))
+
+
+def _efficiency(rounds: list[Weighted]) -> float:
+    log_weights = np.concatenate([one.log_weights for one in rounds])
+    return _effective(_normalised(log_weights)) / len(log_weights)
 
 
 def _judged(
@@ -133,10 +144,10 @@ def _effective(weights: np.ndarray) -> float:
     return float(1 / (weights * weights).sum())  # BLAS would round by its number of threads
 
 
-def _tempered(log_weights: np.ndarray) -> np.ndarray:
+def _tempered(log_weights: np.ndarray, enough: float) -> np.ndarray:
     """The weights, raised to about the highest power up to one that leaves enough to learn from."""
     power = 1.0
-    while _effective(weights := _normalised(power * log_weights)) < _TEMPERED and power > 1e-12:
+    while _effective(weights := _normalised(power * log_weights)) < enough and power > 1e-12:
         power *= 0.75
     return weights
 

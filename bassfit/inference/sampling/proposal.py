@@ -7,29 +7,27 @@ from bassfit.inference.model.priors.student import DEGREES, Mixture
 PARTS = 6
 
 _INFLATION = 1.25  # a proposal that is too wide wastes points; one too narrow misses places
-_PULL = 20.0  # points' worth of the parts' average shape in each part's own
+_FLOOR = 1e-5  # of each coordinate's variance
+_PULL = 12.0  # points' worth of the parts' average shape in each part's own
 
 
 def fitted_to(
-    points: np.ndarray, counts: np.ndarray, rng: np.random.Generator, rounds: int,
-    start: Mixture | None = None,
-) -> Mixture:  # fmt: skip
-    """By expectation-maximisation, from `start` or from points picked at random.
-
-    `counts` says how many independent draws each point stands for.
-    """
+    points: np.ndarray,
+    counts: np.ndarray,
+    rng: np.random.Generator,
+    rounds: int,
+    parts: int = PARTS,
+) -> Mixture:
+    """By expectation-maximisation. `counts` says how many independent draws each point is worth."""
     size = points.shape[1]
     centre = counts @ points / counts.sum()
     points = points - centre
     spread = (points.T * counts) @ points / counts.sum()
-    floor = 0.002 * np.diag(np.diag(spread) + 1e-12)
-    if start is None:
-        picked = rng.choice(len(points), PARTS, p=counts / counts.sum())
-        mixture = Mixture(
-            np.ones(PARTS), points[picked], np.tile(spread / 2 + floor, (PARTS, 1, 1))
-        )
-    else:
-        mixture = Mixture(start.weights, start.centres - centre, start.scales / _INFLATION)
+    floor = _FLOOR * np.diag(np.diag(spread) + 1e-12)
+    picked = rng.choice(len(points), parts, p=counts / counts.sum())
+    mixture = Mixture(
+        np.ones(parts), points[picked], np.tile(spread / parts**0.5 + floor, (parts, 1, 1))
+    )
     for _ in range(rounds):
         densities, distances = mixture.by_part(points)
         belonging = densities * (counts / densities.sum(axis=0))

@@ -19,7 +19,7 @@ class Effort(NamedTuple):
     draws: int  # in each chain
 
 
-FULL, QUICK = Effort(1500, 750), Effort(400, 150)
+FULL, QUICK = Effort(1200, 750), Effort(400, 150)
 
 
 class Sample(NamedTuple):

@@ -37,7 +37,7 @@ _LEAST_PART = 0.05  # of the lesser of the two forecasts, in any stretch of time
 
 
 class Futures(NamedTuple):
-    """The curve's own draws, without seasons: periods x draws."""
+    """The curve's own draws, without seasons or a successor: periods x draws."""
 
     log_trend: np.ndarray
     noise: np.ndarray
@@ -69,6 +69,12 @@ def with_track_record(problem: Problem, sample: Sample, seed: int) -> Problem:
         return problem
     draws = draws_at(problem, sample.positions, sample.log_remaining).every(_THINNING)
     futures, gapped = futures_of(problem, draws, seed), evened_history(problem)
+    if problem.successor:  # the correction is of the sales as they would be without it
+        gapped *= np.exp(
+            np.minimum(
+                np.median(draws.effects[:, -1]) * problem.successor.exposure(problem.steps), 30
+            )
+        )
     sales, totals = filled(gapped), futures.totals()
     ends = HORIZONS[: len(totals)]
 
@@ -112,7 +118,7 @@ def with_track_record(problem: Problem, sample: Sample, seed: int) -> Problem:
 def futures_of(problem: Problem, draws: Draws, seed: int) -> Futures:
     reach = milestones.HORIZONS[problem.period_name]
     luck = luck_of(problem, draws, reach, seed)
-    course = course_of(problem, draws, np.ones(reach))
+    course = course_of(problem, draws, np.ones(reach))._replace(log_kept=0.0)
     return Futures(future_trend(problem, draws, course, luck.drift), luck.noise)
 
 

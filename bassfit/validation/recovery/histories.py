@@ -64,7 +64,8 @@ def histories_of(problem: Problem, draws: Draws, rng: np.random.Generator) -> Hi
     rises = draws.rises(problem, problem.steps)
     curve, log_share = np.exp(log_shares(rises)), log_sales_shares(rises, draws.repeats)
     level, noise = _level_and_noise(problem, draws, rng)
-    seasons = _seasons(problem, len(draws.rates), rng)
+    log_kept = draws.log_kept(problem.pushes(problem.steps))
+    seasons = _seasons(problem, len(draws.rates), rng) * np.exp(log_kept)
 
     def total(log_factor: np.ndarray | float) -> np.ndarray:
         sales = _recorded(problem, np.exp(log_share + log_factor) * seasons)
@@ -85,7 +86,7 @@ def histories_of(problem: Problem, draws: Draws, rng: np.random.Generator) -> Hi
     waiting = people - first.sum(axis=0)
     remaining = np.maximum(waiting * np.exp(level[-1]) / per_unit, 1e-9 * np.nansum(figures, 0))
     truth = draws._replace(log_remaining=np.log(remaining + 1e-300))
-    log_trend = log_share + level + np.log(people / per_unit)
+    log_trend = log_share + log_kept + level + np.log(people / per_unit)
     return Histories(problem, truth, figures, log_trend, curve, people, per_unit, consumers)
 
 

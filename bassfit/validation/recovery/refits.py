@@ -8,7 +8,7 @@ from bassfit.inference.model.level import Level
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws, draws_at
 from bassfit.inference.prediction.milestones import peak_of
-from bassfit.inference.prediction.smoother import smoothed
+from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.validation.recovery.histories import Histories
 
@@ -20,7 +20,7 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
     real, problem = histories.problem, histories.posed(at, rng)
     seed, truth = int(rng.integers(2**31)), histories.truth(at)
     draws, settled = quick_draws(problem, rng)
-    past = smoothed(problem.history, draws.rises(problem, problem.steps), draws).trend
+    past = smoothed_for(problem, draws).trend
     found = _quantities(problem, draws, past, seed)
 
     # A launch that has to be guessed may be guessed differently from the simulated sales.

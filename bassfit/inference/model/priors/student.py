@@ -44,7 +44,9 @@ class Mixture:
 
     def by_part(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each part's share of the density, and the squared distance from it: parts x points."""
-        white = self.whiteners @ points.T - self.whiteners @ self.centres[..., None]
+        parts, size = self.centres.shape
+        white = (self.whiteners.reshape(-1, size) @ points.T).reshape(parts, size, -1)
+        white -= self.whiteners @ self.centres[..., None]
         distances = np.einsum("kdn,kdn->kn", white, white)
         falls = np.exp(-(DEGREES + points.shape[1]) / 2 * np.log1p(distances / DEGREES))
         return self.heights[:, None] * falls + 1e-300, distances

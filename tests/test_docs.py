@@ -24,6 +24,9 @@ def test_the_examples_run_and_the_links_lead_somewhere(page, tmp_path, monkeypat
     for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
         assert (page.parent / link).exists(), link
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        assert language in ("python", "console", "sh", "toml", "text", "csv"), "it would not run"
+        if language == "sh":  # installing, servers and benchmarks: nothing that could run here
+            assert not re.search(r"^bassfit (?!.*--scheduler)", block, re.MULTILINE), block
         if language == "python":
             exec(block, names)
         elif language == "console":

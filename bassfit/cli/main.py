@@ -4,12 +4,14 @@ Only the lightest modules are imported up here, since Ctrl-C cannot be caught un
 """
 
 import errno
+import gc
 import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
 
 _BAD_INPUT, _FAULT, _INTERRUPTED, _READER_LEFT = 2, 3, 130, 141
+_COLLECT_EVERY = 100_000  # new objects; imports make a million, none of them garbage
 # How JAX, the loader of libraries and Python's threads say that memory ran out.
 _NO_MEMORY = (
     "resource_exhausted",
@@ -27,6 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if argv is None:
             _note_interrupts(interrupts)
+            gc.set_threshold(_COLLECT_EVERY)
         from bassfit.cli.commands import run
 
         status = run(argv)
@@ -36,6 +39,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         # A library that is interrupted as it loads raises an error of its own.
         return _stopped_by(KeyboardInterrupt() if interrupts else error)
     finally:
+        if argv is None:
+            gc.freeze()  # or Python would search every library's objects as it shuts down
         if argv is None and signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
             signal.signal(signal.SIGINT, signal.SIG_DFL)  # no traceback while Python shuts down
 

@@ -4,11 +4,13 @@ The prior, the seasons, the network's curve and the track record's correction ar
 so a saved fit keeps its meaning when the defaults change.
 """
 
+import io
 import json
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
+import h5netcdf
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -74,12 +76,15 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
             "log_remaining": (("chain", "draw"), sample.log_remaining),
         }
     )
-    # Checksums, so that damage is found and never read as draws.
-    encoding = {
-        node.path: {name: {"fletcher32": True} for name, x in node.data_vars.items() if x.size}
-        for node in tree.subtree
-    }
-    return bytes(tree.to_netcdf(engine=_ENGINE, encoding=encoding))
+    # `to_netcdf` would spend half a second importing Dask, where that is installed.
+    content = io.BytesIO()
+    with h5netcdf.File(content, "w") as file:
+        for node in tree.subtree:
+            # Checksums, so that damage is found and never read as draws.
+            checked = {name: {"fletcher32": True} for name, x in node.data_vars.items() if x.size}
+            store = xr.backends.H5NetCDFStore(file, None if node.is_root else node.path, "w")
+            node.to_dataset().dump_to_store(store, encoding=checked)
+    return content.getvalue()
 
 
 def read_fit(path: PathLike) -> tuple[Solution, xr.DataTree]:

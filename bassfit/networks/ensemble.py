@@ -10,7 +10,6 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 from jax.typing import ArrayLike
-from joblib import cpu_count
 
 from bassfit.errors import BassfitError
 from bassfit.networks import count_chain, percolation
@@ -133,6 +132,8 @@ class Ensemble:
         return result
 
     def _workers(self) -> int:
+        from joblib import cpu_count  # slow to import, and a forecast never needs it
+
         return int(max(1, min(cpu_count(), available_bytes() / 2 / working_bytes(self.network))))
 
 

@@ -136,7 +136,15 @@ def _pooled(series: dict[str, Sales], spec: ModelSpec, finished: Finished) -> di
 
     ordered, shared = {name: series[name] for name in sorted(series)}, settings_key(spec, "pool")
     key = digest_of([(name, key_of(sales, shared)) for name, sales in ordered.items()])
-    if (priors := finished.get(key)) is None:
-        priors = {name: own.prior for name, own in pooled_specs(ordered, spec).items()}
-        finished.put(key, priors)
-    return {name: spec_from(spec, {"prior": priors[name]}) for name in series}
+    if (found := finished.get(key)) is None:
+        # Most series of a large portfolio share one prior, which holds a hundred launches.
+        specs = pooled_specs(ordered, spec)
+        distinct = {id(own): own for own in specs.values()}
+        places = {mark: at for at, mark in enumerate(distinct)}
+        found = [
+            [own.prior for own in distinct.values()],
+            {name: places[id(own)] for name, own in specs.items()},
+        ]
+        finished.put(key, found)
+    shared_specs = [spec_from(spec, {"prior": prior}) for prior in found[0]]
+    return {name: shared_specs[found[1][name]] for name in series}

@@ -6,11 +6,15 @@ import warnings
 from typing import Any, NamedTuple
 
 import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure as Canvas
 
 from bassfit.section import Figure
 
 _WIDE, _NARROW = (8.0, 3.6), (4.2, 3.4)  # inches; a phone gets its own, or the text would be tiny
+_PADDING = 5  # points
 # Text stays text, so that the browser's fonts show any script. The salt makes the file repeatable.
 _SVG: Any = {"svg.fonttype": "none", "svg.hashsalt": "bassfit", "text.usetex": False}
 
@@ -24,12 +28,28 @@ class Picture(NamedTuple):
 def picture(figure: Figure) -> Picture:
     caption, draw = figure
     sources = []
-    for size in (_WIDE, _NARROW):
-        content = io.BytesIO()
-        with matplotlib.rc_context(_SVG), warnings.catch_warnings():
-            warnings.filterwarnings("ignore", message="Glyph|Matplotlib currently does not")
-            canvas = Canvas(figsize=size, layout="constrained")
-            draw(canvas.add_subplot())
-            canvas.savefig(content, format="svg", metadata={"Date": None, "Creator": None})
-        sources.append("data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode())
+    with matplotlib.rc_context(_SVG), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph|Matplotlib currently does not")
+        canvas = Canvas(dpi=72)
+        draw(ax := canvas.add_subplot())
+        for size in (_WIDE, _NARROW):
+            canvas.set_size_inches(size)
+            _fill(canvas, ax)
+            canvas.savefig(
+                content := io.BytesIO(), format="svg", metadata={"Date": None, "Creator": None}
+            )
+            sources.append(
+                "data:image/svg+xml;base64," + base64.b64encode(content.getvalue()).decode()
+            )
     return Picture(caption, *sources)
+
+
+def _fill(canvas: Canvas, ax: Axes) -> None:
+    """Leave just the room that the labels need. A layout engine would draw it all three times."""
+    renderer = RendererSVG(*canvas.bbox.size, io.StringIO())
+    outer, inner = ax.get_tightbbox(renderer, for_layout_only=True), ax.bbox
+    assert outer is not None
+    low, high = (
+        (abs(x) + _PADDING) / canvas.bbox.size for x in (inner.p0 - outer.p0, outer.p1 - inner.p1)
+    )
+    ax.set_position((low[0], low[1], *np.maximum(1 - low - high, 0.2)))

@@ -8,7 +8,7 @@ Studies:
     technology   the well-known national technologies, told so, beside the first release's model
     own          with a model learnt from the source's other launches, as they stood at the time
     prelaunch    before launch, from 6 and from 40 of the source's other launches
-    parts        each part of the model turned off, on every fifth case
+    parts        each part of the model turned off, on every seventh case
     finer        cars, films and groceries, with only the scored series left out
 
 The sources are dealt into four folds, and the defaults are learnt afresh without each. `--work`
@@ -115,7 +115,7 @@ def technology(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
 
 
 def parts(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
-    for case in cases[::5]:
+    for case in cases[::7]:
         for part in (None, *_PARTS):
             off = {part: False} if part else {}
             yield from scored(case, f"without {part or 'nothing'}", track_record=False, **off)
@@ -148,9 +148,8 @@ def run(study: str, ordinary: list[Launch], well_known: list[Launch], work: Path
     for case in cases_of(chosen):
         cases[folds[case.launch.source]].append(case)
     for fold, own in cases.items():
-        with defaults_from(
-            launches, [folds[one.source] != fold for one in launches], work, f"fold_{fold}"
-        ):
+        allowed = [folds[one.source] != fold for one in launches]
+        with defaults_from(launches, allowed, work, f"fold_{fold}"):
             rows += STUDIES[study](own, ordinary)
     return pd.DataFrame(rows)
 

@@ -12,7 +12,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.draws import Draws, effects_at
 from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
-from bassfit.inference.prediction.smoother import smoothed_for
+from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
 
 _THINNING, _PRIOR_DRAWS = 3, 256
 _QUANTILES = (10, 50, 90)
@@ -45,12 +45,8 @@ def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high", "decided_by"])
     trend = np.zeros((len(_QUANTILES), len(problem.sales)))
     if problem.steps:
-        unsure = np.sqrt(past.variance) * np.random.default_rng([seed, 5]).standard_normal(
-            len(peak.sales)
-        )
-        trend = np.exp(
-            np.percentile((past.mean + unsure)[problem.launch.lead :], _QUANTILES, axis=1)
-        )
+        paths = trend_paths(problem.history, few, past, seed)[problem.launch.lead :]
+        trend = np.exp(np.percentile(paths, _QUANTILES, axis=1))
     table = table.rename_axis("quantity")
     return Findings(table, peak, peaked, trend * problem.unit, (few, past))
 

@@ -13,6 +13,7 @@ from bassfit.inference.model.rises import log_shares
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.future_sales import future_trend, luck_of
+from bassfit.inference.prediction.smoother import trend_paths
 
 # Beyond the history, steps lengthen, to reach a distant peak in few of them.
 _LENGTHS = np.maximum(np.floor(1.03 ** np.arange(220)), 1.0)
@@ -42,10 +43,9 @@ def peak_of(
         exact: how many periods to come must be stepped one by one, as a `plan` needs.
     """
     steps, history, count = problem.steps, problem.history, len(draws.parameters)
-    wander, unsure = np.random.default_rng([seed, 2]).standard_normal((2, count))
-    so_far = past.mean + np.log(problem.unit)
-    if not problem.plain_peak:
-        so_far += np.sqrt(past.variance) * unsure
+    wander = np.random.default_rng([seed, 2]).standard_normal(count)
+    so_far = past.mean if problem.plain_peak else trend_paths(history, draws, past, seed)
+    so_far = so_far + np.log(problem.unit)
     if steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         least = history.log_sales[0] + np.log(problem.unit)

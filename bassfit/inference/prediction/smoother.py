@@ -60,6 +60,18 @@ def smoothed_for(problem: Problem, draws: Draws, rises: np.ndarray | None = None
     return smoothed(problem.history, rises, draws, draws.log_kept(problem.pushes(problem.steps)))
 
 
+def trend_paths(history: Period, draws: Draws, trend: Level, seed: int) -> np.ndarray:
+    """One possible trend for each draw. Its errors are alike in nearby periods, as a walk's are."""
+    errors = np.random.default_rng([seed, 5]).standard_normal(trend.mean.shape)
+    drift = draws.scatter.drift**2 * history.drift_weight[:, None]
+    half = 1 + drift / (draws.scatter.noise**2 + history.own_variance[:, None] + 1e-12) / 2
+    alike = 1 / (half + np.sqrt(half**2 - 1))
+    errors[1:] *= np.sqrt(1 - alike[1:] ** 2)
+    for at in range(1, len(errors)):
+        errors[at] += alike[at] * errors[at - 1]
+    return trend.mean + np.sqrt(trend.variance) * errors
+
+
 def _predictions(history: Period, log_share: np.ndarray, scatter: Scatter, order: range) -> Level:
     """The level in each period, given the periods that come earlier in `order`."""
     means, variances = np.empty_like(log_share), np.empty_like(log_share)

@@ -30,7 +30,7 @@ NEAR = {"day": 28, "week": 12, "month": 12, "quarter": 8, "year": 4, "period": 1
 SHARE = 0.62  # the network's, where the curve has fitted as loosely as it usually does
 _TECHNOLOGY_SHARE = 0.35  # the curve was made for these
 WIDENING = 1.17  # set with whole sources of launches left out
-_SMOOTH = 0.08  # a fit whose drift is this small gives the network half its share
+_SMOOTH = 0.1  # a fit whose drift is this small gives the network half its share
 _THINNING = 3
 _PASSES = 2
 _LEAST_PART = 0.05  # of the lesser of the two forecasts, in any stretch of time
@@ -156,7 +156,7 @@ def _share(problem: Problem, like: str | None, draws: Draws, sales: np.ndarray) 
         return SHARE
     drift = np.median(draws.scatter.drift)
     share = _TECHNOLOGY_SHARE if like == "technology" else SHARE
-    return float(share * drift**3 / (drift**3 + _SMOOTH**3) * min(2 * OLDEST / problem.steps, 1))
+    return float(share * drift**4 / (drift**4 + _SMOOTH**4) * min(2 * OLDEST / problem.steps, 1))
 
 
 def _record(problem: Problem) -> family.Record | None:

@@ -1,6 +1,6 @@
 """Learn how fast a product loses buyers to its successor, and score that with each family left out.
 
-    python benchmarks/successors.py FOLDER [--lead YEARS ...]
+    python benchmarks/successors.py FOLDER
 
 FOLDER/families holds index.csv (family, relation, frequency) and sales.csv.gz (family, member,
 date, sales). Each generation is fitted up to its successor's launch, and three years are forecast.
@@ -50,18 +50,18 @@ def cases_in(folder: Path) -> Iterator[Case]:
                 yield Case(old, cut, {"three years": horizon})
 
 
-def scored(case: Case, lead: float | None) -> list[dict]:
-    """Under each prior; with no `lead`, without the date."""
+def scored(case: Case, told: bool) -> list[dict]:
+    """Under each prior; or, if not `told`, without the date."""
 
     def score(method: object, weights: np.ndarray | None = None) -> list[dict]:
         found = np.quantile(totals, LEVELS, method="inverted_cdf", weights=weights)
         return scores_of_quantiles(case, method, np.tile(found[:, None], case.longest))
 
-    date = None if lead is None else labels(case.launch.sales.periods[[case.cut]])[0]
-    with patch.multiple(successor, LEAD=lead, LOG_RATE=_WIDE[0], SPREAD=_WIDE[1]):
+    date = labels(case.launch.sales.periods[[case.cut]])[0] if told else None
+    with patch.multiple(successor, LOG_RATE=_WIDE[0], SPREAD=_WIDE[1]):
         fit = fitted(case, successor=date)
     totals = fit.forecast(case.longest).draws.sum(axis=1)
-    if lead is None:
+    if not told:
         return score("without the date")
     logs = np.log(solution_of(fit).draws.effects[:, -1])
     wide = ((logs - _WIDE[0]) / _WIDE[1]) ** 2 / 2
@@ -69,7 +69,7 @@ def scored(case: Case, lead: float | None) -> list[dict]:
         row
         for centre, spread in _PRIORS
         for row in score(
-            f"lead {lead}, log rate {centre}, spread {spread}",
+            f"log rate {centre}, spread {spread}",
             np.exp(wide - ((logs - centre) / spread) ** 2 / 2),
         )
     ]
@@ -78,13 +78,10 @@ def scored(case: Case, lead: float | None) -> list[dict]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--lead", type=float, nargs="+", default=[successor.LEAD])
     args = parser.parse_args()
     cases = list(cases_in(args.folder))
-    plain = pd.DataFrame(row for case in cases for row in scored(case, None))
-    rows = pd.DataFrame(
-        row for case, lead in product(cases, args.lead) for row in scored(case, lead)
-    )
+    plain = pd.DataFrame(row for case in cases for row in scored(case, False))
+    rows = pd.DataFrame(row for case in cases for row in scored(case, True))
     losses = rows.pivot_table("loss", ["source", "series"], "method")
     chosen = {family: losses.drop(family).mean().idxmin() for family in set(rows["source"])}
     left_out = rows[rows["method"] == rows["source"].map(chosen)].assign(method="with it")

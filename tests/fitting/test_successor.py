@@ -35,7 +35,7 @@ def test_a_date_to_come_changes_nothing_before_it_and_then_decays_as_the_prior_s
     )
     assert np.percentile(rates, (10, 50, 90)) == pytest.approx(expected, rel=0.15)
     never = announced.forecast(36, {"successor": "2060-01"}).draws
-    years = (35.5 - 12) / 12 + successor.LEAD
+    years = (35.5 - 12) / 12 + successor.AT_ONCE
     np.testing.assert_allclose(
         draws[:, -1] / never[:, -1], np.exp(-rates * years), rtol=1e-6, atol=1e-12
     )
@@ -44,7 +44,7 @@ def test_a_date_to_come_changes_nothing_before_it_and_then_decays_as_the_prior_s
 
 @pytest.mark.parametrize("rate", [0.4, 3.0])
 def test_sales_after_the_date_update_the_rate(steady, rate):
-    years = np.maximum((np.arange(60) + 0.5 - 36) / 12 + successor.LEAD, 0)
+    years = np.append(np.zeros(36), (np.arange(24) + 0.5) / 12 + successor.AT_ONCE)
     fit = bassfit.fit(steady * np.exp(-rate * years), successor="2023-01", seasons=False)
     median, low, high, _ = fit.summary().loc["decline"]
     assert median == pytest.approx(rate, rel=0.3)

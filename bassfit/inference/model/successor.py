@@ -10,19 +10,20 @@ from bassfit.periods.calendar import PERIODS_PER_YEAR, position_of
 
 # The log of the rate per year is normal. benchmarks/successors.py learns these.
 LOG_RATE, SPREAD = 0.0, 0.7
-LEAD = 0.25  # years by which buyers start to wait for it
+AT_ONCE = 0.25  # years' worth of loss that comes on the day
 
 
 class Successor(NamedTuple):
     position: int  # of its first period, from the product's own launch
     per_year: float
-    lead: float
+    at_once: float
     log_rate: float
     spread: float
 
     def exposure(self, stop: int) -> np.ndarray:
         """The years for which buyers have been leaving, in the middle of each period."""
-        return np.maximum((np.arange(stop) + 0.5 - self.position) / self.per_year + self.lead, 0)
+        since = np.arange(stop) + 0.5 - self.position
+        return np.where(since > 0, since / self.per_year + self.at_once, 0.0)
 
     def rate(self, scores: np.ndarray) -> np.ndarray:
         return np.exp(self.log_rate + self.spread * scores)
@@ -44,4 +45,4 @@ def successor_of(
             f"{source}: the successor is dated {date}, which is not after this product's own "
             "launch. Give the date on which the next product came out, or will."
         )
-    return Successor(position, PERIODS_PER_YEAR[frequency], LEAD, LOG_RATE, SPREAD)
+    return Successor(position, PERIODS_PER_YEAR[frequency], AT_ONCE, LOG_RATE, SPREAD)

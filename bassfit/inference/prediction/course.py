@@ -74,7 +74,7 @@ def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
 
 
 def _exposure_if_moved(problem: Problem, date: str, stop: int) -> np.ndarray:
-    """In the periods to come. Buyers who have left already stay gone."""
+    """In the periods to come."""
     steps, position = problem.steps, position_of(date, problem.sales.periods) + problem.launch.lead
     if not (known := problem.successor):
         raise BassfitError("the plan moves a successor, but the fit has none. Give it --successor.")
@@ -83,9 +83,7 @@ def _exposure_if_moved(problem: Problem, date: str, stop: int) -> np.ndarray:
         raise BassfitError(
             f"the plan moves the successor, but {past} is past. Only a launch to come can be moved."
         )
-    moved = known._replace(position=position).exposure(stop)
-    so_far = known.exposure(steps)[-1] - moved[steps - 1] if steps else 0.0
-    return moved[steps:] + so_far
+    return known._replace(position=position).exposure(stop)[steps:]
 
 
 def _schedule(

@@ -49,24 +49,21 @@ def peak_of(
     if steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         least = history.log_sales[0] + np.log(problem.unit)
-        so_far[0] = np.maximum(
-            so_far[0], least + draws.scatter.noise * wander * (not problem.plain_peak)
-        )
+        unsure = 0.0 if problem.plain_peak else draws.scatter.noise * wander
+        so_far[0] = np.maximum(so_far[0], least + unsure)
     highest = so_far.max(axis=0, initial=-np.inf)
 
-    drifting = (
-        0 if problem.plain_peak or problem.spec.market_size else HORIZONS[problem.period_name]
-    )
+    drifts = not (problem.plain_peak or problem.spec.market_size)
+    drifting = HORIZONS[problem.period_name] if drifts else 0
     drift = luck_of(problem, draws, drifting, seed).drift
     position, height = np.zeros(count, int), np.zeros(count)
     longer, rising = _LENGTHS[np.cumsum(_LENGTHS) > drifting], np.arange(count)
-    for reach in _REACHES:
-        lengths = np.concatenate(
-            [np.ones(max(exact, drifting)), longer[: max(reach, not drifting)]]
-        )
+    single = max(exact, drifting)
+    for reach in _REACHES[0 if drifts else 1 :]:
+        lengths = np.concatenate([np.ones(single), longer[:reach]])
         some = Draws(*(array[rising] for array in draws))
         position[rising], height[rising], over = _highest_to_come(
-            problem, some, drift[:, rising], lengths, plan, max(exact, drifting, 1)
+            problem, some, drift[:, rising], lengths, plan, max(single, 1)
         )
         if not len(rising := rising[~over]):
             break
@@ -88,9 +85,8 @@ def _highest_to_come(
     """Its position and log height, within `least` steps or the wave; and if the wave is over."""
     steps = problem.steps
     course = course_of(problem, draws, lengths, plan)
-    held = np.vstack([np.zeros(drift.shape[1]), drift])[
-        np.minimum(np.arange(len(lengths)) + 1, len(drift))
-    ]
+    rows = np.minimum(np.arange(len(lengths)) + 1, len(drift))  # after the last, the level holds
+    held = np.vstack([np.zeros(drift.shape[1]), drift])[rows]
     trend = future_trend(problem, draws, course, held, lengths[:, None])
     # Look no further than where the wave has halved: beyond it long steps lose accuracy, and repeat
     # purchases creep up for ever.
@@ -98,9 +94,8 @@ def _highest_to_come(
     first[steps:] -= np.log(lengths)[:, None]
     halved = first < np.maximum.accumulate(first) - np.log(2)
     if not problem.plain_peak:  # past the next periods, only a wave that has yet to crest counts
-        halved[steps + least - 1 :] |= (np.diff(first, axis=0, prepend=-np.inf) < 0)[
-            steps + least - 1 :
-        ]
+        falling, last = np.diff(first, axis=0, prepend=-np.inf) < 0, steps + least - 1
+        halved[last:] |= falling[last:]
     end = np.where(halved.any(axis=0), halved.argmax(axis=0), len(first)) - steps
     trend[np.arange(len(lengths))[:, None] >= np.maximum(end, least)] = -np.inf
     positions = steps + (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)

@@ -13,8 +13,9 @@ from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.prediction.draws import draws_at
 from bassfit.inference.sampling.proposal import fitted_to
 from bassfit.inference.sampling.sampler import QUICK, Sample, sample
-from bassfit.inference.track_record.blend import NEAR, correction_to, futures_of, quantiles
+from bassfit.inference.track_record.blend import NEAR
 from bassfit.inference.track_record.network import HORIZONS, LEVELS, MEDIAN
+from bassfit.inference.track_record.stretching import correction_to, futures_of, quantiles
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 from bassfit.sales.series import Sales
 

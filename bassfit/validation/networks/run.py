@@ -90,7 +90,9 @@ def _problems(problem: Problem, networks: Any) -> dict[str, Problem]:
         while name in problems or name == problem.shape.name:
             name += "'"
         spec = spec_from(problem.spec, {"network": network})
-        problems[name] = replace(problem, spec=spec, shape=shape, graph=graph)
+        problems[name] = replace(
+            problem, spec=spec, shape=shape, graph=graph, evidence=(), plain_peak=False
+        )
     if not problems:
         raise BassfitError(
             f"there is nothing to compare with the {problem.shape.name}. Name another network."

@@ -11,7 +11,7 @@ from bassfit import BassfitError
 from bassfit.fitting.facts import facts_of
 from bassfit.fitting.result import solution_of
 from bassfit.inference.model.priors import defaults
-from bassfit.inference.track_record import blend, network
+from bassfit.inference.track_record import network, stretching
 from bassfit.inference.track_record.traits import traits_of
 
 FADING = [310, 920, 1480, 1210, 1630, 1150, 1320, 870, 1010, 640, 720, 450]
@@ -42,21 +42,24 @@ def test_the_networks_quantiles_are_finite_in_order_and_add_up(rest, frequency):
 def test_corrected_draws_have_the_quantiles_that_were_wanted():
     rng = np.random.default_rng(0)
     walks = np.cumsum(0.2 * rng.standard_normal((48, 4000)), axis=0)
-    futures = blend.Futures(walks, 0.1 * rng.standard_normal(walks.shape))
+    futures = stretching.Futures(walks, 0.1 * rng.standard_normal(walks.shape))
     rates = np.exp(
         np.outer(np.linspace(-0.09, 0.0, 7), np.arange(1, 49)) + np.linspace(-0.6, 0.4, 7)[:, None]
     )
     wanted = np.cumsum(rates, axis=1)[:, network.HORIZONS[:13] - 1]
-    correction = blend.correction_to(futures, wanted, wanted)
-    found = blend.quantiles(futures.totals(correction.of(walks)))
-    assert np.abs(np.log(blend.quantiles(futures.totals()) / wanted)).max() > 1
+    correction = stretching.correction_to(futures, wanted, wanted)
+    found = stretching.quantiles(futures.totals(correction.of(walks)))
+    assert np.abs(np.log(stretching.quantiles(futures.totals()) / wanted)).max() > 1
     np.testing.assert_allclose(found, wanted, rtol=0.15)
 
 
-def test_a_fading_product_is_forecast_lower_than_by_the_first_release(root):
-    before = bassfit.fit(monthly(FADING), model=root / "models" / "first_release.toml")
-    assert solution_of(before).problem.correction is None
-    assert total(bassfit.fit(monthly(FADING), like="product"), 48, 25) < total(before, 48, 25)
+def test_the_first_releases_model_forecasts_as_that_release_did(root):
+    stored = bassfit.load(root / "tests" / "stored" / "fit_format_1.nc")
+    first = bassfit.ModelSpec.read(root / "models" / "first_release.toml")
+    again = bassfit.fit(stored.sales, model=first, **stored.spec.to_dict())
+    assert solution_of(again).problem.prior.to_dict() == solution_of(stored).problem.prior.to_dict()
+    assert solution_of(bassfit.fit(FADING, model=first)).problem.correction is None
+    assert total(again, 4) == pytest.approx(total(stored, 4), rel=0.1)
 
 
 def test_the_kind_moves_the_forecast_about_as_the_fit_said_it_would():

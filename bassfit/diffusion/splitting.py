@@ -11,6 +11,7 @@ from jax import Array, lax
 
 _REACH = 0.4  # (q + r) times the step; the error in log sales goes with its square
 _MOST_STEPS = 32
+_EVERYONE = 1e150  # odds of adopting in one period; larger ones could overflow
 
 
 def steps_per_period(q: Any, r: Any) -> Any:
@@ -28,7 +29,7 @@ def advance(susceptible: Array, contagious: Array, rates: tuple[Array, ...]) -> 
     length = 1 / steps_per_period(q, r)
 
     def step(state: tuple[Array, ...]) -> tuple[Array, ...]:
-        left, susceptible, contagious, adopted, rise = state
+        left, susceptible, contagious, adopted, all_odds = state
         h = jnp.minimum(length, left)
         staying = jnp.exp(-r * h / 2)
         contagious = contagious * staying
@@ -36,13 +37,10 @@ def advance(susceptible: Array, contagious: Array, rates: tuple[Array, ...]) -> 
         odds = (p + q * contagious) / pace * jnp.expm1(jnp.minimum(pace * h, 100.0))
         susceptible = susceptible / (1 + odds)
         new = susceptible * odds
-        return (
-            left - h,
-            susceptible,
-            (contagious + new) * staying,
-            adopted + new,
-            rise + jnp.log1p(odds),
-        )
+        all_odds = jnp.minimum(all_odds + odds + all_odds * odds, _EVERYONE)
+        return left - h, susceptible, (contagious + new) * staying, adopted + new, all_odds
 
-    start: tuple[Array, ...] = (jnp.ones(()), susceptible, contagious, jnp.zeros(()), jnp.zeros(()))
-    return lax.while_loop(lambda state: state[0] > 1e-9, step, start)[1:]
+    zero = jnp.zeros(())
+    start: tuple[Array, ...] = (zero + 1, susceptible, contagious, zero, zero)
+    *shares, odds = lax.while_loop(lambda state: state[0] > 1e-9, step, start)[1:]
+    return *shares, jnp.log1p(odds)  # once, since the log costs as much as the rest of a step

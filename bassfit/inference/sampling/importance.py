@@ -24,10 +24,11 @@ _PATIENCE, _MOST_ROUNDS_FITTED = 3, 10
 _FITTED = 500  # resampled points to which a proposal is fitted
 _TEMPERED = 130  # weights are flattened until this many points count
 _READY = 0.12  # a round this efficient ends the search
+_HOPELESS = 0.001  # a run this inefficient gives up
 _GOOD = 0.3  # and a proposal this efficient is left as it is
 _WIDE_SHARE, _WIDER = 0.15, 3.0  # and a wider copy of the rest fills the holes in its tails
 _START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
-_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 40, 64, 3  # rounds, rounds, and tries at agreeing
+_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 64, 3  # rounds, rounds, and tries at agreeing
 _MOST_R_HAT = 1.02
 _EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
 
@@ -56,7 +57,7 @@ def importance_sample(
             found = list(pool.map(_Run.sample, runs, wanted))
             picks = [_resampled(one.weights, draws // _RUNS, rng) for one in found]
             convergence = _judged(found, picks, attempt, effective)
-            if convergence.converged or not all(run.ready for run in runs):
+            if convergence.converged or all(run.hopeless for run in runs):
                 break
     points = np.vstack([one.points[pick] for one, pick in zip(found, picks, strict=True)])
     values = np.vstack([one.values[pick] for one, pick in zip(found, picks, strict=True)])
@@ -68,27 +69,32 @@ class _Run:
         self._evaluate, self._start, self._rng = evaluate, start, rng
         self._proposal = start
         self._seen: list[Weighted] = []
-        self.ready = False
+        self.hopeless = False
 
     def sample(self, effective: float) -> Weighted:
         """Fresh rounds, until they are worth `effective` draws. No round is dropped by its luck."""
-        for done in range(_MOST_SEARCHING * (not self.ready)):
-            # A search that goes on has met a thin, curved ridge. It then learns from more rounds
-            # at a time, and settles for less.
-            self._seen = [*self._seen[len(self._seen) - done // _PATIENCE :], self._round()]
-            self.ready = _efficiency(self._seen) >= _READY / len(self._seen) ** 0.7
-            if self.ready:
-                break
-            self._refit()
+        if not self._seen:
+            self._search()
         kept: list[Weighted] = []
         while len(kept) < _MOST_KEPT:
             if len(kept).bit_count() <= 1 and _efficiency(self._seen[-1:]) < _GOOD:
                 self._refit()
             kept.append(self._round())
             self._seen.append(kept[-1])
-            if not self.ready or _efficiency(kept) * len(kept) * _ROUND >= effective:
+            efficiency = _efficiency(kept)
+            self.hopeless = len(kept) >= _MOST_ROUNDS_FITTED and efficiency < _HOPELESS
+            if self.hopeless or efficiency * len(kept) * _ROUND >= effective:
                 break
         return _joined(kept)
+
+    def _search(self) -> None:
+        for done in range(_MOST_SEARCHING):
+            # A search that goes on has met a thin, curved ridge. It then learns from more rounds
+            # at a time, and settles for less.
+            self._seen = [*self._seen[len(self._seen) - done // _PATIENCE :], self._round()]
+            if _efficiency(self._seen) >= _READY / len(self._seen) ** 0.7:
+                return
+            self._refit()
 
     def _round(self) -> Weighted:
         points = self._proposal.draw(self._rng, _ROUND)
@@ -125,7 +131,7 @@ def _judged(
     logs = [np.logaddexp.reduce(one.log_weights) - np.log(len(one.points)) for one in found]
     error = np.sqrt(sum(1 / _effective(one.weights) for one in found))
     agree = r_hat < _MOST_R_HAT and max(logs) < min(logs) + _EVIDENCE_GAP * error
-    trusted = bool(agree and tail < MOST_PARETO_K and effective >= 0.6 * wanted)
+    trusted = bool(agree and tail < MOST_PARETO_K and effective >= wanted / 3)
     return Convergence(r_hat, effective, 0.0, attempt).of_importance(tail, trusted)
 
 

@@ -1,0 +1,1 @@
+"""Generations and rivals: several products in one model."""

@@ -1,5 +1,6 @@
 """Write the simulated sales files of this folder: python data/simulate.py"""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -57,7 +58,63 @@ def daily(rng: np.random.Generator) -> pd.DataFrame:
     return pd.DataFrame({"day": days, "orders": rng.poisson(expected)})
 
 
+def _long(rng: np.random.Generator, expected: dict[str, np.ndarray], last: str) -> pd.DataFrame:
+    """A row for each product and month, with a little drift and noise."""
+    frames = []
+    for product, means in expected.items():
+        luck = np.cumsum(rng.normal(0, 0.03, len(means))) + rng.normal(0, 0.06, len(means))
+        months = pd.period_range(end=last, periods=len(means), freq="M")
+        sold = rng.poisson(means * np.exp(luck))
+        frames.append(pd.DataFrame({"product": product, "month": months, "sales": sold}))
+    return pd.concat(frames)
+
+
+def _flows(slopes: Callable, start: list[float], months: int) -> np.ndarray:
+    """The rise of each quantity in each month."""
+    times = np.arange(months + 1)
+    solved = solve_ivp(
+        slopes, (0, months), start, t_eval=times, rtol=1e-9, atol=1e-12, max_step=0.5
+    )
+    return np.diff(solved.y)
+
+
+def generations(rng: np.random.Generator) -> pd.DataFrame:
+    """Three generations, 24 and 20 months apart. The last has sold for four months."""
+    launches, sizes = np.array([0, 24, 44]), np.array([100_000, 60_000, 50_000])
+    p, q, r, withdrawal = np.array([0.006, 0.008, 0.01]), np.array([0.2, 0.22, 0.22]), 0.08, 0.04
+
+    def slopes(t: float, state: np.ndarray) -> np.ndarray:
+        adopted, contagious, _ = state.reshape(3, -1)
+        adopting = (t >= launches) * (1 - adopted) * (p + q * contagious)
+        reached = arriving = 0.0
+        sold = np.zeros(3)
+        for g in range(3):
+            sold[g] = arriving = (sizes[g] + reached) * adopting[g] + arriving * adopted[g]
+            reached = (sizes[g] + reached) * adopted[g]
+        sold[:-1] *= (1 - adopted[1:]) * np.exp(-withdrawal * np.maximum(t - launches[1:], 0))
+        return np.concatenate([adopting, adopting - r * contagious, sold])
+
+    sold = _flows(slopes, [0.0] * 9, 48)[6:]
+    return _long(rng, {f"Mk{g + 1}": sold[g, launches[g] :] for g in range(3)}, "2025-12")
+
+
+def rivals(rng: np.random.Generator) -> pd.DataFrame:
+    """Three brands in a market of 500,000, launched 0, 6 and 14 months in."""
+    launches, r, cross = np.array([0, 6, 14]), 0.06, 0.25
+    p, q = np.array([0.002, 0.003, 0.002]), np.array([0.15, 0.17, 0.22])
+
+    def slopes(t: float, state: np.ndarray) -> np.ndarray:
+        adopted, contagious = state.reshape(2, -1)
+        heard = contagious + cross * (contagious.sum() - contagious)
+        adopting = (t >= launches) * (1 - adopted.sum()) * (p + q * heard)
+        return np.concatenate([adopting, adopting - r * contagious])
+
+    sold = 500_000 * _flows(slopes, [0.0] * 6, 24)
+    names = ("Alder", "Birch", "Cedar")
+    return _long(rng, {name: sold[k, launches[k] :] for k, name in enumerate(names)}, "2025-12")
+
+
 if __name__ == "__main__":
-    for seed, make in enumerate((promotion, regions, daily)):
+    for seed, make in enumerate((promotion, regions, daily, generations, rivals)):
         table = make(np.random.default_rng(seed))
         table.to_csv(HERE / f"simulated_{make.__name__}.csv", index=False)

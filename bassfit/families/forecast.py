@@ -94,11 +94,12 @@ class FamilyForecast(_ByMember):
         table["share"] = [range_cell(totals[name] / whole, "{:.0%}") for name in self.members] + [
             ""
         ]
+        by_period = forecast_table(self[TOTAL].to_frame())
         sentence = total_sentence(self._family.whole, self[TOTAL].draws)
         return Section(
             "The forecast",
             [f"Together, {sentence[0].lower()}{sentence[1:]}"],
-            tables=[table, forecast_table(self[TOTAL].to_frame())],
+            tables=[table, by_period.rename(columns={"period": "total in"})],
             figures=[
                 ("Sales so far, then each member's median and 80% range.", self.plot),
                 ("Shares of the family's sales.", lambda ax: self.plot(ax, shares=True)),

@@ -68,7 +68,7 @@ def advance_family(
         rates = [(p * by[0], q * by[1], r * by[2]) for (p, q, r), by in zip(rates, factors)]  # noqa: B905
     if relation == "generations":
         return advance_generations(state, rates, known.size, known.link, launched)
-    susceptible, contagious, new = advance_rivals(*state[:2], rates, known.link, launched)
+    susceptible, contagious, new = advance_rivals(state[0], state[1], rates, known.link, launched)
     users = [before + own for before, own in zip(state[2], new, strict=True)]
     buyers = [
         Buyers(own, 0 * own, 0 * own, after - own / 2)

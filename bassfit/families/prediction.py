@@ -57,7 +57,7 @@ def curves(
 def _step(relation: str, state: Any, rows: Any, launched: Any, factors: Any) -> tuple[Any, Any]:
     def one(state: Any, row: Any) -> tuple[Any, Any]:
         known = Parameters.of(row)
-        state = jax.tree.structure(at_launch(relation, len(launched))).unflatten(list(state))
+        state = jax.tree.unflatten(jax.tree.structure(at_launch(relation, len(launched))), state)
         state, buyers = advance_family(relation, state, known, launched, factors)
         shares = [[*own[:3], known.repeats * own.users] for own in buyers]
         return jnp.stack(jax.tree.leaves(state)), jnp.array(shares).T

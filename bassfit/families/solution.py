@@ -45,7 +45,7 @@ class FamilySolution:
         }
 
     def summary(self) -> pd.DataFrame:
-        known, rows = self.draws.parameters, {}
+        known, rows = self.draws.parameters, dict[tuple[str, str], np.ndarray]()
         for at, name in enumerate(self.family.names):
             rows |= {(name, "p"): known.p[at], (name, "q"): known.q[at]}
             if at and self.family.relation == "generations":

@@ -56,8 +56,7 @@ def test_a_generation_without_sales_is_forecast_from_the_earlier_ones(root):
     fit = bassfit.fit_family(early, "product", relation="generations", upcoming={"Mk3": "2025-09"})
     draws = fit.forecast(6)["Mk3"].draws
     assert not draws[:, :2].any()
-    low, high = np.percentile(draws.sum(axis=1), (10, 90))
-    assert low < later["sales"].sum() < high < 30 * low
+    assert 0.5 < np.median(draws.sum(axis=1)) / later["sales"].sum() < 2
     assert "Mk3" in fit.split(6).index and "Mk3" not in fit.split().index
     assert "no sales yet" in repr(fit)
 

@@ -23,10 +23,10 @@ from scipy.special import expit
 import bassfit
 from bassfit.families.likelihood import LINKS
 from bassfit.families.prior import further_prior
+from bassfit.inference.model.history.figures import PARTIAL_VARIANCE, drift_weights, spike_variance
 from bassfit.inference.model.level import SHIFT_FACTOR
-from bassfit.inference.model.priors.prior import default_prior
+from bassfit.inference.model.priors.defaults import default_prior
 from bassfit.inference.model.priors.student import DEGREES
-from bassfit.inference.model.problem import PARTIAL_VARIANCE, drift_weights, spike_variance
 
 type Cases = Iterator[tuple[str, Callable[[], list[dict]]]]
 

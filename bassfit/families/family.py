@@ -75,7 +75,7 @@ class Family:
         )
         values = np.where(known, total, np.nan)
         sales = replace(self.first.sales, values=values, spans=spans, name=TOTAL, notes=())
-        return replace(self.first, sales=sales)
+        return replace(self.first, sales=sales, whole=sales)
 
     def periods(self, start: int, stop: int) -> pd.Index:
         return self.first.periods(start, stop)
@@ -122,17 +122,18 @@ def _posed(sales: Sales, spec: ModelSpec, prior: Prior | None, seasons: Seasons 
     """`pose`, also for fewer figures than a product alone needs: they are made up, then cut off."""
     count = len(sales)
     if np.count_nonzero(~np.isnan(sales.values)) >= FEWEST_VALUES:
-        return pose(sales, spec, prior, seasons)
+        return pose(sales, spec, prior, seasons, early=0)
     longer = replace(
         sales,
         periods=run_of(sales.periods, 0, count + FEWEST_VALUES),
         values=np.append(sales.values, [np.nanmax(sales.values)] * FEWEST_VALUES),
         spans=np.append(sales.spans, [1] * FEWEST_VALUES),
     )
-    problem = pose(longer, spec, prior, seasons or NO_SEASONS)
+    problem = pose(longer, spec, prior, seasons or NO_SEASONS, early=0)
     return replace(
         problem,
         sales=sales,
+        whole=sales,
         history=Period(*(column[:count] for column in problem.history)),
         launch=problem.launch._replace(values=sales.values, spans=sales.spans),
     )

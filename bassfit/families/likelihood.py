@@ -13,6 +13,7 @@ from jax import Array, lax
 
 from bassfit.diffusion.generations import Buyers, Generation, advance_generations
 from bassfit.diffusion.rivals import advance_rivals
+from bassfit.inference.model.history.figures import PARTIAL_VARIANCE
 from bassfit.inference.model.level import (
     MISSING,
     POSITIVE,
@@ -23,7 +24,6 @@ from bassfit.inference.model.level import (
     Scatter,
     steps_by_kind,
 )
-from bassfit.inference.model.problem import PARTIAL_VARIANCE
 
 OWN = ("p", "q", "size")
 SHARED = ("r", "noise", "drift", "surprises", "repeats", "link")

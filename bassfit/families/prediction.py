@@ -86,7 +86,7 @@ def trends_of(family: Family, draws: FamilyDraws) -> list[np.ndarray]:
     shares, trends = curves(family.relation, family.starts, few.rows, family.steps), []
     for at, member in enumerate(family.members[: len(family.lineup.sales)]):
         past = smoothed(member.history, _rises(shares[at, -member.steps :]), _alone(few, at))
-        trends.append(member.unit * np.exp(np.median(past.log_trend, axis=1)))
+        trends.append(member.unit * np.exp(np.median(past.trend.mean, axis=1)))
     return trends
 
 

@@ -21,7 +21,7 @@ _LONGEST_WAIT = 5000
 _UNSOLD = "every figure is zero"
 _SETTINGS = (
     "p", "q", "r", "influence", "noise", "drift", "repeats", "recovery", "seasons", "heavy_tails",
-    "counts", "frequency", "prior", "kind",
+    "counts", "frequency", "prior", "like", "default_priors", "false_start",
 )  # fmt: skip
 TOTAL = "total"
 
@@ -35,8 +35,8 @@ class Lineup(NamedTuple):
 
 
 def check_settings(spec: ModelSpec) -> None:
-    for name in spec.to_dict():
-        if name not in _SETTINGS:
+    for name, value in spec.to_dict().items():
+        if name not in _SETTINGS and (name, value) != ("track_record", False):
             raise BassfitError(
                 f"{name.replace('_', ' ')} is a setting for one product, and a family has none. "
                 "Leave it out, or fit each product alone."

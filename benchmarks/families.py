@@ -2,6 +2,7 @@
 
     python benchmarks/families.py calibration ROWS.csv [--count N]
     python benchmarks/families.py backtest ROWS.csv --data FOLDER
+    python benchmarks/families.py speed
 
 Each case is added to ROWS.csv when it is done, and a later run goes on from there. FOLDER holds
 index.csv (family, relation, members, frequency) and sales.csv.gz (family, member, date, sales).
@@ -151,6 +152,20 @@ def _timed(data: dict, relation: str, **settings: object) -> tuple:
     return fit, {"converged": fit.convergence.converged, "seconds": time.process_time() - start}
 
 
+def print_speed() -> None:
+    """Four members and 60 months, with little scatter: the sampler's slowest case."""
+    rng, months = np.random.default_rng(0), pd.period_range("2020-01", periods=60, freq="M")
+    rates = {"p": [0.004, 0.006, 0.005, 0.008], "q": [0.15, 0.2, 0.18, 0.22], "r": 0.08}
+    for relation, launches in {"generations": (0, 16, 32, 48), "rivals": (0, 4, 8, 16)}.items():
+        shares = true_sales(relation, launches, 60, **rates, link=0.1, size=[1, 0.5, 0.5, 0.5])
+        luck = rng.normal(0, 0.03, shares.shape).cumsum(axis=1) + rng.normal(0, 0.06, shares.shape)
+        wide = pd.DataFrame(rng.poisson(1e6 * shares * np.exp(luck)).T, months, list("abcd"))
+        for label in ("first", "warm"):
+            start = time.monotonic()
+            _, facts = _timed(wide, relation)
+            print(relation, label, facts, f"{time.monotonic() - start:.1f} s on the clock")
+
+
 def real_families(folder: Path) -> Iterator[tuple[str, str, pd.DataFrame]]:
     """Periods x members. Weeks are summed into quarters; for short-lived games, into months."""
     table = pd.read_csv(folder / "sales.csv.gz", parse_dates=["date"])
@@ -256,13 +271,16 @@ def backtest_table(rows: pd.DataFrame) -> pd.DataFrame:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("study", choices=("calibration", "backtest"))
-    parser.add_argument("rows", type=Path)
+    parser.add_argument("study", choices=("calibration", "backtest", "speed"))
+    parser.add_argument("rows", type=Path, nargs="?", default="families.csv")
     parser.add_argument("--data", type=Path)
     parser.add_argument("--count", type=int, default=60, help="simulated families of each relation")
     parser.add_argument("--seconds", type=float, default=np.inf, help="start no case after this")
     args, began = parser.parse_args(), time.monotonic()
     warnings.simplefilter("ignore", bassfit.ConvergenceWarning)
+    if args.study == "speed":
+        print_speed()
+        return
     real = args.study == "backtest"
     done = set(pd.read_csv(args.rows)["case"]) if args.rows.exists() else set()
     for name, run in backtest_cases(args.data) if real else calibration_cases(args.count):

@@ -60,20 +60,12 @@ class Family:
 
     @cached_property
     def whole(self) -> Problem:
-        """The sum of the members, to present a total with. It is unknown where any of them is."""
-        values = np.zeros((len(self.lineup.sales), self.steps))
+        """The sum of the members' known figures, to present a total with."""
+        values = np.full((len(self.lineup.sales), self.steps), np.nan)
         for row, sales in zip(values, self.lineup.sales, strict=True):
             row[self.steps - len(sales) :] = sales.values
-        # A gap hides the period from the plot, but what the others sold in it still counts.
-        total, spans = np.nansum(values, axis=0), np.ones(self.steps, int)
-        known = ~np.isnan(values).any(axis=0)
-        known[-1] = True
-        ends = np.flatnonzero(known)
-        total[ends], spans[ends] = (
-            np.diff(np.cumsum(total)[ends], prepend=0),
-            np.diff(ends, prepend=-1),
-        )
-        values = np.where(known, total, np.nan)
+        values = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
+        spans = np.ones(self.steps, int)
         sales = replace(self.first.sales, values=values, spans=spans, name=TOTAL, notes=())
         return replace(self.first, sales=sales, whole=sales)
 

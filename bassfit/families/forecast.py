@@ -15,7 +15,6 @@ from bassfit.fitting.text.display import forecast_table
 from bassfit.fitting.text.sentences import range_words, total_sentence
 from bassfit.inference.model.plan import Action
 from bassfit.periods.calendar import labels
-from bassfit.plots.families import plot_members
 from bassfit.section import Presented, Section
 from bassfit.wording import amount, counted, quoted
 
@@ -69,13 +68,13 @@ class FamilyForecast(_ByMember):
 
     def plot(self, ax: "Axes | None" = None, *, shares: bool = False) -> "Axes":
         """Each member's sales so far, or its share of them, then its median and 80% band."""
+        from bassfit.plots.families import plot_members
+
         past, draws = self._solution.past, self.draws
         label = f"Sales per {self._family.first.period_name}"
         if shares:
-            total = sum(
-                own.reindex(past[self.members[0]].index, fill_value=0) for own in past.values()
-            )
-            past = {name: own / pd.Series(total)[own.index] for name, own in past.items()}
+            total = pd.DataFrame(past).sum(axis=1)
+            past = {name: own / total[own.index] for name, own in past.items()}
             draws, label = self._shares(), "Share of sales"
         # Before its launch, a member has no line.
         waiting = np.arange(draws.shape[2]) < (self._family.starts - self._family.steps)[:, None]
@@ -145,6 +144,8 @@ class FamilyWhatIf(_ByMember):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each member's extra sales in each period."""
+        from bassfit.plots.families import plot_members
+
         past = {name: own.iloc[:0] for name, own in self._solution.past.items()}
         label = f"Extra sales per {self._family.first.period_name}"
         return plot_members(past, label, ax, periods=self.periods, draws=self.draws)

@@ -18,7 +18,6 @@ from bassfit.fitting.result import Fit
 from bassfit.fitting.result import load as load_single
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.sampling.convergence import Convergence
-from bassfit.plots.families import plot_members
 from bassfit.precision import switch_to_64_bits
 from bassfit.section import Presented, Section
 
@@ -103,6 +102,8 @@ class FamilyFit(Presented):
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each member's sales, and the fitted trend through them without noise or seasons."""
+        from bassfit.plots.families import plot_members
+
         own = self._solution
         past = {name: sales for name, sales in own.past.items() if len(sales)}
         label = f"Sales per {own.family.first.period_name}"

@@ -246,7 +246,7 @@ def _scores(draws: np.ndarray, truth: float, floor: float) -> dict:
     misses = np.log((np.quantile(draws, LEVELS) + floor) / (truth + floor))
     misses = misses.clip(-np.log(1000), np.log(1000))
     loss = 2 * np.maximum(-misses * LEVELS, misses * (1 - LEVELS)).mean()
-    # Within a hundredth of the floor, a forecast of next to nothing holds a zero.
+    # The low end may be 1% too high, so that a forecast of next to nothing holds a zero.
     return {"loss": loss, "holds": misses[1] <= 0.01 and misses[-2] >= 0, "bias": misses[3]}
 
 
@@ -263,6 +263,7 @@ def backtest_table(rows: pd.DataFrame) -> pd.DataFrame:
     keys = ["relation", "role", "age", "method"]
     within = rows.groupby([*keys, "family"])[["loss", "holds", "bias"]].mean()
     table = within.groupby(keys).mean().unstack("method")
+    table.columns = table.columns.map(" ".join)
     losses = within["loss"].unstack("method")
     gain = (losses["separate"] - losses["joint"]).groupby(keys[:3])
     cases = rows[rows["method"] == "joint"].groupby(keys[:3]).size()

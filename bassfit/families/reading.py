@@ -38,7 +38,7 @@ def check_settings(spec: ModelSpec) -> None:
     for name, value in spec.to_dict().items():
         if name not in _SETTINGS and (name, value) != ("track_record", False):
             raise BassfitError(
-                f"{name.replace('_', ' ')} is a setting for one product, and a family has none. "
+                f"the setting {name.replace('_', ' ')} is for one product, and not for a family. "
                 "Leave it out, or fit each product alone."
             )
 
@@ -79,8 +79,10 @@ def _sold(data: Any, by: str | int | None, reading: dict[str, Any], dates: Mappi
         if isinstance(found, Sales):
             sold.append(found)
         elif name not in dates:  # a member to come may have a column, with nothing in it
-            remedy = " If it is still to come, give its launch with --upcoming NAME=DATE."
-            raise BassfitError(f"{found}{remedy * (_UNSOLD in str(found))}")
+            remedy = " If a column names the products, give it with --by." * (by is None)
+            if _UNSOLD in str(found):
+                remedy = " If it is still to come, give its launch with --upcoming NAME=DATE."
+            raise BassfitError(f"{found}{remedy}")
     if not sold:
         raise Refusal("no product in it has sales. Check that --by names the column of products.")
     return sold

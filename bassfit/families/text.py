@@ -18,8 +18,15 @@ from bassfit.wording import amount, counted, listed, quoted
 
 # From benchmarks/families.py; docs/families.md has the figures.
 RECORDS = {
-    "generations": "GENERATIONS",
-    "rivals": "RIVALS",
+    "generations": (
+        "On 12 real lines, this model forecast older generations better than separate fits, and a "
+        "very young one somewhat better, but the line's total no better. An older generation's "
+        "80% range held only about six times in ten."
+    ),
+    "rivals": (
+        "On 8 real sets of rivals, this model forecast no better than separate fits. Use it for "
+        "the shares, and for what one product takes from another."
+    ),
 }
 _MEANINGS = {
     "r": "loss of influence, per {}",

@@ -34,6 +34,7 @@ def test_a_young_member_takes_its_elders_seasons(root):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
+        (LONG + " / A,2024-04-01,3", {}, "give it with --by"),
         (WIDE, {}, "--upcoming NAME=DATE"),
         (
             WIDE,
@@ -44,7 +45,7 @@ def test_a_young_member_takes_its_elders_seasons(root):
         (WIDE, {"upcoming": {"C": "2025-01", "B": "2025-02"}}, "cannot also be upcoming"),
         (WIDE, {"upcoming": {"C": "2025-01", "D": "2025-01"}}, "start in the same period"),
         (WIDE, {"relation": "cousins"}, '"generations" or "rivals"'),
-        (WIDE, {"market_size": 100}, "market size is a setting for one product"),
+        (WIDE, {"market_size": 100}, "market size is for one product"),
         (
             LONG + " / B,2024-07-01,4 / B,2024-10-01,3",
             {"by": "model"},

@@ -80,4 +80,4 @@ def test_it_uses_only_the_public_names(path):
 def test_the_index_lists_every_notebook():
     listed = re.findall(r"\]\((\w+\.ipynb)\)", (FOLDER / "README.md").read_text())
     assert listed == sorted(path.name for path in FOLDER.glob("*.ipynb"))
-    assert len(listed) == 6
+    assert len(listed) == 7

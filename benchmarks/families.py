@@ -13,6 +13,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -213,10 +214,14 @@ def _scored(family: str, relation: str, wide: pd.DataFrame, cut: int, age: int) 
     fit, facts = _timed(data, relation, upcoming=upcoming)
     joint = dict(zip(fit.members, fit.forecast(horizon).draws.sum(axis=2), strict=True))
     rng = np.random.default_rng(0)
-    separate = {
-        name: rng.choice(bassfit.fit(sales).forecast(horizon).draws.sum(axis=1), 4000)
-        for name, sales in data.items()
-    }
+
+    def alone(name: str, **settings: object) -> np.ndarray:
+        return rng.choice(bassfit.fit(data[name], **settings).forecast(horizon).draws.sum(1), 4000)
+
+    separate, told = {name: alone(name) for name in data}, {}
+    if relation == "generations":
+        dates = {name: str(sales.periods[0]) for name, sales in data.items()} | upcoming
+        told = separate | {old: alone(old, successor=dates[new]) for old, new in pairwise(dates)}
     naive = {
         name: np.array([sales.values[-year:].mean() * horizon]) for name, sales in data.items()
     }
@@ -226,7 +231,8 @@ def _scored(family: str, relation: str, wide: pd.DataFrame, cut: int, age: int) 
     rows, truths = [], wide[cut:].sum()
     # A member that has all but ended is no test; it still counts in the total.
     alive = [name for name in data if past[name][-year:].sum() > 0.01 * past[-year:].sum().sum()]
-    for method, draws in {"joint": joint, "separate": separate, "naive": naive}.items():
+    methods = {"joint": joint, "separate": separate, "told": told, "naive": naive}
+    for method, draws in methods.items():
         for name in (*alive, *upcoming, "total"):
             names = list(wide) if name == "total" else [name]
             if set(names) <= set(draws):
@@ -265,9 +271,10 @@ def backtest_table(rows: pd.DataFrame) -> pd.DataFrame:
     table = within.groupby(keys).mean().unstack("method")
     table.columns = table.columns.map(" ".join)
     losses = within["loss"].unstack("method")
-    gain = (losses["separate"] - losses["joint"]).groupby(keys[:3])
-    cases = rows[rows["method"] == "joint"].groupby(keys[:3]).size()
-    return table.assign(cases=cases, families=gain.size(), gain=gain.mean(), error=gain.sem())
+    for other in ("separate", "told"):
+        gain = (losses[other] - losses["joint"]).groupby(keys[:3])
+        table[f"gain on {other}"], table[f"error of gain on {other}"] = gain.mean(), gain.sem()
+    return table.assign(cases=rows[rows["method"] == "joint"].groupby(keys[:3]).size())
 
 
 def main() -> None:

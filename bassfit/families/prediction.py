@@ -112,7 +112,7 @@ def factors_of(family: Family, member: int, plan: Sequence[Action], horizon: int
     """A plan for one member, as `curves` takes it."""
     factors = np.ones((family.steps + horizon, len(family.members), len(RATES)))
     for action in plan:
-        if unknown := {"give_away", "set"} & set(action):
+        if unknown := set(action) - {*RATES, "start", "periods"}:
             raise BassfitError(
                 f"a plan for a family can multiply p, q and r, but has no {min(unknown)}. Leave "
                 "it out, or fit the product alone."

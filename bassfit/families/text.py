@@ -19,9 +19,9 @@ from bassfit.wording import amount, counted, listed, quoted
 # From benchmarks/families.py; docs/families.md has the figures.
 RECORDS = {
     "generations": (
-        "On 12 real lines, this model forecast older generations better than separate fits, and a "
-        "very young one somewhat better, but the line's total no better. An older generation's "
-        "80% range held only about six times in ten."
+        "On 12 real lines, this model forecast a very young generation better than its own fit "
+        "did. It forecast older ones and the total no better than separate fits told of each "
+        "successor, and an older one's 80% range held only about six times in ten."
     ),
     "rivals": (
         "On 8 real sets of rivals, this model forecast no better than separate fits. Use it for "

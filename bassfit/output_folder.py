@@ -14,7 +14,15 @@ from bassfit.wording import listed
 
 # The files of one kind of run belong together. Runs of different kinds can share a folder.
 _KINDS = (
-    ("forecast.csv", "series.csv", "what_if.csv", "fit.nc", "report.html"),
+    (
+        "forecast.csv",
+        "series.csv",
+        "shares.csv",
+        "split.csv",
+        "what_if.csv",
+        "fit.nc",
+        "report.html",
+    ),
     ("backtest.csv", "backtest.html"),
     ("validation.csv", "validation.html"),
     ("networks.csv", "networks.html"),
@@ -25,6 +33,8 @@ _MARKS = {
     "forecast.csv": rb"\A(series,)?period,sales_05,",
     "series.csv": rb"\Aseries,status,frequency,",
     "what_if.csv": rb"\A(series,)?period,extra_05,",
+    "shares.csv": rb"\Aseries,period,share_05,",
+    "split.csv": rb"\Amember,source,median,",
     ".nc": rb'(?s)\A\x89HDF.*"written_by": ',
     ".html": rb">Made with bassfit ",
 }

@@ -4,7 +4,7 @@ import argparse
 import warnings
 from typing import TYPE_CHECKING
 
-from bassfit.cli import portfolio
+from bassfit.cli import family, portfolio
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
 
@@ -30,6 +30,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         parser.add_argument(flag, action="store_true", help=f"add {text} to the report")
     add_input(parser)
     portfolio.add_flags(parser)
+    family.add_flags(parser)
     parser.set_defaults(run=run)
 
 
@@ -48,6 +49,8 @@ def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int | None:
+    if family.is_asked_for(args):
+        return family.run(args)
     if portfolio.is_asked_for(args):
         return portfolio.run(args)
     check_output(args, FILES)

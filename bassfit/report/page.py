@@ -8,6 +8,8 @@ from typing import Any
 import jinja2
 
 from bassfit import __version__
+from bassfit.families.page import page_values
+from bassfit.families.result import FamilyFit
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
@@ -42,10 +44,14 @@ _CORRECTED = (
 
 
 def write_report(
-    path: PathLike, fit: Fit, horizon: int = 12, include: Sequence[Presented] = ()
+    path: PathLike, fit: Fit | FamilyFit, horizon: int = 12, include: Sequence[Presented] = ()
 ) -> None:
     """Write the page for `fit`, with a section for each result in `include`, such as a backtest."""
-    write_files({Path(path): report_html(fit, fit.forecast(horizon), include)})
+    if isinstance(fit, FamilyFit):
+        page = render("family.html", **page_values(fit, fit.forecast(horizon), include))
+    else:
+        page = report_html(fit, fit.forecast(horizon), include)
+    write_files({Path(path): page})
 
 
 def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:

@@ -28,14 +28,7 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
             name: pt.specify_shape(pm.Data(name, value), value.shape)
             for name, value in numbers.items()
         }
-        position = pm.CustomDist(
-            "log_parameters",
-            *(data[name] for name in ("prior_weights", "prior_centres", "prior_whiteners")),
-            logp=_prior_logp,
-            random=_prior_draw,
-            support_point=lambda rv, size, weights, centres, _: centres[pt.argmax(weights)],
-            signature="(k),(k,d),(k,d,d)->(d)",
-        )
+        position = prior_position(data)
         market_score = pm.Normal("market_score")
         values = parameters_at(pt, position, data["fixed"], data["r_over_q"])
         named = [pm.Deterministic(*pair) for pair in zip(NAMES, values, strict=True)]
@@ -54,6 +47,18 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
         log_remaining = pm.Deterministic("log_remaining", log_remaining + data["log_unit"])
         pm.Deterministic("market_size", data["sold"] + pt.exp(pt.minimum(log_remaining, 300.0)))
     return model
+
+
+def prior_position(data: Mapping[str, Any]) -> Any:
+    """The log parameters under the prior in `data`, as a variable of the model being built."""
+    return pm.CustomDist(
+        "log_parameters",
+        *(data[name] for name in ("prior_weights", "prior_centres", "prior_whiteners")),
+        logp=_prior_logp,
+        random=_prior_draw,
+        support_point=lambda rv, size, weights, centres, _: centres[pt.argmax(weights)],
+        signature="(k),(k,d),(k,d,d)->(d)",
+    )
 
 
 def jaxified(

@@ -28,7 +28,7 @@ _HOPELESS = 0.001  # a run this inefficient gives up
 _GOOD = 0.3  # and a proposal this efficient is left as it is
 _WIDE_SHARE, _WIDER = 0.15, 3.0  # and a wider copy of the rest fills the holes in its tails
 _START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
-_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 64, 3  # rounds, rounds, and tries at agreeing
+_MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 64, 5  # rounds, rounds, and tries at agreeing
 _MOST_R_HAT = 1.02
 _EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
 
@@ -53,7 +53,7 @@ def importance_sample(
     runs = [_Run(evaluate, start, own) for own in rng.spawn(_RUNS)]
     with ThreadPoolExecutor(_RUNS) as pool:
         for attempt in range(1, _ATTEMPTS + 1):
-            wanted = [(1 + attempt) / 2 * effective / _RUNS] * _RUNS
+            wanted = [min(1 + attempt, 3) / 2 * effective / _RUNS] * _RUNS
             found = list(pool.map(_Run.sample, runs, wanted))
             picks = [_resampled(one.weights, draws // _RUNS, rng) for one in found]
             convergence = _judged(found, picks, attempt, effective)
@@ -69,11 +69,14 @@ class _Run:
         self._evaluate, self._start, self._rng = evaluate, start, rng
         self._proposal = start
         self._seen: list[Weighted] = []
-        self.hopeless = False
+        self._caution, self.hopeless = 1.0, False
 
     def sample(self, effective: float) -> Weighted:
         """Fresh rounds, until they are worth `effective` draws. No round is dropped by its luck."""
-        if not self._seen:
+        if self._seen:  # the last try failed, most likely on a few points that were all but missed
+            self._caution = 2.5
+            self._refit()
+        else:
             self._search()
         kept: list[Weighted] = []
         while len(kept) < _MOST_KEPT:
@@ -112,8 +115,8 @@ class _Run:
         parts = max(PARTS, 2 * rounds)
         near = fitted_to(seen.points[picked], counts, self._rng, 2 + rounds // 2, parts)
         wide = replace(near, scales=_WIDER * near.scales)
-        share = 1 - _WIDE_SHARE - _START_SHARE
-        self._proposal = mixed((share, near), (_WIDE_SHARE, wide), (_START_SHARE, self._start))
+        wider, far = self._caution * _WIDE_SHARE, self._caution * _START_SHARE
+        self._proposal = mixed((1 - wider - far, near), (wider, wide), (far, self._start))
 
 
 def _efficiency(rounds: list[Weighted]) -> float:

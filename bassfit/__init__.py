@@ -12,7 +12,7 @@ _HOMES = {
     "read_sales": "sales.reader",
     "ModelSpec": "inference.model.spec",
     "fit": "fitting.fit",
-    "load": "families.result",
+    "load": "loading",
     "Fit": "fitting.result",
     "Forecast": "fitting.forecast",
     "ConvergenceWarning": "fitting.text.trust",

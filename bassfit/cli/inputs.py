@@ -77,9 +77,15 @@ def _saved_fit(args: argparse.Namespace) -> "Fit":
             f"{args.file} is a saved fit, so its setting for {given[0].replace('_', ' ')} cannot "
             "change. Leave out that flag, or give the sales file to fit it again."
         )
-    from bassfit.fitting.result import load
+    from bassfit.fitting.result import Fit
+    from bassfit.loading import load
 
-    return load(args.file)
+    if not isinstance(fit := load(args.file), Fit):
+        raise BassfitError(
+            f"{args.file} is the fit of a family, and this command is for one product. Give that "
+            "product's sales file."
+        )
+    return fit
 
 
 def _is_saved_fit(name: str) -> bool:

@@ -14,8 +14,6 @@ from bassfit.families.solution import FamilySolution
 from bassfit.families.text import fit_section
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import checked_horizon
-from bassfit.fitting.result import Fit
-from bassfit.fitting.result import load as load_single
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.precision import switch_to_64_bits
@@ -122,10 +120,3 @@ class FamilyFit(Presented):
 
 def solution_of(fit: FamilyFit) -> FamilySolution:
     return fit._solution
-
-
-def load(path: PathLike) -> Fit | FamilyFit:
-    """A fit, of one product or of a family, that `save` or `bassfit forecast` wrote."""
-    from bassfit.families.storage import is_family, read_family
-
-    return FamilyFit(read_family(path)) if is_family(path) else load_single(path)

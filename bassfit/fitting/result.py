@@ -160,13 +160,3 @@ class Fit(Presented):
 
 def solution_of(fit: Fit) -> Solution:
     return fit._solution
-
-
-def load(path: PathLike) -> Fit:
-    """A fit that `Fit.save` or `bassfit forecast` wrote."""
-    from bassfit.fitting.storage import read_fit
-
-    solution, tree = read_fit(path)
-    fit = Fit(solution)
-    fit.idata = tree
-    return fit

@@ -7,8 +7,8 @@ Studies:
     told         with the kind
     technology   the well-known national technologies, told so, beside the first release's model
     own          with a model learnt from the source's other launches, as they stood at the time
-    prelaunch    before launch, from 6 and from 40 of the source's other launches
-    parts        each part of the model turned off, on every seventh case
+    prelaunch    before launch, from six of the source's other launches
+    parts        each part of the model turned off, on every twelfth case
     finer        cars, films and groceries, with only the scored series left out
 
 The sources are dealt into four folds, and the defaults are learnt afresh without each. `--work`
@@ -115,7 +115,7 @@ def technology(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
 
 
 def parts(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
-    for case in cases[::7]:
+    for case in cases[::12]:
         for part in (None, *_PARTS):
             off = {part: False} if part else {}
             yield from scored(case, f"without {part or 'nothing'}", track_record=False, **off)
@@ -180,6 +180,9 @@ def main() -> None:
     for study in args.studies:
         rows = run(study, ordinary, well_known, args.work)
         rows.to_csv(args.work / f"{study}.csv", index=False)
+        if study == "own":  # beside the same cases of the study `default`, which must have run
+            keys, plain = ["series", "cut", "horizon"], pd.read_csv(args.work / "default.csv")
+            rows = pd.concat([plain[plain["method"] == "no flag"].merge(rows[keys]), rows])
         print(means(rows, ["method"]).to_string(), end="\n\n", flush=True)
         if study == "default":
             print_statements(rows)

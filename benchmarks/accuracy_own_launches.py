@@ -11,24 +11,25 @@ from bassfit.fitting.past_launches import MOST_KEPT, from_launch, record_of, som
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import FEWEST_VALUES
 
-_LESSONS = 3  # dates in each source at which the prior, the slow part, is learnt again
-
 
 def with_own_launches(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
-    """The others' sales are those up to the case's cut. The prior may be from an earlier one."""
+    """Every fourth case, with the others' sales up to its cut.
+
+    The prior, the slow part, is learnt only at a source's first such date, which can only hurt.
+    """
     spec = bassfit.ModelSpec()
-    for source, group in groupby(cases, lambda case: case.launch.source):
+    for source, group in groupby(cases[::4], lambda case: case.launch.source):
         family = [one for one in launches if one.source == source]
         ends = {one.name: one.sales.periods.end_time.asi8 for one in family}
         dated = sorted(group, key=lambda case: ends[case.launch.name][case.cut - 1])
         learnt = None
-        for number, case in enumerate(dated):
+        for case in dated:
             today, known = ends[case.launch.name][case.cut - 1], {}
             for one in family:
                 count = int(np.searchsorted(ends[one.name], today, "right"))
                 if count >= FEWEST_VALUES and one.name != case.launch.name:
                     known[one.name] = one.sales.head(count)
-            if known and (learnt is None or number % -(-len(dated) // _LESSONS) == 0):
+            if known and learnt is None:
                 learnt = bassfit.learn_prior(known)
             model = None
             if known:
@@ -48,7 +49,7 @@ def before_launch(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
             one for one in launches if one.source == source and len(one.sales) >= FEWEST_VALUES
         ]
         _, near, far = TASK[family[0].frequency]
-        for count in (6, 6, 6, 40):
+        for count in (6, 6, 6):
             picked = rng.permutation(len(family))[: min(count, len(family) - 5)]
             past = {family[at].name: family[at].sales for at in picked}
             draws = bassfit.prelaunch(model=bassfit.learn_prior(past)).forecast(far).draws

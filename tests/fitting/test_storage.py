@@ -29,6 +29,15 @@ def test_format_1_still_opens(root):
     assert (spec.q.per, spec.plan[0]["p"], spec.prior["frequency"]) == ("year", 2, "month")
 
 
+def test_format_2_still_opens(root):
+    stored = root / "tests" / "stored"
+    fit = bassfit.load(stored / "fit_format_2.nc")
+    expected = pd.read_csv(stored / "fit_format_2_forecast.csv")
+    pd.testing.assert_frame_equal(fit.forecast(8).to_frame(), expected, rtol=1e-6)
+    assert ModelSpec.read(stored / "model_format_2.toml") == fit.spec
+    assert (fit.spec.successor, len(fit.spec.prior["launches"])) == ("2026-06", 2)
+
+
 def test_damage_is_a_clear_error_and_never_other_draws(ipod, tmp_path):
     ipod.save(tmp_path / "whole.nc")
     whole = (tmp_path / "whole.nc").read_bytes()

@@ -47,7 +47,7 @@ def test_sales_after_the_date_update_the_rate(steady, rate):
     years = np.append(np.zeros(36), (np.arange(24) + 0.5) / 12 + successor.AT_ONCE)
     fit = bassfit.fit(steady * np.exp(-rate * years), successor="2023-01", seasons=False)
     median, low, high, _ = fit.summary().loc["decline"]
-    assert median == pytest.approx(rate, rel=0.3)
+    assert abs(np.log(median / rate)) < 0.6 * abs(successor.LOG_RATE - np.log(rate))
     assert high / low < 3
 
 

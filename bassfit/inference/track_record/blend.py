@@ -28,7 +28,7 @@ SHARE = 0.62  # the network's, where the curve has fitted as loosely as it usual
 _TECHNOLOGY_SHARE = 0.35  # the curve was made for these
 WIDENING = 1.17  # set with whole sources of launches left out
 _SMOOTH = 0.1  # a fit whose drift is this small gives the network half its share
-_THINNING = 3
+_THINNING, _LARGEST_SPIKE = 3, 5.0
 
 
 class _Scale(NamedTuple):
@@ -98,6 +98,9 @@ def _sales_alone(problem: Problem, draws: Draws) -> np.ndarray:
 def _outlooks(
     problem: Problem, sales: np.ndarray, likes: tuple[str | None, ...]
 ) -> network.Outlook:
+    steady = sales[-5:-1]
+    if len(steady) == 4 and steady.max() < 2 * steady.min():  # one spike cannot show a new level
+        sales = np.append(sales[:-1], min(sales[-1], _LARGEST_SPIKE * steady.max()))
     traits, level = traits_of(sales[None], problem.period_name, np.array([problem.counts]))
     flags = np.array([network.like_flags(like) for like in likes])
     return network.outlook(np, network.shipped(), traits.repeat(len(likes), 0), level, flags)

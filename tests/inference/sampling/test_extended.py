@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pymc
 import pytensor.tensor as pt
@@ -9,6 +6,7 @@ import pytest
 import bassfit
 from bassfit import BassfitError
 from bassfit.fitting.result import solution_of
+from bassfit.inference.model import likelihood_op
 
 SALES = [120.5, 260.1, 390.7, 430.2, 445.9, 380.4]
 
@@ -59,15 +57,8 @@ def test_what_cannot_be_sampled_is_a_clear_error():
         fit.refit()
 
 
-def test_pymc_samples_the_model_on_two_cores_from_a_plain_script(tmp_path):
-    (tmp_path / "script.py").write_text(f"""
-import bassfit, pymc
-with bassfit.fit({SALES}).model as model:
-    pymc.Normal("survey", mu=model["q"], sigma=0.02, observed=0.9)
-    idata = pymc.sample(100, tune=150, chains=2, cores=2, random_seed=0, progressbar=False)
-print(float(idata["posterior"]["q"].median()))
-""")
-    done = subprocess.run(
-        [sys.executable, tmp_path / "script.py"], capture_output=True, timeout=600, check=True
-    )
-    assert float(done.stdout.split()[-1]) == pytest.approx(0.9, abs=0.03)
+def test_a_forked_process_gets_an_error_in_place_of_a_hang(monkeypatch):
+    model = bassfit.fit(SALES).model
+    monkeypatch.setattr(likelihood_op, "_PROCESS", -1)
+    with pytest.raises(BassfitError, match="cores=1"):
+        model.compile_logp(mode="FAST_COMPILE")(model.initial_point())

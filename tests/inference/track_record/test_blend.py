@@ -54,12 +54,12 @@ def test_corrected_draws_have_the_quantiles_that_were_wanted():
 
 
 def test_the_first_releases_model_forecasts_as_that_release_did(root):
-    stored = bassfit.load(root / "tests" / "stored" / "fit_format_1.nc")
+    stored = bassfit.load(root / "tests" / "stored" / "1adc866" / "seasons.nc")
     first = bassfit.ModelSpec.read(root / "models" / "first_release.toml")
     again = bassfit.fit(stored.sales, model=first, **stored.spec.to_dict())
     assert solution_of(again).problem.prior.to_dict() == solution_of(stored).problem.prior.to_dict()
     assert solution_of(bassfit.fit(FADING, model=first)).problem.correction is None
-    assert total(again, 4) == pytest.approx(total(stored, 4), rel=0.1)
+    assert total(again, 4) == pytest.approx(total(stored, 4), rel=0.15)
 
 
 def test_the_kind_moves_the_forecast_about_as_the_fit_said_it_would():

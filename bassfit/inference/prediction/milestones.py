@@ -44,14 +44,19 @@ def peak_of(
     """
     steps, history, count = problem.steps, problem.history, len(draws.parameters)
     wander = np.random.default_rng([seed, 2]).standard_normal(count)
-    so_far = past.mean if problem.plain_peak else trend_paths(history, draws, past, seed)
-    so_far = so_far + np.log(problem.unit)
+    paths = levels = past.mean
+    if not problem.plain_peak:
+        # A path says where the top may have been. Its own top would run high, as the largest of
+        # many errors does, so the height comes from the trend moved as a whole.
+        paths = trend_paths(history, draws, past, seed)
+        levels = past.mean + np.sqrt(past.variance) * wander
+    so_far = np.array([paths, levels]) + np.log(problem.unit)
     if steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         least = history.log_sales[0] + np.log(problem.unit)
         unsure = 0.0 if problem.plain_peak else draws.scatter.noise * wander
-        so_far[0] = np.maximum(so_far[0], least + unsure)
-    highest = so_far.max(axis=0, initial=-np.inf)
+        so_far[:, 0] = np.maximum(so_far[:, 0], least + unsure)
+    top, highest = so_far.max(axis=1, initial=-np.inf)
 
     drifts = not (problem.plain_peak or problem.spec.market_size)
     drifting = HORIZONS[problem.period_name] if drifts else 0
@@ -69,8 +74,8 @@ def peak_of(
             break
 
     if steps:
-        position = np.where(highest >= height, so_far.argmax(axis=0), position)
-    height = np.maximum(height, highest)
+        position = np.where(top >= height, so_far[0].argmax(axis=0), position)
+    height = np.where(top >= height, highest, height)
     if not problem.spec.market_size:  # the level will have drifted further by then
         known = steps + drifting
         ahead = np.sqrt(np.maximum(position + 1, known)) - np.sqrt(known)

@@ -9,7 +9,7 @@ Studies:
     own          with a model learnt from the source's other launches, as they stood at the time
     prelaunch    before launch, from six of the source's other launches
     parts        each part of the model turned off, on every twelfth case
-    finer        cars, films and groceries, with only the scored series left out
+    finer        cars, films and groceries, on every third case, with only scored series left out
 
 The sources are dealt into four folds, and the defaults are learnt afresh without each. `--work`
 keeps those, and every case's scores. `--peer` takes what forecast_peers.py wrote.
@@ -122,7 +122,7 @@ def parts(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
 
 
 def finer(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
-    for case in cases:
+    for case in cases[::3]:
         name = FINER_OF_SOURCE[case.launch.source]
         yield from scored(case, f"{name}, told the kind", like=case.launch.kind)
         yield from scored(case, f"{name}, told so", like=name)

@@ -1,7 +1,7 @@
 """The studies of accuracy.py in which the user has past launches of their own."""
 
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 from launches import TASK, Case, Launch, fitted, scores
@@ -10,6 +10,8 @@ import bassfit
 from bassfit.fitting.past_launches import MOST_KEPT, from_launch, record_of, some_of, with_prior
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import FEWEST_VALUES
+
+_PAST = 6  # launches to learn from, before launch
 
 
 def with_own_launches(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
@@ -49,19 +51,14 @@ def before_launch(cases: list[Case], launches: list[Launch]) -> Iterator[dict]:
             one for one in launches if one.source == source and len(one.sales) >= FEWEST_VALUES
         ]
         _, near, far = TASK[family[0].frequency]
-        for count in (6, 6, 6):
-            picked = rng.permutation(len(family))[: min(count, len(family) - 5)]
-            past = {family[at].name: family[at].sales for at in picked}
-            draws = bassfit.prelaunch(model=bassfit.learn_prior(past)).forecast(far).draws
-            for one in family:
-                for name, horizon in (("near", near), ("far", far)):
-                    if one.scored and one.name not in past and len(one.sales) >= horizon:
-                        levels = np.percentile(draws[:, :horizon].sum(axis=1), (10, 50, 90))
-                        low, median, high = np.log(
-                            (levels + 1e-9) / one.sales.values[:horizon].sum()
-                        )
-                        yield {
-                            "method": f"from {count} (loss: the median's absolute log error)",
-                            "source": source, "horizon": name, "loss": abs(median),
-                            "covers 80": low <= 0 <= high, "bias": median,
-                        }  # fmt: skip
+        past = {family[at].name: family[at].sales for at in rng.permutation(len(family))[:_PAST]}
+        draws = bassfit.prelaunch(model=bassfit.learn_prior(past)).forecast(far).draws
+        for one, (name, horizon) in product(family, (("near", near), ("far", far))):
+            if one.scored and one.name not in past and len(one.sales) >= horizon:
+                levels = np.percentile(draws[:, :horizon].sum(axis=1), (10, 50, 90))
+                low, median, high = np.log((levels + 1e-9) / one.sales.values[:horizon].sum())
+                yield {
+                    "method": "before launch (loss: the median's absolute log error)",
+                    "source": source, "horizon": name, "loss": abs(median),
+                    "covers 80": low <= 0 <= high, "bias": median,
+                }  # fmt: skip

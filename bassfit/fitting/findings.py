@@ -112,7 +112,7 @@ def _decider(
         if name != "market_size" and peaked >= _LIKELY:
             return "data" if peaked >= _SURE else "both"
         # However wide the prior was, a range wider than this is set by where the prior ends.
-        narrowing = max(narrowing, width / np.log(8.0) * _HELPED)
+        narrowing = max(narrowing, width / np.log(3.0 if name == "peak_time" else 8.0) * _HELPED)
         if peaked < 0.5 and width > np.log(3.0):
             return "prior"
     return "data" if narrowing < _DECIDED else "both" if narrowing < _HELPED else "prior"

@@ -88,19 +88,20 @@ def with_track_record(problem: Problem, sample: Sample, seed: int) -> Problem:
 
 
 def _sales_alone(problem: Problem, draws: Draws) -> np.ndarray:
-    """As they would have been without seasons or a successor."""
-    if not problem.successor:
-        return evened_history(problem)
-    lost = np.median(draws.effects[:, -1]) * problem.successor.exposure(problem.steps)
-    return evened_history(problem) * np.exp(np.minimum(lost, 30))
+    """As they would have been without seasons, a successor, or most of a last spike."""
+    sales = evened_history(problem)
+    if problem.successor:
+        lost = np.median(draws.effects[:, -1]) * problem.successor.exposure(problem.steps)
+        sales *= np.exp(np.minimum(lost, 30))
+    steady = sales[-5:-1]
+    if len(steady) == 4 and steady.max() < 2 * steady.min():  # one figure cannot show a new level
+        sales[-1] = min(sales[-1], _LARGEST_SPIKE * steady.max())
+    return sales
 
 
 def _outlooks(
     problem: Problem, sales: np.ndarray, likes: tuple[str | None, ...]
 ) -> network.Outlook:
-    steady = sales[-5:-1]
-    if len(steady) == 4 and steady.max() < 2 * steady.min():  # one spike cannot show a new level
-        sales = np.append(sales[:-1], min(sales[-1], _LARGEST_SPIKE * steady.max()))
     traits, level = traits_of(sales[None], problem.period_name, np.array([problem.counts]))
     flags = np.array([network.like_flags(like) for like in likes])
     return network.outlook(np, network.shipped(), traits.repeat(len(likes), 0), level, flags)

@@ -37,7 +37,7 @@ def best(arguments: list, environment: dict) -> float:
 
 
 def printed(command: list, environment: dict) -> dict:
-    done = subprocess.run(command, env=environment, capture_output=True, check=True)
+    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=True)
     return json.loads(done.stdout.splitlines()[-1])
 
 
@@ -54,6 +54,7 @@ def measured(code: Path, folder: Path) -> dict:
         zip(("first command", "its memory, GB"), timed(forecast, environment), strict=True)
     )
     found["later command"] = best(forecast, environment)
+    print(code, found, file=sys.stderr)
     return found | printed([sys.executable, HERE / "speed_fits.py"], environment)
 
 

@@ -1,6 +1,7 @@
 """The warm fits of speed.py, run under each release in turn. It prints seconds, as JSON."""
 
 import json
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -41,13 +42,15 @@ def main() -> None:
     for compiling in (quarters, [3, 5, 9] + [np.nan] * 510 + [4]):
         bassfit.fit(compiling).forecast()
     found, fits = {}, []
-    found["24 periods"] = seconds(lambda seed: bassfit.fit(quarters, seed).forecast(), 9)
-    fitting = seconds(lambda seed: fits.append(bassfit.fit(years, seed)), 9)
-    found["summary"] = seconds(lambda seed: fits[seed].summary(), 9)
+    found["24 periods"] = seconds(lambda seed: bassfit.fit(quarters, seed).forecast(), 5)
+    fitting = seconds(lambda seed: fits.append(bassfit.fit(years, seed)), 5)
+    found["summary"] = seconds(lambda seed: fits[seed].summary(), 5)
     effective = [arviz.ess(fit.idata, var_names=["p", "q", "r", "market_size"]) for fit in fits]
     fewest = [min(float(one[name]) for name in one.data_vars) for one in effective]
     found["effective draws a second"] = float(np.median(fewest)) / fitting
+    print(json.dumps(found), file=sys.stderr)  # the long histories can take minutes
     found["200 days"] = seconds(lambda _: bassfit.fit(short).forecast(), 1)
+    print(json.dumps(found), file=sys.stderr)
     found["2,000 days"] = seconds(lambda _: bassfit.fit(long).forecast(), 1)
     print(json.dumps(found))
 

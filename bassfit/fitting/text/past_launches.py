@@ -42,7 +42,7 @@ def learnt_section(spec: ModelSpec) -> Section:
         )
     peaks = [own.argmax() + 1 for own in launches.values() if own[-3:].mean() < 0.7 * own.max()]
     points.append(
-        f"{len(peaks):,} of them {'is' if len(peaks) == 1 else 'are'} well past their best "
+        f"{len(peaks):,} of them {'is' if len(peaks) == 1 else 'are'} well past the best "
         f"{name}" + (f", which was number {_spread(peaks)}." if peaks else ".")
     )
     points.append(_seasons(spec.prior.get("seasons")))

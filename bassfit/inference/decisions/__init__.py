@@ -1,0 +1,1 @@
+"""From draws to decisions: how many to order, and where to spend."""

@@ -1,13 +1,18 @@
 """Sales, their trend and their forecast."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from bassfit.plots.style import BLUE, INK, ORANGE, shortened, styled_axes
+from bassfit.periods.calendar import run_of
+from bassfit.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
+from bassfit.sales.promotions import promoted_periods
 from bassfit.sales.series import Sales
 
+_PROMOTION_COLOURS = (GREEN, PURPLE, RED)
 _MOST_MARKERS = 80
 _HEADROOM = 4  # the axis stops at this many times the medians and the history
 
@@ -29,6 +34,7 @@ def plot_forecast(
     if sales.total:  # before launch there is no history
         plot_history(ax, sales, past)
     plot_bands(ax, periods, frame, kind)
+    mark_promotions(ax, sales, len(sales) + len(periods))
 
     top = max(np.nanmax(past, initial=0), frame[f"{kind}_50"].max())
     if frame[f"{kind}_90"].max() > _HEADROOM * top:
@@ -41,6 +47,7 @@ def plot_forecast(
 def plot_trend(sales: Sales, trend: np.ndarray, ax: Axes | None = None) -> Axes:
     ax = styled_axes(ax)
     plot_history(ax, sales, per_period(sales))
+    mark_promotions(ax, sales, len(sales))
     x = x_values(sales.periods)
     ax.plot(x, trend[1], color=ORANGE, linewidth=2, label="Trend")
     ax.fill_between(x, trend[0], trend[2], color=ORANGE, alpha=0.25, linewidth=0, label="80% range")
@@ -63,6 +70,24 @@ def plot_history(ax: Axes, sales: Sales, values: np.ndarray, label: str = "Sold"
     marker = "o" if np.count_nonzero(~np.isnan(values)) <= _MOST_MARKERS else None
     style = {"marker": marker, "markersize": 3.5, "linewidth": 1.2 if marker else 0.8}
     ax.plot(x_values(sales.periods), values, color=INK, label=label, zorder=3, **style)  # type: ignore[arg-type]
+
+
+def mark_promotions(ax: Axes, sales: Sales, stop: int) -> None:
+    """Shade the promoted periods before `stop`, each from halfway to its neighbours."""
+    if not (promoted := promoted_periods(sales)):
+        return
+    x = x_values(run_of(sales.periods, 0, stop + 1))
+    x = x.astype("datetime64[s]") if x.dtype.kind == "M" else x
+    edges = x - (x[1] - x[0]) / 2
+    for one, colour in zip(promoted, cycle(_PROMOTION_COLOURS)):
+        for at, (start, end) in enumerate(one.runs(stop)):
+            label = None if at else legend_text(one.label)
+            ax.axvspan(edges[start], edges[end], color=colour, alpha=0.14, lw=0, label=label)
+
+
+def legend_text(text: str) -> str:
+    """Matplotlib leaves out a label that starts with an underscore."""
+    return " " * text.startswith("_") + shortened(text)
 
 
 def plot_bands(

@@ -61,6 +61,11 @@ class Problem:
         return len(self.history.kind)
 
     @property
+    def scores(self) -> int:
+        """How many coordinates of a position stand for the drivers and the successor."""
+        return len(self.drivers) + bool(self.successor)
+
+    @property
     def sold(self) -> float:
         return self.whole.total + (self.spec.sold_before or 0.0)
 

@@ -46,6 +46,14 @@ class Draws(NamedTuple):
         return np.clip(size, market.low, market.high) if market else size
 
 
+def driver_quantities(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
+    """What a fit reports of its drivers, by name."""
+    return {
+        f"effect of {driver.name}": np.exp(effect)
+        for driver, effect in zip(problem.drivers, draws.effects.T, strict=False)
+    }
+
+
 def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray) -> Draws:
     """From the sampler's positions: chains x draws x coordinates."""
     flat, size = positions.reshape(log_remaining.size, -1), len(NAMES)

@@ -1,15 +1,19 @@
 """A forecast: draws of future sales, and tables of their quantiles."""
 
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
+from bassfit.fitting.orders.order import Order
+from bassfit.fitting.orders.target import Target
 from bassfit.fitting.text.display import forecast_section
+from bassfit.inference.decisions.orders import Terms
 from bassfit.inference.model.problem import Problem
-from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
+from bassfit.periods.calendar import PERIODS_PER_YEAR, labels, run_of
+from bassfit.sales.series import Sales
 from bassfit.section import Presented, Section
 
 if TYPE_CHECKING:
@@ -19,19 +23,21 @@ LEVELS = (5, 10, 25, 50, 75, 90, 95)
 LONGEST_HORIZON = 5000
 
 
-class Forecast(Presented):
-    """Future sales, as `Fit.forecast` returns them.
+class History(NamedTuple):
+    """What a forecast follows."""
 
-    Attributes:
-        draws: an array of draws x periods. Each row is one possible future, so sums along a row
-            give the uncertainty of any total.
-        periods: the future periods.
-    """
+    sales: Sales
+    sold: float  # with whatever sold before those figures begin
+    period_name: str
+    counts: bool  # whether the sales come in whole units
 
-    def __init__(self, problem: Problem, draws: np.ndarray) -> None:
-        self._problem = problem
-        self.draws = draws
-        self.periods = problem.periods(problem.steps, problem.steps + draws.shape[1])
+
+class FutureSales(Presented):
+    """Draws of future sales, and what can be asked of them: one product's, or a portfolio's."""
+
+    def __init__(self, history: History, draws: np.ndarray) -> None:
+        self._history, self.sales, self.draws = history, history.sales, draws
+        self.periods = run_of(self.sales.periods, len(self.sales), len(self.sales) + draws.shape[1])
 
     def to_frame(self, every: str | None = None) -> pd.DataFrame:
         """A row for each period, with quantiles of its sales and of all sales up to its end.
@@ -40,7 +46,7 @@ class Forecast(Presented):
         The first includes what has already sold in it, and a last one that the forecast does not
         cover in full is left out.
         """
-        cumulative = self._problem.sold + np.cumsum(self.draws, axis=1)
+        cumulative = self._history.sold + np.cumsum(self.draws, axis=1)
         periods, sales = self.periods, self.draws
         if every is not None:
             periods, sales, ends = self._totals(every)
@@ -52,15 +58,49 @@ class Forecast(Presented):
         """The sales so far, and the forecast's median with its 50% and 80% bands."""
         from bassfit.plots.forecast import plot_forecast
 
-        sales = self._problem.sales
-        before = self._problem.sold - sales.total if cumulative else None
+        sales = self.sales
+        before = self._history.sold - sales.total if cumulative else None
         return plot_forecast(sales, self.periods, self.to_frame(), ax, sold_before=before)
 
-    def _section(self) -> Section:
-        return forecast_section(self._problem, self.to_frame(), self.draws)
+    def order(
+        self,
+        price: float | None = None,
+        cost: float | None = None,
+        salvage: float = 0,
+        periods: int | None = None,
+        *,
+        service_level: float | None = None,
+        on_hand: float = 0,
+        lead_time: int = 0,
+    ) -> Order:
+        """The order with the highest expected profit, or the least that meets a service level.
+
+        Args:
+            price, cost: what one unit of the sales sells for, and costs.
+            salvage: what a unit fetches if it is left over; negative if getting rid of it costs.
+            periods: how many the order must last, from its arrival. By default, all the rest.
+            service_level: the chance of meeting all demand, such as 0.95, to aim at instead.
+            on_hand: the stock now, which sells first.
+            lead_time: how many periods pass before the order arrives.
+        """
+        terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time)
+        sales, _, period_name, counts = self._history
+        return Order(self.draws, self.periods, terms, sales.name, period_name, counts)
+
+    def target(self, amount: float, by: object = None, *, from_now: bool = False) -> Target:
+        """The chance of having sold `amount` by a date, and when that is likely to be.
+
+        Args:
+            amount: counts all sales so far; with `from_now`, only further ones.
+            by: a period or date, such as "2027-06" or "June". By default, the forecast's end.
+        """
+        values = np.nan_to_num(self.sales.values)
+        sold = pd.Series(self._history.sold - (values.sum() - values.cumsum()), self.sales.periods)
+        counted = sold.iloc[:0] if from_now else sold
+        return Target(self.draws, self.periods, counted, amount, by, self._history.period_name)
 
     def _totals(self, every: str) -> tuple[pd.Index, np.ndarray, np.ndarray]:
-        history = self._problem.sales
+        history = self.sales
         finest = PERIODS_PER_YEAR.get(history.frequency, 0)
         longer = [name for name, count in PERIODS_PER_YEAR.items() if count <= finest]
         if every not in longer:
@@ -81,6 +121,25 @@ class Forecast(Presented):
             already = np.nansum(history.values[grouped(history.periods) == groups[end]])
             totals[:, at] = already + self.draws[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
+
+
+class Forecast(FutureSales):
+    """One product's future sales, as `Fit.forecast` returns them.
+
+    Attributes:
+        draws: an array of draws x periods. Each row is one possible future, so sums along a row
+            give the uncertainty of any total.
+        periods: the future periods.
+        sales: the history that they follow.
+    """
+
+    def __init__(self, problem: Problem, draws: np.ndarray) -> None:
+        history = History(problem.sales, problem.sold, problem.period_name, problem.counts)
+        super().__init__(history, draws)
+        self._problem = problem
+
+    def _section(self) -> Section:
+        return forecast_section(self._problem, self.to_frame(), self.draws)
 
 
 def quantile_columns(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,0 +1,121 @@
+"""`bassfit order`, and its flags, which `bassfit forecast` takes too."""
+
+import argparse
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from bassfit.cli.inputs import add_input, fit_from
+from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
+from bassfit.errors import BassfitError
+
+if TYPE_CHECKING:
+    from bassfit.fitting.forecast import FutureSales
+    from bassfit.fitting.orders.order import Order
+    from bassfit.fitting.orders.target import Target
+
+_FILES = ("order.html", "order.csv", "target.csv")
+_TERMS = (
+    ("--price", float, "X", "what one unit sells for"),
+    ("--cost", float, "X", "what one unit costs"),
+    ("--salvage", float, "X", "what a unit fetches if it is left over (default 0)"),
+    ("--periods", int, "N", "how many periods the order must last, from its arrival"),
+    ("--service-level", float, "X", "aim at this chance of meeting all demand, such as 0.95"),
+    ("--on-hand", float, "X", "the stock now"),
+    ("--lead-time", int, "N", "periods until the order arrives"),
+)
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    parser = commands.add_parser(
+        "order",
+        help="how many to order, and the chance of meeting a target",
+        description="Find the order with the highest expected profit, or the chance of a sales "
+        "target. Write order.html, and order.csv or target.csv.",
+    )
+    parser.add_argument(
+        "--horizon", type=int, metavar="N", help="periods ahead (default 12, or as many as needed)"
+    )
+    add_flags(parser)
+    add_output(parser)
+    add_input(parser)
+    parser.set_defaults(run=run)
+
+
+def add_flags(parser: argparse.ArgumentParser) -> None:
+    flags = parser.add_argument_group("an order, or a target")
+    for flag, kind, metavar, text in _TERMS:
+        flags.add_argument(flag, type=kind, metavar=metavar, help=text)
+    flags.add_argument("--target", type=float, metavar="X", help="the chance of selling X in all")
+    flags.add_argument("--deadline", metavar="DATE", help="for the target, such as 2027-06")
+    flags.add_argument(
+        "--from-now", action="store_true", help="count only further sales toward the target"
+    )
+
+
+def is_asked_for(args: argparse.Namespace) -> bool:
+    """Whether any of the flags is given. Impossible ones are refused, before any work."""
+    from bassfit.inference.decisions.orders import Terms, checked_target
+
+    if getattr(args, "target", None) is not None:
+        checked_target(args.target)
+    elif getattr(args, "deadline", None) or getattr(args, "from_now", False):
+        raise BassfitError("--deadline and --from-now are for a target. Add --target AMOUNT.")
+    if terms := _terms(args):
+        Terms(**terms)
+    return bool(terms) or getattr(args, "target", None) is not None
+
+
+def answers(args: argparse.Namespace, forecast: "FutureSales") -> "dict[str, Order | Target]":
+    """What the flags ask of `forecast`, under the names "order" and "target"."""
+    found: dict[str, Order | Target] = {}
+    if terms := _terms(args):
+        found["order"] = forecast.order(**terms)
+    if getattr(args, "target", None) is not None:
+        found["target"] = forecast.target(args.target, args.deadline, from_now=args.from_now)
+    return found
+
+
+def run(args: argparse.Namespace) -> None:
+    if not is_asked_for(args):
+        raise BassfitError(
+            "there is nothing to answer. Give --price and --cost, --service-level, or --target."
+        )
+    check_output(args, _FILES)
+
+    fit = fit_from(args)
+
+    from bassfit.fitting.cautions import driver_cautions
+    from bassfit.fitting.orders.horizon import USUAL_HORIZON, horizon_for
+    from bassfit.fitting.result import solution_of
+    from bassfit.fitting.text.trust import trust_sentence
+    from bassfit.report.page import sections_html
+    from bassfit.section import Section, section_of
+
+    if (horizon := args.horizon) is None:
+        if _terms(args):
+            args.periods = args.periods or USUAL_HORIZON
+        horizon = horizon_for(fit.sales, args.periods, args.lead_time, args.deadline)
+    forecast = fit.forecast(horizon)
+    found = answers(args, forecast)
+    doubts = driver_cautions(solution_of(fit).problem, horizon)
+    doubts += [trust_sentence(fit.convergence)] * (not fit.convergence.converged)
+
+    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
+    basis = Section(
+        "The forecast behind it",
+        section_of(forecast).sentences,
+        figures=[("Four outcomes in five should fall within the paler band.", forecast.plot)],
+    )
+    sections = [*[Section("Warnings", doubts)] * bool(doubts), *map(section_of, found.values())]
+    files = {_FILES[0]: sections_html(f"Planning for {fit.sales.name}", read, [*sections, basis])}
+    files |= {f"{name}.csv": csv_text(answer.to_frame()) for name, answer in found.items()}
+    facts = {name: answer.to_dict() for name, answer in found.items()}
+    deliver(args, files, "\n\n".join((read, *map(repr, found.values()))), facts)
+    remark(doubts)
+
+
+def _terms(args: argparse.Namespace) -> dict[str, Any]:
+    from bassfit.inference.decisions.orders import Terms
+
+    given = {field.name: getattr(args, field.name, None) for field in fields(Terms)}
+    return {name: value for name, value in given.items() if value is not None}

@@ -1,0 +1,1 @@
+"""From a forecast to an order, and to the chance of meeting a target."""

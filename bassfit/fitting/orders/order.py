@@ -1,0 +1,179 @@
+"""How many to order, and what that order is likely to bring."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bassfit.errors import BassfitError
+from bassfit.fitting.orders.wording import chance_words, span_words, spread, units
+from bassfit.fitting.text.sentences import range_words
+from bassfit.inference.decisions.orders import (
+    Terms,
+    demand_of,
+    most_profitable,
+    profits,
+    quantity_for,
+)
+from bassfit.periods.calendar import labels
+from bassfit.section import Presented, Section
+from bassfit.wording import amount, counted, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_ALTERNATIVES = {"the median": 0.5, "enough 4 times in 5": 0.8, "enough 19 times in 20": 0.95}
+_PLOTTED_QUANTITIES = 120
+_WORTH_SAYING = 0.05
+
+
+class Order(Presented):
+    """An order, as `Forecast.order` returns it. Each range is a pair that holds 80%.
+
+    Attributes:
+        quantity: how many to order, in the units of the sales.
+        expected_profit, profit_range: what the order adds to the profit. None without prices.
+        chance_of_running_out: that demand in `periods` passes the order and the stock.
+        left_over, left_over_range: the median of what is left at the end, and its range.
+        periods: the periods that the order is for, which begin after the lead time.
+    """
+
+    def __init__(
+        self, draws: np.ndarray, periods: pd.Index, terms: Terms, name: str, period_name: str,
+        whole: bool,
+    ) -> None:  # fmt: skip
+        lead, horizon = terms.lead_time, len(periods)
+        count = terms.periods or max(horizon - lead, 1)
+        if lead + count > horizon:
+            wait = f" after a lead time of {lead:,}" * bool(lead)
+            raise BassfitError(
+                f"the order is for {counted(count, period_name)}{wait}, but the forecast covers "
+                f"only {horizon:,}. Forecast with a horizon of {lead + count:,}."
+            )
+        self._terms, self._name, self._period_name, self._whole = terms, name, period_name, whole
+        self._demand = demand_of(draws, terms.on_hand, lead, count)
+        self.periods = periods[lead : lead + count]
+        if terms.service_level is None:
+            self.quantity = most_profitable(self._demand.unmet, terms, whole)
+        else:
+            self.quantity = quantity_for(self._demand.unmet, terms.service_level, whole)
+
+        found = self._outcome(self.quantity)
+        self.chance_of_running_out = found["chance_of_running_out"]
+        self.left_over, self.left_over_range = (
+            found["left_50"],
+            (found["left_10"], found["left_90"]),
+        )
+        self.expected_profit = found.get("expected_profit")
+        self.profit_range = (found["profit_10"], found["profit_90"]) if terms.priced else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The first row of `to_frame`, with the `first` and `last` of the periods."""
+        first, last = labels(self.periods[[0, -1]])
+        return self._outcome(self.quantity) | {"first": first, "last": last}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for this order, and then for others that one might place instead."""
+        unmet, quantities = self._demand.unmet, {"this order": self.quantity}
+        if self._terms.priced and self._terms.service_level is not None:
+            quantities["the most profitable"] = most_profitable(unmet, self._terms, self._whole)
+        for name, level in _ALTERNATIVES.items():
+            if level != self._terms.service_level:
+                quantities[name] = quantity_for(unmet, level, self._whole)
+        return pd.DataFrame({"order": name, **self._outcome(x)} for name, x in quantities.items())
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The profit of each size of order; without prices, its chance of running out."""
+        from bassfit.plots.orders import plot_orders
+
+        most = max(1.3 * self.quantity, quantity_for(self._demand.unmet, 0.95, False)) or 1.0
+        table = pd.DataFrame(map(self._outcome, np.linspace(0, most, _PLOTTED_QUANTITIES)))
+        return plot_orders(table, self._outcome(self.quantity), self._name, ax)
+
+    def _outcome(self, quantity: float) -> dict[str, Any]:
+        found = {"quantity": quantity}
+        if self._terms.priced:
+            gains = profits(self._demand.unmet, quantity, self._terms) + 0.0  # never -0
+            low, _, high = spread(gains)
+            found |= {"expected_profit": float(gains.mean()), "profit_10": low, "profit_90": high}
+            found["chance_of_loss"] = float(np.mean(gains < 0))
+        found["chance_of_running_out"] = self._demand.chance_of_running_out(quantity)
+        left = spread(self._demand.left(quantity))
+        return found | dict(zip(("left_10", "left_50", "left_90"), left, strict=True))
+
+    def _section(self) -> Section:
+        caption = (
+            "What each size of order would earn."
+            if self._terms.priced
+            else "How likely each size of order is to run out."
+        )
+        return Section(
+            "How many to order",
+            sentences=[self._advice()],
+            points=self._consequences(),
+            tables=[self._table()],
+            figures=[(caption, self.plot)],
+            notes=[
+                f"Quantities are in the units of {quoted(self._name)}"
+                + ", and prices are for one such unit" * self._terms.priced
+                + ". This is one order with no second chance, and a customer who finds no stock "
+                "is lost."
+            ],
+        )
+
+    def _advice(self) -> str:
+        terms, span = self._terms, span_words(self.periods)
+        if len(self.periods) > 1 and isinstance(self.periods, pd.PeriodIndex):
+            span = f"the {counted(len(self.periods), self._period_name)} from {span}"
+        stock = f", on top of the {units(terms.on_hand)} on hand" * bool(terms.on_hand)
+        advice = f"Order {units(self.quantity) if self.quantity else 'nothing'} for {span}{stock}."
+        if terms.service_level is not None:
+            level = f"{100 * terms.service_level:g}%"
+            return f"{advice} That is the least that meets all demand with a chance of {level}."
+        prices = (
+            f"a price of {amount(terms.price or 0, 9)} and a cost of {amount(terms.cost or 0, 9)}"
+        )
+        if not terms.critical_ratio:
+            return f"{advice} At {prices}, no sale makes a profit."
+        if terms.salvage:
+            verb = "fetching" if terms.salvage > 0 else "costing a further"
+            prices += f", with each unit left over {verb} {amount(abs(terms.salvage), 9)}"
+        return f"{advice} That has the highest expected profit at {prices}."
+
+    def _consequences(self) -> list[str]:
+        terms, demand, found = self._terms, self._demand, self._outcome(self.quantity)
+        said = [f"Demand in that time should be {_about(demand.covered)}."]
+        if terms.priced and self.quantity:
+            ends = range_words(found["profit_10"], found["profit_90"], 3)
+            profit = f"The order's expected profit is {amount(found['expected_profit'])} {ends}"
+            loss = f" The chance of a loss is {chance_words(found['chance_of_loss'])}."
+            said.append(f"{profit.strip()}.{loss}")
+        out = f"The chance of running out is {chance_words(self.chance_of_running_out)}."
+        if terms.service_level is None and self.quantity and self.chance_of_running_out > 0.5:
+            out += " That is on purpose: a unit left over loses more than a unit sold earns."
+        said += [out, f"What is left at the end should be {_about(demand.left(self.quantity))}."]
+        if (gap := float(np.mean(demand.before_arrival > terms.on_hand))) >= _WORTH_SAYING:
+            lost = _about(np.maximum(demand.before_arrival - terms.on_hand, 0))
+            said.append(
+                f"The order takes {counted(terms.lead_time, self._period_name)} to arrive. "
+                + (
+                    f"The chance that the stock on hand runs out first is {chance_words(gap)}"
+                    if terms.on_hand
+                    else "No stock on hand was given"
+                )
+                + f", and the sales lost meanwhile should be {lost}."
+            )
+        return said
+
+    def _table(self) -> pd.DataFrame:
+        frame = self.to_frame()
+        table = {"order": frame["order"], "quantity": frame["quantity"].map(units)}
+        if self._terms.priced:
+            table["expected profit"] = frame["expected_profit"].map(amount)
+        table["runs out"] = frame["chance_of_running_out"].map(chance_words)
+        return pd.DataFrame(table | {"median left": frame["left_50"].map(lambda x: amount(x, 2))})
+
+
+def _about(values: np.ndarray) -> str:
+    low, median, high = spread(values)
+    return f"{f'about {amount(median)}' if median else 'none'} {range_words(low, high)}".strip()

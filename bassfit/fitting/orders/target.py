@@ -1,0 +1,109 @@
+"""The chance of selling a given amount by a date, and when that will be."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from bassfit.errors import BassfitError
+from bassfit.fitting.orders.wording import chance_words, units
+from bassfit.inference.decisions.orders import checked_target
+from bassfit.periods.calendar import labels
+from bassfit.periods.deadline import deadline_position
+from bassfit.section import Presented, Section
+from bassfit.wording import amount, counted, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Target(Presented):
+    """A sales target, as `Forecast.target` returns it.
+
+    Attributes:
+        chance: of reaching it by the end of the period `by`.
+        by: that period's label.
+        when, when_range: the period by whose end it is as likely as not to be reached, and the
+            80% range. None stands for some time after the forecast ends, or never.
+        reached: whether the sales so far are enough already. Then `when` is when they were.
+    """
+
+    def __init__(
+        self, draws: np.ndarray, periods: pd.Index, sold: pd.Series, target: float, by: object,
+        period_name: str,
+    ) -> None:  # fmt: skip
+        """`sold` is the running total of the history, and empty if the count starts now."""
+        self._target, self._periods = checked_target(target), periods
+        self._sold, self._period_name = float(sold.iloc[-1]) if len(sold) else 0.0, period_name
+        self._from_now = sold.empty
+        self._chances = np.mean(self._sold + np.cumsum(draws, axis=1) >= self._target, axis=0)
+        names = labels(periods)
+        place = len(periods) - 1 if by is None else deadline_position(by, periods)
+        if place < 0:
+            raise BassfitError(
+                f"{quoted(by)} is before the forecast, which starts in {names[0]}. "
+                "Give a later date."
+            )
+        if place >= len(periods):
+            raise BassfitError(
+                f"{quoted(by)} is after the forecast, which ends in {names[-1]}. Forecast with a "
+                f"horizon of {place + 1:,}."
+            )
+        self.by, self.chance = names[place], float(self._chances[place])
+        self.reached = self._sold >= self._target
+        if self.reached:
+            names = labels(sold.index[sold >= self._target][:1])
+        low, self.when, high = (
+            [*names, None][at] for at in np.searchsorted(self._chances, (0.1, 0.5, 0.9))
+        )
+        self.when_range = (low, high)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The target and the attributes, as plain data."""
+        names = ("chance", "by", "when", "when_range", "reached")
+        return {"target": self._target} | {name: getattr(self, name) for name in names}
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each period, with the chance of having reached the target by its end."""
+        return pd.DataFrame({"period": labels(self._periods), "chance": self._chances})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """That chance, period by period."""
+        from bassfit.plots.orders import plot_chances
+
+        return plot_chances(self._periods, self._chances, f"Chance of {self._goal}", ax)
+
+    @property
+    def _goal(self) -> str:
+        return f"{units(self._target)} {'more' if self._from_now else 'in all'}"
+
+    def _section(self) -> Section:
+        title = f"Selling {self._goal}"
+        if self.reached:
+            said = (
+                f"Sales had passed {self._goal} by the end of {self._named(self.when)}, and stand "
+                f"at {amount(self._sold)}. To ask about further sales, count the target from now."
+            )
+            return Section(title, [said])
+        so_far = f", counting the {amount(self._sold)} so far," * bool(self._sold)
+        chance = (
+            f"The chance of selling {self._goal}{so_far} by the end of {self._named(self.by)} is "
+            f"{chance_words(self.chance)}."
+        )
+        figure = ("The chance of having reached the target, by the end of each period.", self.plot)
+        return Section(title, [chance, self._timing()], figures=[figure])
+
+    def _timing(self) -> str:
+        (low, high), last = self.when_range, self._named(labels(self._periods[-1:])[0])
+        if self.when is None:
+            early = f" There is one chance in ten of reaching it by {self._named(low)}." * bool(low)
+            span = counted(len(self._periods), self._period_name)
+            return f"Most likely it is not reached in the {span} to {last}.{early}"
+        ends = f"{low} to {high}" if high else f"{low} to later than {last}, or never"
+        doubt = f" (80% range {ends})" * (low != high)
+        return f"Expect to reach it in {self._named(self.when)}{doubt}."
+
+    def _named(self, label: str | None) -> str:
+        if not isinstance(self._periods, pd.PeriodIndex):
+            return f"period {label}"
+        return f"the week of {label}" if self._period_name == "week" else str(label)

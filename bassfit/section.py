@@ -24,7 +24,7 @@ class Section:
     sentences: Sequence[str] = ()
     points: Sequence[str] = ()
     tables: Sequence[pd.DataFrame] = ()  # rounded already, and shown without their index
-    figures: Sequence[Figure] = ()
+    figures: Sequence[Figure | str] = ()  # a string is a chart's HTML, from report/chart.py
     notes: Sequence[str] = ()
 
     def text(self) -> str:

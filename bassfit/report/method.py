@@ -1,0 +1,42 @@
+"""What the report and the workbook both say of where a forecast came from."""
+
+from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.text.display import settings
+from bassfit.fitting.text.kinds import kind_sentences
+from bassfit.fitting.text.sentences import assumptions, reading_sentence
+from bassfit.fitting.text.trust import trust_sentence
+from bassfit.section import Section
+from bassfit.wording import counted
+
+_LIMITS = (
+    "The model is Bass-SIR (G. Fibich, Physical Review E 94, 032305, 2016). People adopt on their "
+    "own or through earlier adopters, whose influence fades. It counts first purchases. "
+    "Repeat purchases enter only as a steady rate for each adopter.",
+    "The prior is what earlier launches looked like. Early sales fix the pace of growth, but say "
+    "little about the market size or about how long influence lasts, so there the prior decides.",
+)
+_CORRECTED = (
+    "The forecast and the peak are the curve's, moved toward what became of real launches that "
+    "began alike. The rates and the market size are the curve's alone."
+)
+
+
+def titles(fit: Fit) -> tuple[str, str]:
+    problem = solution_of(fit).problem
+    source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
+    return f"Forecast of {fit.sales.name}", source if problem.steps else "Before launch"
+
+
+def method_section(fit: Fit, horizon: int) -> Section:
+    problem = solution_of(fit).problem
+    return Section(
+        "What was read, and how it was fitted",
+        sentences=[reading_sentence(problem), *settings(problem)],
+        points=[*assumptions(problem, horizon), *kind_sentences(problem)],
+        notes=[trust_sentence(fit.convergence), *_LIMITS, *[_CORRECTED] * bool(problem.correction)],
+    )
+
+
+def warnings_in(method: Section) -> list[str]:
+    """Those of its remarks that belong at the top, since they cast doubt on every figure."""
+    return [said for said in (*method.notes, *method.points) if said.startswith("WARNING")]

@@ -1,0 +1,144 @@
+"""A workbook written from the top down, in one look, in which text always stays text."""
+
+import datetime
+import io
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from xlsxwriter import Workbook
+
+from bassfit import __version__
+
+_LINE = 15  # points
+_TALLEST_ROW = 409
+_LOOKS: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 16},
+    "heading": {"bold": True, "font_size": 12},
+    "plain": {},
+    "strong": {"bold": True},
+    "quiet": {"font_color": "#5C5C5C"},
+    "warning": {"bold": True, "bg_color": "#FDF0E7"},
+}
+
+
+class Column(NamedTuple):
+    name: str
+    values: Sequence[Any] | np.ndarray  # NaN, None and "" leave the cell empty
+    format: str = ""  # a number format; without one the column is text
+
+
+class Book:
+    """With `streamed`, each row goes to a temporary file once the next one is begun."""
+
+    def __init__(self, streamed: bool = False) -> None:
+        self._content = io.BytesIO()
+        self._formats: dict[tuple[Any, ...], Any] = {}
+        self.workbook = Workbook(
+            self._content, {"constant_memory" if streamed else "in_memory": True}
+        )
+        # A fixed date makes the file repeatable, and shows that nobody has saved it since.
+        self.workbook.set_properties(
+            {
+                "author": "bassfit",
+                "created": datetime.datetime(2000, 1, 1),
+                "comments": f"Made with bassfit {__version__}",
+            }
+        )
+
+    def format(self, **look: Any) -> Any:
+        if (key := tuple(look.items())) not in self._formats:
+            self._formats[key] = self.workbook.add_format(look)
+        return self._formats[key]
+
+    def content(self) -> bytes:
+        self.workbook.close()
+        return self._content.getvalue()
+
+
+class Sheet:
+    def __init__(self, book: Book, name: str, widths: Sequence[float]) -> None:
+        self.book, self.name, self._widths, self.row = book, name, widths, 0
+        self.cells = book.workbook.add_worksheet(name)
+        self.cells.set_paper(9)  # A4
+        self.cells.fit_to_pages(1, 0)
+        self.cells.hide_gridlines(2)
+        self.cells.ignore_errors({"number_stored_as_text": "A:A"})
+        for at, width in enumerate(widths):
+            self.cells.set_column(at, at, width)
+
+    def say(self, texts: Iterable[str], look: str = "plain") -> None:
+        """A paragraph for each text, across all the columns."""
+        style = self.book.format(text_wrap=True, valign="top", **_LOOKS[look])
+        size = _LOOKS[look].get("font_size", 11) / 11
+        for text in texts:
+            # No spreadsheet fits a row to merged cells. Wide scripts take two places a letter.
+            length = size * sum(1 + (letter >= "\u2e80") for letter in text)
+            lines = math.ceil(1.05 * length / sum(self._widths)) + text.count("\n")
+            self.cells.set_row(self.row, min(_LINE * size * lines + 4, _TALLEST_ROW))
+            self.cells.merge_range(self.row, 0, self.row, len(self._widths) - 1, "", style)
+            self._text(self.row, 0, text, style)
+            self.row += 1
+
+    def heading(self, text: str) -> None:
+        self.row += bool(self.row)
+        self.say([text], "heading")
+
+    def table(self, columns: Sequence[Column]) -> None:
+        self.header(columns)
+        self.rows(columns)
+
+    def header(self, columns: Sequence[Column]) -> None:
+        look = {"bold": True, "bottom": 1, "bg_color": "#E5F1F7", "text_wrap": True}
+        for at, column in enumerate(columns):
+            self._text(self.row, at, column.name, self.book.format(**look, **_aligned(column, at)))
+        self.row += 1
+        if self.row == 1:
+            self.cells.freeze_panes(1, 1)
+            self.cells.repeat_rows(0)
+
+    def rows(self, columns: Sequence[Column]) -> None:
+        styles = [
+            self.book.format(num_format=column.format or "@", **_aligned(column, at))
+            for at, column in enumerate(columns)
+        ]
+        for values in zip(*(np.asarray(x.values, object).tolist() for x in columns), strict=True):
+            for at, value in enumerate(values):
+                if isinstance(value, str):
+                    self._text(self.row, at, value, styles[at])
+                elif value is not None and math.isfinite(value):
+                    self.cells.write_number(self.row, at, value, styles[at])
+            self.row += 1
+
+    def _text(self, row: int, column: int, text: str, style: Any) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take it for XML
+            self.cells.write_rich_string(row, column, text[0], text[1], text[2:], style)
+        elif text:
+            self.cells.write_string(row, column, text, style)
+
+
+def rounded(values: Any, start: float = 0.0) -> np.ndarray:
+    """Estimates to four significant figures, or three below 1,000, of their rise from `start`."""
+    values = np.asarray(values, float)
+    with np.errstate(all="ignore"):
+        powers = np.floor(np.log10(np.abs(values - start)))
+        places = np.clip(np.where(powers >= 3, 3, 2) - powers, -20, 12)
+        scale = 10.0 ** np.abs(places)
+        return np.where(
+            places > 0, np.round(values * scale) / scale, np.round(values / scale) * scale
+        )
+
+
+def number_format(values: Any) -> str:
+    """With the decimals that a typical one of `values` needs to show three figures."""
+    values = np.abs(np.asarray(values, float))
+    values = values[np.isfinite(values) & (values > 0)]
+    if (values == values.round()).all():
+        return "#,##0"
+    places = int(np.clip(2 - np.floor(np.log10(np.median(values))), 0, 8))
+    return f"#,##0.{'0' * places}".rstrip(".")
+
+
+def _aligned(column: Column, at: int) -> dict[str, Any]:
+    return {"align": "right"} if column.format and at else {"align": "left", "indent": min(at, 1)}

@@ -1,0 +1,66 @@
+"""Past and future sales on one calendar: what a chart draws, and what a workbook lists."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.result import Fit, solution_of
+from bassfit.periods.calendar import run_of
+from bassfit.sales.promotions import promoted_periods
+from bassfit.sales.series import Sales
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """A history and its forecast.
+
+    Attributes:
+        sales: the history. Before launch it has no sales, and is left out.
+        future: the periods of the forecast, which follow the history's.
+        frame: their quantiles, as from `Forecast.to_frame`.
+        sold_before: what had sold before the history begins.
+    """
+
+    sales: Sales
+    future: pd.Index
+    frame: pd.DataFrame
+    sold_before: float = 0.0
+
+    @property
+    def past(self) -> int:
+        """How many periods come before the forecast."""
+        return len(self.sales) if self.sales.total else 0
+
+    @property
+    def periods(self) -> pd.Index:
+        return run_of(self.future, -self.past, len(self.future))
+
+    @property
+    def promoted(self) -> dict[str, np.ndarray]:
+        """For each kind of promotion, whether each of `periods` has it."""
+        count = self.past + len(self.future)
+        found = promoted_periods(self.sales) if self.past else []
+        return {one.label: np.r_[one.on, np.zeros(count, bool)][:count] for one in found}
+
+    def running_total(self, sales: Sales) -> np.ndarray:
+        total = self.sold_before + np.nancumsum(sales.values)
+        return np.where(np.isnan(sales.values), np.nan, total)
+
+
+def timeline_of(fit: Fit, forecast: Forecast) -> Timeline:
+    problem = solution_of(fit).problem
+    return Timeline(
+        fit.sales, forecast.periods, forecast.to_frame(), problem.sold - fit.sales.total
+    )
+
+
+def per_period(sales: Sales) -> np.ndarray:
+    """The sales, with a figure for several periods spread evenly over them."""
+    values = sales.values.copy()
+    for end in np.flatnonzero(sales.spans > 1):
+        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
+    if sales.opening_total:
+        values[0] = np.nan
+    return values

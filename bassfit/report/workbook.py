@@ -1,0 +1,249 @@
+"""forecast.xlsx: a summary with a chart, the history and forecast, totals, and the assumptions."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.text.sentences import DECIDERS, statements
+from bassfit.periods.calendar import frequency_of, labels
+from bassfit.report.method import method_section, titles, warnings_in
+from bassfit.report.opening import opening_sentences
+from bassfit.report.sheets import Book, Column, Sheet, number_format, rounded
+from bassfit.report.timeline import Timeline, timeline_of
+from bassfit.section import Presented, Section, section_of
+from bassfit.wording import counted
+
+RANGES = (
+    "There is one chance in ten of selling less than the low figure, and one in ten of selling "
+    "more than the high one. Forecasts, lows and highs do not add up across periods: each total "
+    "is taken from whole possible futures."
+)
+PROSE_WIDTHS = (26, 18, 18, 18, 18)
+
+_LEVELS = {"Forecast": 50, "Low (10%)": 10, "High (90%)": 90}
+_TOTALS = {"day": ("year", "quarter", "month"), "year": ("year",), "period": ()}
+_DAY_ZERO = pd.Period("1899-12-30", "D").ordinal
+_FIRST_DAY, _LAST_DAY = 61, 2_958_465  # March 1900 to 9999, the dates that spreadsheets agree on
+_CHART_ROWS = 18
+
+
+def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> bytes:
+    """With a further sheet for each result in `include`, such as a what-if."""
+    problem, timeline, book = solution_of(fit).problem, timeline_of(fit, forecast), Book()
+    method = method_section(fit, len(forecast.periods))
+    summary = summary_sheet(
+        book, *titles(fit), warnings_in(method), opening_sentences(fit, forecast)
+    )
+    add_forecast(summary, timeline, forecast.draws, forecast.to_frame, problem.period_name)
+    for found in statements(problem, solution_of(fit).findings):
+        summary.heading(f"{found.topic}: {found.headline}")
+        summary.say([f"{found.text} {DECIDERS[found.decided_by]}"])
+
+    for result in include:
+        _result_sheet(book, result)
+    last = section_sheet(book, "Assumptions", method)
+    last.heading("The model's parameters")
+    last.say(
+        [f"Rates and times are by the {problem.period_name}; peak time counts the launch as 1."],
+        "quiet",
+    )
+    table = fit.summary()
+    last.table(
+        [
+            Column("Quantity", [name.replace("_", " ") for name in table.index]),
+            *(
+                Column(name, rounded(table[end]), "General")
+                for name, end in zip(("Median", *[*_LEVELS][1:]), table, strict=False)
+            ),
+            Column("Decided by", table["decided_by"]),
+        ]
+    )
+    return book.content()
+
+
+def summary_sheet(
+    book: Book, title: str, subtitle: str, warnings: Sequence[str], opening: Sequence[str]
+) -> Sheet:
+    sheet = Sheet(book, "Summary", PROSE_WIDTHS)
+    sheet.say([title], "title")
+    sheet.say([subtitle], "quiet")
+    sheet.say(warnings, "warning")
+    sheet.say(opening[:1], "strong")
+    sheet.say(opening[1:])
+    return sheet
+
+
+def section_sheet(book: Book, name: str, section: Section) -> Sheet:
+    sheet = Sheet(book, name, PROSE_WIDTHS)
+    sheet.say([section.title], "title")
+    sheet.say([*section.sentences, *section.points])
+    sheet.say(section.notes, "quiet")
+    return sheet
+
+
+def add_forecast(
+    summary: Sheet, timeline: Timeline, draws: np.ndarray,
+    totals_by: Callable[[str], pd.DataFrame], period_name: str,
+) -> None:  # fmt: skip
+    """The sheets Forecast and Totals; and on `summary`, the horizon's total and the chart."""
+    total = np.percentile(draws.sum(axis=1), [*_LEVELS.values()], method="inverted_cdf")
+    span = f"{'Next' if timeline.past else 'First'} {counted(draws.shape[1], period_name)}"
+    whole = [Column("Sales", [span]), *_estimates(dict(zip(_LEVELS, total[:, None], strict=True)))]
+    summary.row += 1
+    summary.table(whole)
+
+    columns = period_columns(timeline)
+    sheet = Sheet(summary.book, "Forecast", [12, 12, *[16] * (len(columns) - 2)])
+    sheet.cells.set_landscape()
+    sheet.table(columns)
+    _chart(summary, columns, period_name)
+
+    totals = Sheet(summary.book, "Totals", PROSE_WIDTHS)
+    totals.say(["Totals"], "title")
+    totals.say([RANGES], "quiet")
+    totals.table([whole[0], Column("", [""]), *whole[1:]])
+    for every in _TOTALS.get(timeline.sales.frequency, ("year", "quarter")):
+        totals.heading(f"By {every}")
+        totals.table(_total_columns(timeline, every, totals_by(every)))
+    if isinstance(timeline.future, pd.PeriodIndex):
+        totals.row += 1
+        note = (
+            "A forecast includes what has already sold in its row. A last period that the horizon "
+            "does not cover in full is left out."
+        )
+        weeks = " A week counts where most of its days fall." * (period_name == "week")
+        totals.say([note + weeks], "quiet")
+
+
+def period_columns(timeline: Timeline) -> list[Column]:
+    sales, frame, periods, past = timeline.sales, timeline.frame, timeline.periods, timeline.past
+    before, after = np.full(past, np.nan), np.full(len(frame), np.nan)
+    sold = timeline.sold_before + sales.total
+    running = {
+        name: np.r_[before, rounded(frame[f"cumulative_{level}"], sold)]
+        for name, level in zip(("", ", low", ", high"), _LEVELS.values(), strict=True)
+    }
+    running[""][:past] = timeline.running_total(sales)[:past]
+    columns = [
+        *date_columns(periods),
+        Column("Sold", np.r_[sales.values[:past], after], number_format(sales.values)),
+        *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in _LEVELS.items()}),
+        *(
+            Column(f"Running total{name}", values, number_format(running[""]))
+            for name, values in running.items()
+        ),
+    ]
+    notes = {f"Promoted: {name}": own for name, own in timeline.promoted.items()} | _odd_figures(
+        timeline
+    )
+    said = [". ".join(x for x, own in notes.items() if own[at]) for at in range(len(periods))]
+    return [*columns, Column("Note", said)] if any(said) else columns
+
+
+def date_columns(periods: pd.Index) -> list[Column]:
+    if frequency_of(periods) == "period":
+        return [Column("Period", periods, "0")]
+    days = periods.asfreq("D", how="start").asi8 - _DAY_ZERO
+    days = np.where((days >= _FIRST_DAY) & (days <= _LAST_DAY), days, np.nan)
+    return [Column("Period", labels(periods)), Column("Starts on", days, "yyyy-mm-dd")]
+
+
+def _odd_figures(timeline: Timeline) -> dict[str, np.ndarray]:
+    spans = np.r_[timeline.sales.spans[: timeline.past], np.ones(len(timeline.future), int)]
+    notes = {f"Sum of {span} periods": spans == span for span in np.unique(spans[spans > 1])}
+    if timeline.sales.opening_total:
+        notes["All since launch"] = np.arange(len(spans)) == 0
+    return notes
+
+
+def _estimates(values: Mapping[str, np.ndarray]) -> list[Column]:
+    shown = {name: rounded(own) for name, own in values.items()}
+    style = number_format(shown["Forecast"])
+    return [Column(name, own, style) for name, own in shown.items()]
+
+
+def _total_columns(timeline: Timeline, every: str, frame: pd.DataFrame) -> list[Column]:
+    sales, groups = timeline.sales, timeline.periods
+    if every != sales.frequency:
+        middles = groups.asfreq("D", how="start") + 3 * (sales.frequency == "week")
+        groups = middles.asfreq(every[0].upper())
+    names = labels(groups[: timeline.past])
+    sold = pd.Series(sales.values[: timeline.past]).groupby(names, sort=False).sum(min_count=1)
+    rows = list(dict.fromkeys([*names, *frame["period"]]))
+    frame = frame.set_index("period").reindex(rows)
+    return [
+        Column(every.capitalize(), rows),
+        Column("Sold", sold.reindex(rows), number_format(sold)),
+        *_estimates({name: frame[f"sales_{level}"] for name, level in _LEVELS.items()}),
+    ]
+
+
+def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
+    count, names = len(columns[0].values), [column.name for column in columns]
+    chart = summary.book.workbook.add_chart({"type": "line"})
+    edge = {"color": "#56B4E9", "width": 1.25, "dash_type": "dash"}
+    lines = {
+        "Sold": {"color": "#222222", "width": 1.5},
+        "Forecast": {"color": "#0072B2", "width": 2.25},
+        "Low (10%)": edge,
+        "High (90%)": edge,
+    }
+    for name, line in lines.items():
+        at, colour = names.index(name), {"color": line["color"]}
+        known = np.isfinite(columns[at].values)
+        # A figure with no neighbour makes no line.
+        dots = {"type": "circle", "size": 4, "fill": colour, "border": colour}
+        if known.any():
+            chart.add_series(
+                {
+                    "name": ["Forecast", 0, at],
+                    "categories": ["Forecast", 1, 0, count, 0],
+                    "values": ["Forecast", 1, at, count, at],
+                    "line": line,
+                    "marker": None if (known[1:] & known[:-1]).any() else dots,
+                }
+            )
+    step, grey = -(-count // 8), {"color": "#8A8A8A"}
+    chart.set_title({"name": f"Sales per {period_name}", "name_font": {"size": 12}})
+    chart.set_x_axis({"interval_unit": step, "interval_tick": step, "line": grey})
+    chart.set_y_axis(
+        {
+            "min": 0,
+            "line": {"none": True},
+            "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
+        }
+    )
+    chart.set_legend({"position": "bottom"})
+    chart.set_chartarea({"border": {"none": True}})
+    chart.set_size({"width": 7 * sum(PROSE_WIDTHS), "height": 20 * _CHART_ROWS})
+    described = {"description": "The sales so far, and the forecast with its 80% range."}
+    summary.cells.insert_chart(summary.row + 1, 0, chart, described)
+    summary.row += _CHART_ROWS + 1
+
+
+def _result_sheet(book: Book, result: Presented) -> None:
+    section = section_of(result)
+    name = re.sub(r"[^\w ]", "", section.title)[:28].strip()
+    taken = [sheet.name.casefold() for sheet in book.workbook.worksheets()]
+    sheet = section_sheet(
+        book, f"{name} {len(taken)}" if name.casefold() in taken else name, section
+    )
+    for table in section.tables:
+        sheet.row += 1
+        sheet.table([_read_back(str(name), values) for name, values in table.items()])
+
+
+def _read_back(name: str, shown: pd.Series) -> Column:
+    """A column of a section's table, as numbers if `amount` wrote it."""
+    sizes = {"": 1, " million": 1e6, " billion": 1e9, " trillion": 1e12}
+    found = [
+        re.fullmatch(rf"(-?\d[\d,]*\.?\d*(?:e[-+]\d+)?)({'|'.join(sizes)})", str(x)) for x in shown
+    ]
+    if name == "period" or not all(found):
+        return Column(name, [str(text) for text in shown])
+    values = [float(f"{float(x[1].replace(',', '')) * sizes[x[2]]:.12g}") for x in found if x]
+    return Column(name, values, number_format(values))

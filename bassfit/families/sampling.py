@@ -8,6 +8,7 @@ import jax
 import numpy as np
 from jax import lax
 
+from bassfit.blas import one_blas_thread
 from bassfit.compilation_cache import compiled_once
 from bassfit.families.family import Family
 from bassfit.families.likelihood import OWN, SHARED, Parameters
@@ -33,6 +34,7 @@ class FamilyDraws(NamedTuple):
         return Parameters.of(self.rows)
 
 
+@one_blas_thread()
 def sample_family(family: Family, seed: int) -> tuple[FamilyDraws, Convergence]:
     with progress("Compiling the model (slow only the first time)"):
         evaluate = partial(_squeezed, density_of(family))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from bassfit.blas import one_blas_thread
 from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
@@ -29,6 +30,7 @@ class Findings(NamedTuple):
     thinned: tuple[Draws, Level]  # the draws behind the peak, and their log trend
 
 
+@one_blas_thread()
 def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
     few = draws.every(_THINNING)
     rises = few.rises(problem, problem.steps)

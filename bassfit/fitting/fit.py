@@ -3,6 +3,7 @@
 import inspect
 from typing import Any
 
+from bassfit.blas import one_blas_thread
 from bassfit.checks import checked_seed
 from bassfit.files import PathLike
 from bassfit.fitting.result import Fit
@@ -59,6 +60,7 @@ def sorted_keywords(
     return spec, reading
 
 
+@one_blas_thread()
 def fit_problem(problem: Problem, seed: int) -> Fit:
     seed = checked_seed(seed)
     if problem.graph is None:

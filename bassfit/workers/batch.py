@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from bassfit.blas import one_blas_thread
 from bassfit.version import source_digest
 
 type Job = Callable[[], Any]
@@ -33,6 +34,7 @@ class Done(NamedTuple):
         return max(min(fitting, 2 * size, _LARGEST), 1)
 
 
+@one_blas_thread()
 def run_batch(jobs: Sequence[Job]) -> Done:
     """Slow jobs among quick ones end the batch early, so that other workers can share them."""
     outcomes, start = [], time.perf_counter()

@@ -150,7 +150,7 @@ def _normalised(log_weights: np.ndarray) -> np.ndarray:
 
 
 def _effective(weights: np.ndarray) -> float:
-    return float(1 / (weights * weights).sum())  # BLAS would round by its number of threads
+    return float(1 / (weights @ weights))
 
 
 def _tempered(log_weights: np.ndarray, enough: float) -> np.ndarray:

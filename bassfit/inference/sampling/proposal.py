@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bassfit.inference.model.priors.student import DEGREES, Mixture
+from bassfit.inference.model.priors.student import DEGREES, Mixture, pairs_of, products_of
 
 PARTS = 6
 
@@ -28,14 +28,15 @@ def fitted_to(
     mixture = Mixture(
         np.ones(parts), points[picked], np.tile(spread / parts**0.5 + floor, (parts, 1, 1))
     )
+    products, (first, second) = products_of(points), pairs_of(size)
+    moments = np.empty((parts, size + 1, size + 1))
     for _ in range(rounds):
-        densities, distances = mixture.by_part(points)
+        densities, distances = mixture.by_products(products)
         belonging = densities * (counts / densities.sum(axis=0))
         pulls = belonging * ((DEGREES + size) / (DEGREES + distances))
-        held, pulled = belonging.sum(axis=1), pulls.sum(axis=1) + 1e-9
-        centres = pulls @ points / pulled[:, None]
-        scatter = (pulls[:, None] * points.T) @ points
-        scatter -= pulled[:, None, None] * centres[:, :, None] * centres[:, None]
+        moments[:, first, second] = moments[:, second, first] = pulls @ products.T
+        held, centres = belonging.sum(axis=1), moments[:, 0, 1:] / (moments[:, 0, :1] + 1e-9)
+        scatter = moments[:, 1:, 1:] - moments[:, 1:, :1] * centres[:, None]
         average = scatter.sum(axis=0) / held.sum() + floor
         scales = (scatter + _PULL * average) / (held + _PULL)[:, None, None]
         mixture = Mixture(held + 0.01 * held.sum(), centres, scales)

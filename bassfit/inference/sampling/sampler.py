@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bassfit.blas import one_blas_thread
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.density import Density
@@ -39,6 +40,7 @@ def sample(problem: Problem, seed: int, effort: Effort = FULL) -> Sample:
     return sample_from(density, seed, effort)
 
 
+@one_blas_thread()
 def sample_from(density: Density, seed: int, effort: Effort = FULL) -> Sample:
     """Importance sampling, and NUTS where that fails its checks, unless the spec names one."""
     asked, shape = density.problem.spec.sampler, (CHAINS, effort.draws)

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
@@ -35,24 +36,54 @@ class Mixture:
         """count x coordinates, in random order."""
         points = rng.standard_normal((count, self.centres.shape[1]))
         points /= np.sqrt(rng.chisquare(DEGREES, (count, 1)) / DEGREES)
-        ends = np.cumsum(rng.multinomial(count, self.weights / self.weights.sum()))
-        for part, centre, root in zip(
-            np.split(points, ends[:-1]), self.centres, self.roots, strict=True
+        ends = np.cumsum(rng.multinomial(count, self.weights / self.weights.sum())).tolist()
+        for start, end, centre, root in zip(
+            [0, *ends], ends, self.centres, self.roots, strict=False
         ):
-            part[:] = centre + part @ root.T
-        return points[rng.permutation(count)]
+            points[start:end] = centre + points[start:end] @ root.T
+        return points.take(rng.permutation(count), axis=0)
 
     def by_part(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each part's share of the density, and the squared distance from it: parts x points."""
-        parts, size = self.centres.shape
-        white = (self.whiteners.reshape(-1, size) @ points.T).reshape(parts, size, -1)
-        white -= self.whiteners @ self.centres[..., None]
-        distances = np.einsum("kdn,kdn->kn", white, white)
-        falls = np.exp(-(DEGREES + points.shape[1]) / 2 * np.log1p(distances / DEGREES))
-        return self.heights[:, None] * falls + 1e-300, distances
+        origin = self.centres[self.weights.argmax()]
+        return self.by_products(products_of(points - origin), origin)
+
+    def by_products(self, products: np.ndarray, origin: Any = 0.0) -> tuple[np.ndarray, np.ndarray]:
+        """`by_part`, from `products_of` the points less `origin`, which should lie among them."""
+        size, offsets = self.centres.shape[1], self.whiteners @ (origin - self.centres)[..., None]
+        affine = np.concatenate([offsets, self.whiteners], axis=2)
+        first, second = pairs_of(size)
+        distances = ((affine.mT @ affine)[:, first, second] * (2.0 - (first == second))) @ products
+        falls = np.log(DEGREES + np.maximum(distances, 0, out=distances))
+        falls -= math.log(DEGREES)
+        falls *= -(DEGREES + size) / 2
+        np.exp(falls, out=falls)
+        falls *= self.heights[:, None]
+        falls += 1e-300
+        return falls, distances
 
     def density(self, points: np.ndarray) -> np.ndarray:
         return self.by_part(points)[0].sum(axis=0)
+
+
+@cache
+def pairs_of(size: int) -> tuple[np.ndarray, ...]:
+    return np.triu_indices(size + 1)
+
+
+def products_of(points: np.ndarray) -> np.ndarray:
+    """The products of `pairs_of` 1 and the coordinates: pairs x points.
+
+    Every part's distances, and every part's moments, are then one matrix product.
+    """
+    count, size = points.shape
+    products = np.empty((len(pairs_of(size)[0]), count))
+    products[0], products[1 : size + 1], start = 1.0, points.T, size + 1
+    for at in range(1, size + 1):
+        end = start + size + 1 - at
+        np.multiply(products[at], products[at : size + 1], out=products[start:end])
+        start = end
+    return products
 
 
 def log_constant(size: int) -> float:

@@ -13,6 +13,8 @@ from itertools import product
 import numpy as np
 import scipy
 
+from bassfit.blas import one_blas_thread
+
 _STIFFNESS = 10.0 ** np.arange(-1, 6)  # the trend's penalty on bending, relative to the noise
 _STRENGTH = 2.5 ** np.arange(-3, 5)  # the seasons' size, relative to the noise
 _TYPICAL_SIZE, _SIZE_SPREAD = 0.12, 1.2  # a log-normal prior for their size in log sales
@@ -40,6 +42,7 @@ class Seasons:
 NO_SEASONS = Seasons((), np.zeros(0), np.zeros((0, 0)))
 
 
+@one_blas_thread()
 def estimate_seasons(
     log_sales: np.ndarray,
     weights: np.ndarray,

@@ -15,6 +15,8 @@ _HOMES = {
     "load": "loading",
     "Fit": "fitting.result",
     "Forecast": "fitting.forecast",
+    "Order": "fitting.orders.order",
+    "Target": "fitting.orders.target",
     "ConvergenceWarning": "fitting.text.trust",
     "write_report": "report.page",
     "backtest": "validation.backtest.run",

@@ -12,6 +12,7 @@ from bassfit.cli import (
     forecast,
     learn,
     networks,
+    order,
     prelaunch,
     read,
     simulate,
@@ -20,6 +21,7 @@ from bassfit.cli import (
 
 COMMANDS = (
     forecast,
+    order,
     read,
     backtest,
     validate,

@@ -4,7 +4,17 @@ import argparse
 import sys
 from typing import Any
 
-_OPTIONS = ("date", "sales", "sheet", "cumulative", "dayfirst", "every", "decimal", "missing")
+_OPTIONS = (
+    "date",
+    "sales",
+    "sheet",
+    "cumulative",
+    "dayfirst",
+    "every",
+    "decimal",
+    "missing",
+    "until",
+)
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -54,6 +64,9 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         "--missing",
         choices=("zero", "gap"),
         help="a period without a figure sold nothing, or its sales are unknown",
+    )
+    flags.add_argument(
+        "--until", metavar="PERIOD", help="leave out later sales, to forecast as of that period"
     )
 
 

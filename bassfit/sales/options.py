@@ -18,6 +18,7 @@ class Options(DateOptions):
     drivers: tuple[ColumnName, ...] = ()
     by: ColumnName | None = None
     missing: str | None = None
+    until: object = None
 
     def __post_init__(self) -> None:
         for name, allowed in (

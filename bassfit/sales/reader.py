@@ -11,6 +11,7 @@ import pandas as pd
 from bassfit.errors import BassfitError, Refusal
 from bassfit.matching import plain
 from bassfit.sales.cleaning.assembly import assemble
+from bassfit.sales.cleaning.cut_off import cut_off
 from bassfit.sales.layout import choice
 from bassfit.sales.layout.extraction import entries_of
 from bassfit.sales.layout.parsed_rows import Rows
@@ -36,6 +37,7 @@ def read_sales(
     decimal: str | None = None,
     drivers: ColumnName | Sequence[ColumnName] | None = None,
     missing: str | None = None,
+    until: Any = None,
 ) -> Sales:
     """Read one product's sales as they were saved. `notes` on the result says what was assumed.
 
@@ -52,6 +54,7 @@ def read_sales(
         drivers: further columns, such as a price or a yes/no flag, for `Sales.drivers`.
         missing: a period without a figure sold nothing, "zero", or is unknown, "gap". By default
             it is a gap, unless the file lists orders or a weekday is closed.
+        until: the last period to keep, for a forecast as it would have been made then.
 
     Raises:
         BassfitError: where the data are ambiguous or unreadable. It says what settles that.
@@ -69,19 +72,21 @@ def read_sales(
         missing=missing,
         dayfirst=dayfirst,
         every=every,
+        until=until,
     )
     source = source_name(path_or_frame)
-    if isinstance(path_or_frame, Sales):
-        return _again(path_or_frame, options)
     try:
+        if isinstance(path_or_frame, Sales):
+            return cut_off(_again(path_or_frame, options), until)
         data = _tabular(path_or_frame)
         if isinstance(data, pd.Series):
             name = "sales" if data.name is None else str(data.name)
             if not options.drivers and (quick := series_entries(data)):
-                return assemble(quick[0], options, name, source, [], spacing=quick[1])
+                whole = assemble(quick[0], options, name, source, [], spacing=quick[1])
+                return cut_off(whole, until)
             index = data.index.rename("period") if data.index.dtype.kind in "iu" else data.index
             data, options = data.set_axis(index).to_frame(name), replace(options, sales=name)
-        table, notes = _open(data, options)
+        table, notes = open_table(data, options)
         rows = _rows(table, options, notes)
         column = _sales_column(rows, rows.drivers, notes)
         return _series(rows, column, np.arange(len(table.rows)), source, notes)
@@ -105,7 +110,7 @@ def read_many(
     source = source_name(path_or_frame)
     try:
         data = _tabular(path_or_frame)
-        table, notes = _open(data.to_frame() if isinstance(data, pd.Series) else data, chosen)
+        table, notes = open_table(data.to_frame() if isinstance(data, pd.Series) else data, chosen)
         find = _by_rows if by is not None and not table.grid.turned else _by_columns
         rows, found = find(table, chosen, notes)
     except Refusal as refusal:
@@ -187,7 +192,7 @@ def _again(sales: Sales, options: Options) -> Sales:
     return replace(again, name=sales.name, source=sales.source, notes=sales.notes + again.notes)
 
 
-def _open(data: Any, options: Options) -> tuple[Table, list[str]]:
+def open_table(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
     named = (options.by, options.sales, *options.drivers)
@@ -227,4 +232,5 @@ def _series(rows: Rows, column: int, places: np.ndarray, source: str, notes: lis
     name, header = table.names[column] or "sales", " ".join(table.headers[column]).strip()
     if column in rows.dates:
         name = header = "orders"
-    return assemble(entries, rows.options, name, source, notes, header=header, title=table.title)
+    whole = assemble(entries, rows.options, name, source, notes, header=header, title=table.title)
+    return cut_off(whole, rows.options.until)

@@ -56,7 +56,7 @@ def _content(data: Any) -> bytes:
             content = _bounded(getattr(sys.stdin, "buffer", sys.stdin))
         else:
             path = Path(data).expanduser()
-            _check_bytes(path.stat().st_size)
+            check_bytes(path.stat().st_size)
             with path.open("rb") as stream:
                 content = _bounded(stream)
         if content.startswith(b"\x1f\x8b"):
@@ -73,11 +73,11 @@ def _bounded(stream: Any) -> bytes:
     while piece := stream.read(1 << 24):
         pieces.append(piece.encode() if isinstance(piece, str) else piece)
         size += len(piece)
-        _check_bytes(size)
+        check_bytes(size)
     return b"".join(pieces)
 
 
-def _check_bytes(size: int) -> None:
+def check_bytes(size: int) -> None:
     if size > limits.FILE_BYTES:
         raise Refusal(
             f"the file holds more than {limits.FILE_BYTES // 10**6:,} MB, which is the limit. "

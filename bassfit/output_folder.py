@@ -1,8 +1,10 @@
 """A folder of results: one writer at a time, no mix of two runs, and no file of the user's lost."""
 
+import io
 import os
 import re
 import shutil
+import zipfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, takewhile
@@ -16,6 +18,7 @@ from bassfit.wording import listed
 _KINDS = (
     (
         "forecast.csv",
+        "forecast.xlsx",
         "series.csv",
         "total.csv",
         "subtotals.csv",
@@ -44,6 +47,8 @@ _MARKS = {
     "split.csv": rb"\Amember,source,median,",
     ".nc": rb'(?s)\A\x89HDF.*"written_by": ',
     ".html": rb">Made with bassfit ",
+    # Any program that saves a workbook changes these, and then it holds the user's own work.
+    ".xlsx": rb"lastModifiedBy>bassfit<.*:modified [^>]*>2000-01-01",
 }
 
 
@@ -131,7 +136,9 @@ def _is_a_result(path: Path, successor: str | bytes = b"") -> bool:
     """Judged by its mark; or, for the other tables, by having the header of its `successor`."""
     try:
         content = path.read_bytes() if path.is_file() else b""
-    except OSError:
+        if path.suffix == ".xlsx":
+            content = zipfile.ZipFile(io.BytesIO(content)).read("docProps/core.xml")
+    except Exception:  # a damaged zip file raises errors of many kinds
         return False
     if mark := _MARKS.get(path.name) or _MARKS.get(path.suffix):
         return bool(re.search(mark, content))

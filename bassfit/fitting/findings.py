@@ -11,7 +11,7 @@ from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares
-from bassfit.inference.prediction.draws import Draws, effects_at
+from bassfit.inference.prediction.draws import Draws, driver_quantities, effects_at
 from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
 from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
 
@@ -71,10 +71,7 @@ def _quantities(
         "repeats": draws.repeats,
         "noise": draws.scatter.noise,
         "drift": draws.scatter.drift,
-        **{
-            f"effect of {driver.name}": np.exp(effect)
-            for driver, effect in zip(problem.drivers, draws.effects.T, strict=False)
-        },
+        **driver_quantities(problem, draws),
         **({"decline": draws.effects[:, -1]} if problem.successor else {}),
     }
 
@@ -82,7 +79,7 @@ def _quantities(
 def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.ndarray]:
     """What one would say from the prior, knowing only the age and the size of the latest sales."""
     rng = np.random.default_rng([seed, 3])
-    effects = effects_at(problem, rng.standard_normal((count, len(problem.drivers) + 1)))
+    effects = effects_at(problem, rng.standard_normal((count, max(problem.scores, 1))))
     draws = Draws(
         problem.prior.parameters(problem.prior.draw(rng, count)), effects, np.zeros(count)
     )

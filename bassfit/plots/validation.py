@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from bassfit.plots.forecast import finished, per_period, plot_history
-from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, styled_axes
+from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, literal, styled_axes
 from bassfit.plots.timeline import x_values
 from bassfit.sales.series import Sales
 
@@ -34,7 +34,7 @@ def plot_recovery(
     ax.set_xticks(list(_TICKS), list(_TICKS.values()))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_xlabel("Refitted / true")
-    ax.set_yticks(range(len(ratios)), list(ratios))
+    ax.set_yticks(range(len(ratios)), [literal(name) for name in ratios])
     ax.set_ylim(len(ratios) - 0.5, -0.5)
     return ax
 

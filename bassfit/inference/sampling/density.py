@@ -71,7 +71,7 @@ def _side_by_side(model: Model, positions: Any, numbers: Any) -> Any:
 
 
 def _start(problem: Problem, added: Mixture | None) -> Mixture:
-    prior, known = problem.prior, len(NAMES) + 1 + len(problem.drivers) + bool(problem.successor)
+    prior, known = problem.prior, len(NAMES) + 1 + problem.scores
     size = known + (added.centres.shape[1] if added else 0)
     centres = np.zeros((len(prior.weights), size))
     scales = np.tile(np.eye(size), (len(prior.weights), 1, 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from bassfit.inference.model.level import Level
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.prediction.draws import Draws, draws_at
+from bassfit.inference.prediction.draws import Draws, draws_at, driver_quantities
 from bassfit.inference.prediction.milestones import peak_of
 from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.sampler import QUICK, sample
@@ -34,7 +34,7 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
     def quantiles(name: str) -> np.ndarray:
         return np.percentile(found[name], (50, 10, 90), method="inverted_cdf")
 
-    return [(name, true[name].item(), *quantiles(name), settled) for name in QUANTITIES]
+    return [(name, true[name].item(), *quantiles(name), settled) for name in found]
 
 
 def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool]:
@@ -46,4 +46,4 @@ def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool
 def _quantities(problem: Problem, draws: Draws, past: Level, seed: int) -> dict[str, np.ndarray]:
     peak = peak_of(problem, draws, past, seed)
     values = (*draws.rates.T, draws.market_size(problem), peak.position + 1.0, peak.sales)
-    return dict(zip(QUANTITIES, values, strict=True))
+    return dict(zip(QUANTITIES, values, strict=True)) | driver_quantities(problem, draws)

@@ -187,7 +187,7 @@ class Validation(Presented):
 
 
 def _listed(names: pd.Index) -> str:
-    return _joined([f"the {_LABELS[name]}" if name in _LABELS else name for name in names])
+    return _joined([x if x in ("p", "q", "r") else f"the {_LABELS.get(x, x)}" for x in names])
 
 
 def _joined(words: list[str]) -> str:

@@ -23,7 +23,7 @@ _NETWORK_COST = 3
 
 
 def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) -> Validation:
-    """Find which of p, q, r, the market size and the peak this much data can recover.
+    """Find which of p, q, r, the market size, the peak and the drivers' effects can be recovered.
 
     Consumers are simulated with the posterior's draws, and compared with the equation and with
     the real sales. Their histories, with the real one's length, noise and drift, are then fitted.

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import jax
@@ -23,6 +24,19 @@ def root():
 def ipod(root):
     """The fit of the first 20 quarters. Tests must leave it as it is."""
     return bassfit.fit(root / "data" / "ipod_early.csv")
+
+
+@pytest.fixture(scope="module")  # Playwright's event loop must not outlive its tests
+def browser():
+    from browser import NoBrowser, chromium
+
+    try:
+        with chromium() as opened:
+            yield opened
+    except NoBrowser as lack:
+        if os.environ.get("BASSFIT_REQUIRE_BROWSER"):
+            raise
+        pytest.skip(str(lack))
 
 
 @pytest.fixture(scope="session")

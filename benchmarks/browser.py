@@ -1,4 +1,4 @@
-"""A headless Chromium that keeps off the network, for the tests, the benchmarks and the pictures."""
+"""A headless Chromium that keeps off the network, for tests, benchmarks and pictures."""
 
 import shutil
 from collections.abc import Iterator

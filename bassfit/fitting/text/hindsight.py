@@ -1,0 +1,29 @@
+"""A forecast from an earlier cut-off, against what then happened."""
+
+import numpy as np
+
+from bassfit.fitting.forecast import FutureSales
+from bassfit.sales.series import Sales
+from bassfit.wording import amount, counted
+
+
+def hindsight_sentence(forecast: FutureSales, whole: Sales) -> str | None:
+    """Over those of the forecast's periods that the figures of `whole` cover, if there are any."""
+    places = whole.periods.get_indexer(forecast.periods)
+    covered, sold = np.zeros(len(places), bool), 0.0
+    for end, place in enumerate(places):
+        start = end + 1 - whole.spans[place]
+        if place >= 0 and start >= 0 and not np.isnan(whole.values[place]):
+            covered[start : end + 1] = True
+            sold += whole.values[place]
+    if not covered.any():
+        return None
+    totals = forecast.draws[:, covered].sum(axis=1)
+    low, high = np.percentile(totals, (10, 90), method="inverted_cdf")
+    where = "below" if sold < low else "above" if sold > high else "within"
+    span = f"the {counted(int(covered.sum()), whole.frequency)} that followed"
+    gaps = " and have figures" * (not covered[: covered.sum()].all())
+    said = f"In {span}{gaps}, {amount(sold)} were sold: {where} the 80% range"
+    if covered.all():  # the forecast's own total has been said
+        return f"{said}."
+    return f"{said} for that time, {amount(low, 2)} to {amount(high, 2)}."

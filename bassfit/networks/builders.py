@@ -1,7 +1,10 @@
 """The paper's networks, and NetworkX graphs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 from numbers import Real
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -40,7 +43,9 @@ def small_world(size: int, long_links: float = 0.05, *, seed: int = 0) -> Graph:
     chosen = random.choice(candidates, random.binomial(candidates, long_links / size), False)
     distances, starts = np.divmod(np.concatenate([np.arange(size), size + chosen]), size)
     pairs = np.column_stack([starts, (starts + distances + 1) % size])
-    return Graph.from_edges("small world", range(size), pairs)
+    expected = candidates * long_links / size
+    most = size + min(int(expected + 7 * expected**0.5) + 7, candidates)  # short once in 1e11 seeds
+    return replace(Graph.from_edges("small world", range(size), pairs), most_edges=2 * most)
 
 
 def barabasi_albert(size: int, m: int = 2, *, seed: int = 0) -> Graph:
@@ -60,20 +65,43 @@ def from_networkx(graph: Any, weight: str | None = "weight") -> Graph:
     labels = list(graph)
     if not labels:
         raise BassfitError("The graph has no nodes. Add some before simulating on it.")
-    number = {label: index for index, label in enumerate(labels)}
-    ends: list[int] = []
-    weights = []
-    for source, target, attributes in graph.edges(data=True):
-        ends += number[source], number[target]
-        value = attributes.get(weight, 1)
-        if not isinstance(value, int | Real) or not 0 <= float(value) < np.inf:
+    # These iterators run in C, which a loop over `graph.edges` does not. They list an undirected
+    # link from both of its ends.
+    adjacency = dict(graph.adjacency())
+    neighbours = list(adjacency.values())
+    ends: list[Iterable[Any]] = [adjacency, chain.from_iterable(neighbours)]
+    if labels != list(range(len(labels))):
+        number = dict(zip(labels, range(len(labels)), strict=True))
+        ends = [map(number.__getitem__, nodes) for nodes in ends]
+    owners, targets = (np.fromiter(nodes, np.int32) for nodes in ends)
+    pairs = np.column_stack([np.repeat(owners, _lengths(neighbours)), targets])
+    if graph.is_multigraph():
+        neighbours = list(_values(neighbours))
+        pairs = np.repeat(pairs, _lengths(neighbours), axis=0)
+    weights = None
+    if weight is not None and any(_values(neighbours)):
+        values = list(map(methodcaller("get", weight, 1), _values(neighbours)))
+        weights = _weights(values)
+        if (bad := ~((weights >= 0) & (weights < np.inf))).any():
+            source, target = pairs[bad.argmax()]
             raise BassfitError(
-                f"The edge from {source!r} to {target!r} has the weight {value!r}, "
-                "but a weight must be a finite number, zero or more."
+                f"The edge from {labels[source]!r} to {labels[target]!r} has the weight "
+                f"{values[bad.argmax()]!r}, but a weight must be a finite number, zero or more."
             )
-        weights.append(value)
-    directed = graph.is_directed()
-    name = "directed graph" if directed else "graph"
-    return Graph.from_edges(
-        name, labels, np.array(ends), np.array(weights, float), directed=directed
-    )
+    name = "directed graph" if graph.is_directed() else "graph"
+    return Graph.from_edges(name, labels, pairs, weights, directed=True)
+
+
+def _lengths(mappings: list[Any]) -> np.ndarray:
+    return np.fromiter(map(len, mappings), np.intp, len(mappings))
+
+
+def _values(mappings: Iterable[Any]) -> Iterator[Any]:
+    return chain.from_iterable(map(methodcaller("values"), mappings))
+
+
+def _weights(values: list[Any]) -> np.ndarray:
+    """NaN stands for whatever is not a number."""
+    if not all(issubclass(kind, Real) for kind in set(map(type, values))):
+        values = [value if isinstance(value, Real) else np.nan for value in values]
+    return np.fromiter(values, float, len(values))

@@ -43,7 +43,9 @@ def working_bytes(network: Network) -> int:
     """A generous estimate of the memory that one run takes."""
     if isinstance(network, Complete):
         return 160 * network.size
-    return 48 * network.size + (12 if isinstance(network, Lattice) else 48) * _edge_count(network)
+    if isinstance(network, Lattice):
+        return 40 * network.size + 10 * _edge_count(network)
+    return 48 * (network.size + _edge_count(network))
 
 
 def check_size(network: Network) -> None:
@@ -55,7 +57,7 @@ def check_size(network: Network) -> None:
 def _edge_count(network: Network) -> int:
     if isinstance(network, Lattice):
         return network.size * len(network.shifts)
-    return len(network.sources) if isinstance(network, Graph) else 0
+    return network.room if isinstance(network, Graph) else 0
 
 
 @partial(jax.jit, static_argnames=("count", "fields"))

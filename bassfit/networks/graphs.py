@@ -79,6 +79,7 @@ class Graph(_Shown):
     Attributes:
         shares: each edge's part in the weight that enters its target: 1 / k without weights.
         notes: what the reader of an edge list assumed, a sentence each.
+        most_edges: as many as another seed of the same random graph is ever likely to have.
     """
 
     name: str
@@ -87,6 +88,7 @@ class Graph(_Shown):
     targets: np.ndarray
     shares: np.ndarray
     notes: tuple[str, ...] = ()
+    most_edges: int = 0
 
     @classmethod
     def from_edges(
@@ -100,15 +102,17 @@ class Graph(_Shown):
         notes: tuple[str, ...] = (),
     ) -> "Graph":
         """From rows of two node numbers. Self-links and links of weight zero are left out."""
-        pairs = np.asarray(pairs, np.int32).reshape(-1, 2)
-        weights = np.ones(len(pairs)) if weights is None else weights
-        real = (pairs[:, 0] != pairs[:, 1]) & (weights > 0)
-        pairs, weights = pairs[real], weights[real] / weights.max(initial=1e-300)
+        sources, targets = np.asarray(pairs, np.int32).reshape(-1, 2).T
+        weights = np.ones(len(sources)) if weights is None else weights
+        real = (sources != targets) & (weights > 0)
+        sources, targets = sources[real], targets[real]
+        weights = weights[real] / weights.max(initial=1e-300)
         if not directed:
-            pairs, weights = np.concatenate([pairs, pairs[:, ::-1]]), np.tile(weights, 2)
+            sources, targets = np.append(sources, targets), np.append(targets, sources)
+            weights = np.tile(weights, 2)
         # A fixed order makes the draws independent of the order in which the edges were listed.
-        order = np.argsort(pairs[:, 0].astype(np.int64) * len(labels) + pairs[:, 1], kind="stable")
-        sources, targets, weights = pairs[order, 0], pairs[order, 1], weights[order]
+        order = np.argsort(sources.astype(np.int64) * len(labels) + targets, kind="stable")
+        sources, targets, weights = sources[order], targets[order], weights[order]
         shares = weights / np.bincount(targets, weights, len(labels))[targets]
         return cls(name, labels, sources, targets, shares.astype(np.float32), notes)
 
@@ -126,6 +130,13 @@ class Graph(_Shown):
     @cached_property
     def _numbers(self) -> dict[Hashable, int]:
         return {label: number for number, label in enumerate(self.labels)}
+
+    @property
+    def room(self) -> int:
+        """The length of the simulator's arrays of edges. Graphs that share it compile once."""
+        edges = max(len(self.sources), self.most_edges)
+        step = 1 << max(edges.bit_length() - 5, 0)  # at most a sixteenth goes to waste
+        return -(-edges // step) * step
 
     @cached_property
     def offsets(self) -> np.ndarray:

@@ -4,6 +4,7 @@ That takes as many sweeps as the longest chain of influence has links. Two short
 chains: a ring doubles its stride, and a graph follows a small front edge by edge.
 """
 
+from functools import reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -16,6 +17,7 @@ _FRONT = 128  # the edges that a front may hold
 SMALL_GRAPH = 4096  # with fewer edges, whole sweeps are as cheap as a front
 _BLOCKS = 32  # a sweep takes the edges in this many blocks, and skips those with no open edge
 _RIMMED_SIDE = 16  # rims on shorter sides would take too much memory in many dimensions
+_FOLDS = 16
 _IN_BOUNDS: dict = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 _NEXT_FLOAT = np.float32(1 + 2.0**-23)
 
@@ -30,7 +32,10 @@ class Edges(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph) -> "Edges":
-        return cls(graph.sources, graph.targets, graph.shares, graph.offsets)  # type: ignore[arg-type]
+        """Edges of no weight fill the graph's spare room. They come last, and move no draw."""
+        spare, last = (0, graph.room - len(graph.sources)), graph.size - 1
+        ends = (np.pad(x, spare, constant_values=last) for x in (graph.sources, graph.targets))
+        return cls._make([*ends, np.pad(graph.shares, spare), graph.offsets])
 
     @classmethod
     def unlinked(cls, size: int) -> "Edges":
@@ -42,7 +47,19 @@ class Edges(NamedTuple):
 
 def after(times: Array, waits: Array) -> Array:
     """`times + waits`, but later than `times` even after rounding, so that causes come first."""
-    return jnp.maximum(times + waits, times * _NEXT_FLOAT)
+    arrival, soonest = times + waits, times * _NEXT_FLOAT
+    return jnp.where(arrival > soonest, arrival, soonest)  # `maximum` would look for NaNs too
+
+
+def _total(values: Array) -> Array:
+    """A sum in 32 bits. XLA reduces one element at a time, so slices are first added as vectors."""
+    values = values.ravel().astype(jnp.int32)
+    length = len(values) // _FOLDS
+    if length < _FOLDS:
+        return values.sum(dtype=jnp.int32)
+    folded = reduce(jnp.add, (values[k * length : (k + 1) * length] for k in range(_FOLDS)))
+    rest = values[_FOLDS * length :]
+    return lax.optimization_barrier(folded).sum(dtype=jnp.int32) + rest.sum(dtype=jnp.int32)
 
 
 def on_lattice(lattice: Lattice, start: Array, waits: Array, horizon: Array) -> Array:
@@ -55,14 +72,15 @@ def on_lattice(lattice: Lattice, start: Array, waits: Array, horizon: Array) -> 
     def sweep(times: Array) -> Array:
         relaxed = times
         for incoming, neighbour in zip(arriving, _neighbours(lattice, times), strict=True):
-            relaxed = jnp.minimum(relaxed, after(neighbour, incoming))
+            arrival = after(neighbour, incoming)
+            relaxed = jnp.where(arrival < relaxed, arrival, relaxed)
         return relaxed
 
     def two_sweeps(state: tuple[Array, Array]) -> tuple[Array, Array]:
         # The second sweep writes where the first one read, which saves a copy.
         halfway = lax.optimization_barrier(sweep(state[0]))
         times = lax.optimization_barrier(sweep(halfway))
-        return times, jnp.any((times < halfway) & (times <= horizon))
+        return times, _total((times < halfway) & (times <= horizon)) > 0
 
     arriving = [jnp.roll(w, s, axis) for w, (axis, s) in zip(waits, lattice.shifts, strict=True)]
     return lax.while_loop(lambda state: state[1], two_sweeps, (start, jnp.bool_(True)))[0]
@@ -124,7 +142,7 @@ def on_edges(edges: Edges, start: Array, waits: Array, horizon: Array) -> Array:
         else:
             relaxed = lax.fori_loop(0, -(-edges.offsets[-1] // block), relax_block, times)
         changed = (relaxed < times) & (relaxed <= horizon) & (degrees > 0)
-        return relaxed, changed, jnp.where(changed, degrees, 0).sum(dtype=jnp.int32)
+        return relaxed, changed, _total(jnp.where(changed, degrees, 0))
 
     def sweep_then_follow(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         times, changed, _ = lax.while_loop(lambda s: s[2] > _FRONT // 2, sweep, state)
@@ -136,14 +154,14 @@ def on_edges(edges: Edges, start: Array, waits: Array, horizon: Array) -> Array:
 
 
 def _open_edges(edges: Edges, waits: Array, length: int) -> tuple[Edges, Array]:
-    """The open edges moved to the start of arrays of this `length`. Edge 0 fills the rest."""
+    """The open edges moved to the start of arrays of this `length`. Others fill the rest."""
     is_open = waits < jnp.inf
     earlier = _count_before(is_open)
-    places = jnp.where(is_open, earlier[:-1], length)
     numbers = jnp.arange(len(waits), dtype=jnp.int32)
-    kept = jnp.zeros(length, jnp.int32).at[places].set(numbers, mode="drop")
+    # Of the edges with k open ones before them, the last is open. Nothing here needs a branch.
+    kept = jnp.zeros(length, jnp.int32).at[earlier[:-1]].max(numbers, **_IN_BOUNDS)
     sources, targets, shares, waits = (x.at[kept].get(**_IN_BOUNDS) for x in (*edges[:3], waits))
-    return Edges(sources, targets, shares, earlier[edges.offsets]), waits
+    return Edges(sources, targets, shares, earlier.at[edges.offsets].get(**_IN_BOUNDS)), waits
 
 
 def _count_before(flags: Array) -> Array:

@@ -152,3 +152,24 @@ def test_small_world():
 def test_bad_weights(weight):
     with pytest.raises(BassfitError, match="from 'a' to 'b'"):
         bassfit.as_network(nx.Graph([("a", "b", {"weight": weight})]))
+
+
+@settings(derandomize=True, deadline=None, database=None, max_examples=60)
+@given(
+    kind=st.sampled_from([nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]),
+    labels=st.sampled_from([range(4), [2, 0, 3, 1], ["a", (1, 2), 0, 1.5]]),
+    edges=st.lists(st.tuples(*[st.integers(0, 3)] * 2, st.sampled_from([None, 0, 2, 0.5]))),
+    view=st.booleans(),
+)
+def test_any_networkx_graph_keeps_its_weights(kind, labels, edges, view):
+    graph = nx.empty_graph(labels, kind)
+    for source, target, weight in edges:
+        graph.add_edge(
+            labels[source], labels[target], **{"weight": weight} if weight is not None else {}
+        )
+    graph = graph.subgraph(labels[:3]) if view else graph
+    expected = nx.to_numpy_array(graph) * (1 - np.eye(len(graph)))
+    network, found = bassfit.as_network(graph), np.zeros_like(expected)
+    np.add.at(found, (network.sources, network.targets), network.shares)
+    assert network.nodes == list(graph)
+    np.testing.assert_allclose(found, expected / np.maximum(expected.sum(0), 1e-9), rtol=1e-5)

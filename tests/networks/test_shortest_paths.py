@@ -39,7 +39,8 @@ def test_edges(graph):
     solve = jax.jit(shortest_paths.on_edges)
     for closed, horizon in ((0, np.inf), (0.01, np.inf), (0, 30.0)):
         start, waits = draws(len(graph), len(network.sources), closed)
-        found = solve(shortest_paths.Edges.of(network), start, waits, horizon)
+        padded = np.pad(waits, (0, network.room - len(waits)), constant_values=np.inf)
+        found = solve(shortest_paths.Edges.of(network), start, padded, horizon)
         expected = by_dijkstra(network.sources, network.targets, waits, start)
         assert_same_until(horizon, found, expected)
 

@@ -3,13 +3,14 @@
 import argparse
 
 from bassfit.checks import checked_seed
+from bassfit.cli import order
 from bassfit.cli.inputs import spec_and_reading
 from bassfit.cli.model_flags import model_options
 from bassfit.cli.outputs import check_output, deliver, remark
 from bassfit.errors import BassfitError
 from bassfit.wording import quoted
 
-_FILES = ("forecast.csv", "series.csv", "report.html", "what_if.csv")
+_FILES = ("forecast.csv", "series.csv", "report.html", "what_if.csv", "total.csv", "subtotals.csv")
 _FINISHED = "finished"  # the folder in --out from which a later run resumes
 _SOME_FAILED = 1
 
@@ -23,6 +24,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         metavar="COL",
         help="forecast each series that this column names; with no COL, each column of figures",
     )
+    flags.add_argument("--group", metavar="COL", help="a second column, for subtotals")
     flags.add_argument(
         "--pool",
         action=argparse.BooleanOptionalAction,
@@ -47,9 +49,10 @@ def is_asked_for(args: argparse.Namespace) -> bool:
         asked = portfolio_model(args.model)
         if asked.by is not None:
             return True
-        if asked.pool:
-            raise BassfitError(f'{args.model}: pool needs many series. Add by = "COLUMN".')
-    for name in ("pool", "workers", "scheduler"):
+        if asked.pool or asked.group is not None:
+            key = "pool" if asked.pool else "group"
+            raise BassfitError(f'{args.model}: {key} needs many series. Add by = "COLUMN".')
+    for name in ("pool", "group", "workers", "scheduler"):
         if getattr(args, name) not in (None, False):
             raise BassfitError(f"--{name} is for many series. Add --by COLUMN, or leave it out.")
     return False
@@ -62,6 +65,7 @@ def run(args: argparse.Namespace) -> int:
                 f"--{name} is for one series. Leave it out, and run `bassfit {name}` on one."
             )
 
+    deciding = order.is_asked_for(args)
     check_output(args, _FILES)
 
     from bassfit.portfolio.model_file import portfolio_model
@@ -73,7 +77,7 @@ def run(args: argparse.Namespace) -> int:
     asked = portfolio_model(options.pop("model", None))
     spec, reading = spec_and_reading(args, asked.model, options | {"plan": args.what_if})
     by = asked.by if args.by in (None, True) else args.by
-    catalogue = read_catalogue(args.file, by, reading)
+    catalogue = read_catalogue(args.file, by, reading, args.group or asked.group)
 
     from bassfit.fitting.forecast import checked_horizon
     from bassfit.portfolio.result import facts_of, files_of, overview_of
@@ -89,7 +93,11 @@ def run(args: argparse.Namespace) -> int:
         client=args.scheduler,
         workers=args.workers,
     )
-    deliver(args, files_of(result), repr(result), facts_of(result) if args.json else {})
+    answers = order.answers(args, result.total()) if deciding else {}
+    facts = facts_of(result) if args.json else {}
+    facts |= {name: answer.to_dict() for name, answer in answers.items()}
+    text = "\n\n".join(map(repr, (result, *answers.values())))
+    deliver(args, files_of(result, list(answers.values())), text, facts)
 
     remarks = [f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items()]
     if result.unconverged:

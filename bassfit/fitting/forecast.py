@@ -29,7 +29,8 @@ class History(NamedTuple):
     sales: Sales
     sold: float  # with whatever sold before those figures begin
     period_name: str
-    counts: bool  # whether the sales come in whole units
+    whole: bool  # the sales come in whole units
+    unreported: Any = 0.0  # for each draw, how far the truth lies above estimates among the sales
 
 
 class FutureSales(Presented):
@@ -46,7 +47,7 @@ class FutureSales(Presented):
         The first includes what has already sold in it, and a last one that the forecast does not
         cover in full is left out.
         """
-        cumulative = self._history.sold + np.cumsum(self.draws, axis=1)
+        cumulative = self._cumulative()
         periods, sales = self.periods, self.draws
         if every is not None:
             periods, sales, ends = self._totals(every)
@@ -84,8 +85,8 @@ class FutureSales(Presented):
             lead_time: how many periods pass before the order arrives.
         """
         terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time)
-        sales, _, period_name, counts = self._history
-        return Order(self.draws, self.periods, terms, sales.name, period_name, counts)
+        sales, _, period_name, whole, _ = self._history
+        return Order(self.draws, self.periods, terms, sales.name, period_name, whole)
 
     def target(self, amount: float, by: object = None, *, from_now: bool = False) -> Target:
         """The chance of having sold `amount` by a date, and when that is likely to be.
@@ -96,8 +97,13 @@ class FutureSales(Presented):
         """
         values = np.nan_to_num(self.sales.values)
         sold = pd.Series(self._history.sold - (values.sum() - values.cumsum()), self.sales.periods)
+        running = np.cumsum(self.draws, axis=1) if from_now else self._cumulative()
         counted = sold.iloc[:0] if from_now else sold
-        return Target(self.draws, self.periods, counted, amount, by, self._history.period_name)
+        return Target(running, self.periods, counted, amount, by, self._history.period_name)
+
+    def _cumulative(self) -> np.ndarray:
+        before = np.reshape(self._history.sold + self._history.unreported, (-1, 1))
+        return before + np.cumsum(self.draws, axis=1)
 
     def _totals(self, every: str) -> tuple[pd.Index, np.ndarray, np.ndarray]:
         history = self.sales
@@ -134,12 +140,18 @@ class Forecast(FutureSales):
     """
 
     def __init__(self, problem: Problem, draws: np.ndarray) -> None:
-        history = History(problem.sales, problem.sold, problem.period_name, problem.counts)
+        history = History(
+            problem.sales, problem.sold, problem.period_name, in_whole_units(problem.sales)
+        )
         super().__init__(history, draws)
         self._problem = problem
 
     def _section(self) -> Section:
         return forecast_section(self._problem, self.to_frame(), self.draws)
+
+
+def in_whole_units(sales: Sales) -> bool:
+    return bool(sales.total) and not np.nan_to_num(sales.values % 1).any()
 
 
 def quantile_columns(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:

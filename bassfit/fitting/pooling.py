@@ -22,13 +22,11 @@ from bassfit.fitting.past_launches import (
     with_prior,
 )
 from bassfit.fitting.result import Fit
-from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import FEWEST_VALUES
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import base_prior
 from bassfit.inference.sampling.own_prior import (
     LONGEST,
-    Evidence,
     evidence_from,
     family_prior,
     priors_from_the_others,
@@ -70,19 +68,7 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
         raise BassfitError("pooling learns the prior, but the model has one. Use one or the other.")
     if not series:
         return {}
-    frequency = common_frequency(series, spec)
-
-    default = base_prior(spec, frequency)
-
-    @cache
-    def launched(name: str, count: int) -> Sales:
-        return from_launch(series[name].head(count), spec)
-
-    @cache
-    def evidence(name: str, count: int) -> Evidence:
-        return evidence_from(launched(name, count), spec)
-
-    specs = dict.fromkeys(series, spec)
+    family, specs = _Family(series, spec, common_frequency(series, spec)), {}
     times = {name: _times(series[name]) for name in sorted(series)}
     by_end = defaultdict(list)
     for name, own in times.items():
@@ -90,28 +76,43 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
     with progress("Pooling", len(by_end)) as advance:
         for end, names in by_end.items():
             counts = {name: int(np.searchsorted(own, end, "right")) for name, own in times.items()}
-            known = {
-                name: series[name].head(count)
-                for name, count in counts.items()
-                if _can_teach(series[name].values[:count])
-            }
-            if len(known) > 1:
-                fitted = some_of(known, MOST_FITTED)
-                lessons = [evidence(name, min(counts[name], LONGEST[frequency])) for name in fitted]
-                priors = dict(zip(fitted, priors_from_the_others(lessons, default), strict=True))
-                kept = some_of(known, MOST_KEPT)
-                record = record_of({name: launched(name, counts[name]) for name in kept}, spec)
-                for_all = with_prior(spec, family_prior(lessons, default), frequency, **record)
-                for name in names:
-                    specs[name] = for_all
-                    if name in fitted or name in kept:
-                        others = {k: v for k, v in record["launches"].items() if k != name}
-                        own_prior = priors.get(name) or Prior.from_dict(for_all.prior)
-                        specs[name] = with_prior(
-                            spec, own_prior, frequency, **record | {"launches": others}
-                        )
+            specs |= family.specs(names, counts)
             advance()
-    return specs
+    return {name: specs[name] for name in series}
+
+
+class _Family:
+    """The series as teachers. Each is fitted once for each length at which it is seen."""
+
+    def __init__(self, series: Mapping[str, Sales], spec: ModelSpec, frequency: str) -> None:
+        self._series, self._spec, self._frequency = series, spec, frequency
+        self._launched = cache(lambda name, count: from_launch(series[name].head(count), spec))
+        self._evidence = cache(lambda name, count: evidence_from(self._launched(name, count), spec))
+
+    def specs(self, names: list[str], counts: Mapping[str, int]) -> dict[str, ModelSpec]:
+        """For `names`, at a date by which each series had so many periods."""
+        spec, frequency = self._spec, self._frequency
+        known = {
+            name: self._series[name].head(count)
+            for name, count in counts.items()
+            if can_be_fitted(self._series[name].values[:count])
+        }
+        if len(known) < 2:
+            return dict.fromkeys(names, spec)
+        lessons = {
+            name: self._evidence(name, min(counts[name], LONGEST[frequency]))
+            for name in some_of(known, MOST_FITTED)
+        }
+        evidence, default = list(lessons.values()), base_prior(spec, frequency)
+        whole = family_prior(evidence, default)
+        priors = dict(zip(lessons, priors_from_the_others(evidence, default), strict=True))
+        kept = some_of(known, MOST_KEPT)
+        record = record_of({name: self._launched(name, counts[name]) for name in kept}, spec)
+        specs = dict.fromkeys(names, with_prior(spec, whole, frequency, **record))
+        for name in specs.keys() & (lessons.keys() | kept.keys()):
+            others = {"launches": {k: v for k, v in record["launches"].items() if k != name}}
+            specs[name] = with_prior(spec, priors.get(name, whole), frequency, **record | others)
+        return specs
 
 
 def _times(sales: Sales) -> np.ndarray:
@@ -121,5 +122,5 @@ def _times(sales: Sales) -> np.ndarray:
     return sales.periods.to_numpy()
 
 
-def _can_teach(values: np.ndarray) -> bool:
+def can_be_fitted(values: np.ndarray) -> bool:
     return bool(np.count_nonzero(~np.isnan(values)) >= FEWEST_VALUES and (values > 0).any())

@@ -1,4 +1,4 @@
-"""A portfolio's model file: a model spec, with `by` and `pool` beside it."""
+"""A portfolio's model file: a model spec, with `by`, `group` and `pool` beside it."""
 
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ class PortfolioModel(NamedTuple):
     model: ModelSpec | PathLike | None
     by: str | int | None = None
     pool: bool = False
+    group: str | int | None = None
 
 
 def portfolio_model(model: ModelSpec | PathLike | None) -> PortfolioModel:
@@ -20,14 +21,17 @@ def portfolio_model(model: ModelSpec | PathLike | None) -> PortfolioModel:
     if model is None or isinstance(model, ModelSpec) or not Path(model).is_file():
         return PortfolioModel(model)
     settings = file_settings(model)
-    if not {"by", "pool"} & set(settings):
+    if not {"by", "pool", "group"} & set(settings):
         return PortfolioModel(model)
     by, pool = settings.pop("by", None), settings.pop("pool", False)
+    group = settings.pop("group", None)
     spec = spec_in_file(model, settings)
     try:
-        if by is not None and type(by) not in (str, int):
-            raise BassfitError(f'by is {by!r}, but must name a column, as in: by = "region"')
-        return PortfolioModel(spec, by, checked_pool(pool))
+        for key, name in (("by", by), ("group", group)):
+            if name is not None and type(name) not in (str, int):
+                example = f'{key} = "region"'
+                raise BassfitError(f"{key} is {name!r}, but must name a column, as in: {example}")
+        return PortfolioModel(spec, by, checked_pool(pool), group)
     except BassfitError as error:
         raise BassfitError(f"{model}: {error}") from error
 

@@ -7,38 +7,48 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.cautions import driver_cautions
 from bassfit.fitting.facts import facts_of
 from bassfit.fitting.fit import fit_problem
+from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.orders.wording import spread
 from bassfit.fitting.result import solution_of
 from bassfit.fitting.what_if import WhatIf, cautions_of
+from bassfit.inference.decisions.sketch import sketch_of
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import run_of
+from bassfit.portfolio.total.adding import packed
 from bassfit.sales.series import Sales
 from bassfit.section import section_of
 
 _ENDS = {"low": "10", "median": "50", "high": "90"}
 
 
-def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> dict[str, Any]:
-    """Plain data, which can cross a network and be stored as JSON. The draws are dropped."""
+def forecast_series(
+    sales: Sales, spec: ModelSpec, horizon: int, seed: int, reach: int, alone: ModelSpec | None
+) -> dict[str, Any]:
+    """Plain data, which can cross a network and be stored as JSON.
+
+    Of the draws, only a sketch of `reach` periods is kept, for the total. `alone` is the spec
+    without pooling, if the series is to be fitted that way too.
+    """
     fit = fit_problem(pose(sales, spec), seed)
-    forecast = fit.forecast(horizon)
+    further = fit.forecast(reach).draws
+    forecast = Forecast(solution_of(fit).problem, further[:, :horizon])
     facts = facts_of(fit, forecast)
-    totals = np.percentile(forecast.draws.sum(axis=1), (10, 50, 90), method="inverted_cdf")
-    estimates = {
-        "total": dict(zip(_ENDS, totals.tolist(), strict=True)),
-        "peak_period": facts["peak_period"],
-        **facts["summary"],
-    }
+    estimates = {**_headline(forecast, facts), **facts["summary"]}
+    if alone is not None:
+        unpooled = fit_problem(pose(sales, alone), seed)
+        forecast = unpooled.forecast(horizon)
+        found = _headline(forecast, facts_of(unpooled, forecast))
+        estimates |= {f"alone_{name}": estimate for name, estimate in found.items()}
     solution = solution_of(fit)
     notes, planned = facts["notes"], None
-    cautions = driver_cautions(solution.problem, horizon)
+    cautions = [note for note in notes if note.startswith("WARNING")]
     if spec.plan:
-        found = (solution.problem, solution.draws, solution.findings)
-        what_if = WhatIf(*found, checked_plan(spec.plan), horizon, seed, warn=False)
+        fitted = (solution.problem, solution.draws, solution.findings)
+        what_if = WhatIf(*fitted, checked_plan(spec.plan), horizon, seed, warn=False)
         cautions += cautions_of(what_if)
         estimates |= what_if.summary().to_dict("index")
         said, planned = section_of(what_if), what_if.to_frame().to_dict("list")
@@ -58,7 +68,13 @@ def forecast_series(sales: Sales, spec: ModelSpec, horizon: int, seed: int) -> d
         "cautions": cautions,
         "forecast": {name: [row[name] for row in rows] for name in rows[0]},
         "what_if": planned,
+        "sketch": packed(sketch_of(further)),
     }
+
+
+def _headline(forecast: Forecast, facts: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    total = dict(zip(_ENDS, spread(forecast.draws.sum(axis=1)), strict=True))
+    return {"total": total, "peak_period": facts["peak_period"]}
 
 
 class Quantiles(NamedTuple):

@@ -1,6 +1,7 @@
 """A portfolio for reading: its sentences, its table and its page."""
 
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import batched
@@ -8,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from bassfit.fitting.text.display import settings
+from bassfit.fitting.text.display import forecast_table, settings
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.portfolio.outlook import Outlook
+from bassfit.portfolio.pooled import pooling_section
+from bassfit.portfolio.total.result import Totals, method_of, sold_before
 from bassfit.section import Figure, Section
 from bassfit.wording import amount, counted, listed, quoted
 
@@ -25,8 +28,8 @@ _ROWS_IN_A_GROUP, _SPARKLINES = 250, 1000
 _SURELY_PEAKED = 0.85
 _LIMITS = (
     "There is one chance in ten of selling less than a range's low end, and one in ten of selling "
-    "more than its high end. Ranges do not add up across series or periods. A * marks a figure "
-    "that the prior decides more than the data do."
+    "more than its high end. Ranges do not add up across series or periods: use the total. "
+    "A * marks a figure that the prior decides more than the data do."
 )
 
 
@@ -37,6 +40,8 @@ class Overview:
     failures: dict[str, str]
     spec: ModelSpec
     pooled: bool
+    totals: Totals
+    groups: Mapping[str, str]  # of each series, if they are grouped
 
     @property
     def unconverged(self) -> list[str]:
@@ -70,16 +75,26 @@ class Overview:
         table = pd.DataFrame(map(self._printed_row, self._ranking[:_PRINTED]))
         return Section(
             "The portfolio",
-            sentences=[self._opening(), *self._settings(), *self._warnings()],
+            sentences=[
+                *self.totals.sentences(),
+                self._opening(),
+                *self._settings(),
+                *self._warnings(),
+            ],
             points=[f"{quoted(name)}: {cause}" for name, cause in failures],
-            tables=[table],
+            tables=[*self.totals.subtotals(), table],
             figures=[self._totals_figure()],
-            notes=[*[f"And {rest:,} smaller series."] * (rest > 0), _LIMITS, *self._notes()],
+            notes=[
+                *[f"And {rest:,} smaller series."] * (rest > 0),
+                _LIMITS,
+                *self._method(),
+                *self._notes(),
+            ],
         )
 
-    def page(self) -> str:
+    def page(self, include: Sequence[Section] = ()) -> str:
         from bassfit.plots.portfolio import sparkline
-        from bassfit.report.page import render
+        from bassfit.report.templating import render
 
         rows = [_cells(self.outlooks[name]) | {"line": None} for name in self._ranking]
         for row, name in zip(rows[:_SPARKLINES], self._ranking, strict=False):
@@ -103,6 +118,7 @@ class Overview:
             "portfolio.html",
             title=f"Forecasts of {len(self.outlooks):,} series",
             subtitle=f"From {self.source}",
+            total=self._total_values(),
             lead=self._opening(),
             warnings=self._warnings(),
             failures=self.failures,
@@ -113,8 +129,17 @@ class Overview:
             without_plots=max(len(rows) - _SPARKLINES, 0),
             planned=bool(self.spec.plan),
             limits=_LIMITS,
-            sections=[drawn, how] if how.sentences or how.points else [drawn],
+            sections=[
+                *include,
+                *filter(None, [self.pooling]),
+                drawn,
+                *[how] * bool(how.sentences or how.points),
+            ],
         )
+
+    @cached_property
+    def pooling(self) -> Section | None:
+        return pooling_section(self.outlooks, self._ahead)
 
     def plot_totals(self, ax: "Axes | None" = None) -> "Axes":
         from bassfit.plots.portfolio import plot_totals
@@ -162,6 +187,30 @@ class Overview:
             f"The peak {listed(peaks)}."
         )
 
+    def _method(self) -> list[str]:
+        whole = self.totals.whole
+        unplanned = ["The total is without the plan."] * bool(self.spec.plan)
+        return [] if whole is None else [*method_of(whole), *unplanned]
+
+    def _total_values(self) -> dict[str, Any]:
+        from bassfit.report.chart import chart_html
+        from bassfit.report.timeline import Timeline
+
+        lead, *omissions = self.totals.sentences()
+        values = {"lead": lead, "omissions": omissions, "chart": None}
+        if (whole := self.totals.whole) is None:
+            return values
+        frame = whole.to_frame()
+        timeline = Timeline(whole.sales, whole.periods, frame, sold_before(whole))
+        return values | {
+            "chart": chart_html(
+                timeline, caption="Four outcomes in five should fall in the paler band."
+            ),
+            "subtotals": self.totals.subtotals(),
+            "table": forecast_table(frame),
+            "notes": self._method(),
+        }
+
     def _settings(self) -> list[str]:
         return settings(pose(self.outlooks[self._ranking[0]].sales, self.spec))
 
@@ -200,6 +249,7 @@ class Overview:
             self._ahead: cells["total"],
             "80% range": cells["range"],
             "peak": cells["peak"],
+            "its 80% range": cells["peak_range"],
             **({"extra with the plan": cells["extra"]} if self.spec.plan else {}),
         }
 
@@ -228,5 +278,6 @@ def _cells(outlook: Outlook) -> dict[str, Any]:
         "total": amount(figures["total_50"]),
         "range": spread("total"),
         "peak": figures["peak_period_50"] + mark("peak_time"),
+        "peak_range": " to ".join(dict.fromkeys(figures[f"peak_period_{x}"] for x in (10, 90))),
         "market": amount(figures["market_size_50"], 2) + mark("market_size"),
     }

@@ -4,16 +4,22 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from bassfit.errors import BassfitError
+from bassfit.sales.layout.groups import NO_GROUP
 from bassfit.sales.reader import read_many, read_sales
 from bassfit.sales.series import Sales
 from bassfit.tables.sources import source_name
 from bassfit.wording import counted, quoted
 
+_MOST_GROUPS = 1000  # each holds draws
+
 
 class Catalogue(NamedTuple):
     source: str
     series: dict[str, Sales | Exception]  # in the order of the data
+    groups: Mapping[str, str] = {}  # of each series, if they are grouped
 
     def failures(self, faults: Mapping[str, Exception]) -> dict[str, str]:
         """Why each series that was not read, or is among `faults`, has no forecast.
@@ -45,9 +51,23 @@ class Catalogue(NamedTuple):
         return said.removeprefix(f"{self.source}: ")
 
 
-def read_catalogue(data: Any, by: str | int | None, reading: dict[str, Any]) -> Catalogue:
+def read_catalogue(
+    data: Any, by: str | int | None, reading: dict[str, Any], group: Any = None
+) -> Catalogue:
     found: dict[str, Sales | Exception] = {}
-    if not isinstance(data, Mapping) or by is not None:
+    groups: dict[str, str] = {}
+    in_a_column = group is not None and not isinstance(group, Mapping | pd.Series)
+    if in_a_column and (isinstance(data, Mapping) or type(group) not in (str, int)):
+        raise BassfitError(
+            f"group is {group!r}, but must name a column of one table, or be a dict from each "
+            "series' name to its group."
+        )
+    if in_a_column:
+        from bassfit.sales.reader import read_grouped
+
+        series, groups = read_grouped(data, by, group, **reading)
+        found |= series
+    elif not isinstance(data, Mapping) or by is not None:
         found |= read_many(data, by, **reading)
     else:
         for key, own in data.items():
@@ -57,6 +77,22 @@ def read_catalogue(data: Any, by: str | int | None, reading: dict[str, Any]) -> 
                 found[name] = replace(read_sales(own, **reading), name=name)
             except BassfitError as error:
                 found[name] = error
-    catalogue = Catalogue(source_name(data), found)
+    if group is not None and not in_a_column:
+        groups = _given_groups(group, found)
+    catalogue = Catalogue(source_name(data), found, groups)
     catalogue.failures({})
+    if (count := len(set(groups.values()))) > _MOST_GROUPS:
+        raise BassfitError(
+            f"{catalogue.source}: there are {count:,} groups, and the limit is {_MOST_GROUPS:,}. "
+            "Give --group a column with fewer different names."
+        )
     return catalogue
+
+
+def _given_groups(given: Any, series: Mapping[str, Any]) -> dict[str, str]:
+    groups = {str(name): str(group) for name, group in given.items() if not pd.isna(group)}
+    if not groups.keys() & series.keys():
+        raise BassfitError(
+            "group names none of the series. Give a dict from each series' name to its group."
+        )
+    return {name: groups.get(name) or NO_GROUP for name in series}

@@ -10,7 +10,8 @@ from typing import Any
 from bassfit.checks import checked_seed
 from bassfit.files import PathLike
 from bassfit.fitting.fit import sorted_keywords
-from bassfit.fitting.forecast import checked_horizon
+from bassfit.fitting.forecast import LONGEST_HORIZON, checked_horizon
+from bassfit.fitting.past_launches import some_of
 from bassfit.fitting.portable import portable
 from bassfit.fitting.text.trust import ConvergenceWarning
 from bassfit.inference.model.problem import pose
@@ -21,9 +22,13 @@ from bassfit.portfolio.outlook import Outlook, forecast_series
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.reading import Catalogue, read_catalogue
 from bassfit.portfolio.result import Portfolio, overview_of
+from bassfit.portfolio.total.adding import adder_for
 from bassfit.progress import progress
 from bassfit.sales.series import Sales
 from bassfit.workers import check_workers, workers_for
+
+_SPARE_PERIODS = 4  # so that a new figure for one series seldom makes the others' records too short
+_MOST_COMPARED = 200  # pooled series that are also fitted alone
 
 
 class FailedSeriesWarning(UserWarning):
@@ -34,6 +39,7 @@ def forecast_portfolio(
     data: Any,
     by: str | int | None = None,
     *,
+    group: Any = None,
     horizon: int = 12,
     seed: int = 0,
     pool: bool | None = None,
@@ -51,20 +57,22 @@ def forecast_portfolio(
     Args:
         data: a file or a DataFrame; or a dict from names to anything that `fit` takes.
         by: the column that names each row's series. Without it, each column of figures is a series.
+        group: a second column, for subtotals; or a dict from each series' name to its group.
         horizon: how many periods to forecast, after each series' own last one.
         pool: give each series a prior borrowed from the others.
         resume: a folder in which to keep each finished series, so that a later call skips it.
         client: a Dask client, or a scheduler's address. By default the work stays on this machine.
         workers: how many series to fit at once on this machine. By default, one for each core.
         seed, model, settings: as for `fit`, and the same for every series. A model file may also
-            set `by` and `pool`. With `plan=`, each series gets a what-if as well.
+            set `by`, `group` and `pool`. With `plan=`, each series gets a what-if as well.
     """
     horizon, seed = checked_horizon(horizon), checked_seed(seed)
     check_workers(client, workers)
     asked = portfolio_model(model)
     pool = asked.pool if pool is None else checked_pool(pool)
     spec, reading = sorted_keywords(asked.model, settings)
-    catalogue = read_catalogue(data, asked.by if by is None else by, reading)
+    by, group = asked.by if by is None else by, asked.group if group is None else group
+    catalogue = read_catalogue(data, by, reading, group)
     result = forecast_catalogue(catalogue, spec, horizon, seed, pool, resume, client, workers)
     overview, source = overview_of(result), catalogue.source
     if result.failures:
@@ -85,21 +93,35 @@ def forecast_catalogue(
     series = {name: sales for name, sales in series.items() if name not in faults}
     specs = _pooled(series, spec, finished) if pool else dict.fromkeys(series, spec)
 
+    compared = some_of(series, _MOST_COMPARED) if pool else {}
+    adder = adder_for(series, catalogue.groups, spec, horizon, seed)
     outlooks, shared = {}, settings_key(spec, horizon, seed)
+
+    def keep(name: str, found: dict[str, Any]) -> None:
+        outlooks[name] = Outlook.of(series[name], found)
+        adder.add(name, found["sketch"])
+
+    def extras(name: str) -> tuple[int, ModelSpec | None]:
+        further = max(adder.reach(name) - horizon, 0)
+        reach = horizon + (further // _SPARE_PERIODS + 1) * _SPARE_PERIODS - 1
+        return min(reach, LONGEST_HORIZON), spec if name in compared else None
+
     waiting = defaultdict(list)  # series with the same figures share one fit
     for name, sales in series.items():
-        key = key_of(sales, shared, specs[name].prior if pool else None)
+        reach, alone = extras(name)
+        key = key_of(sales, shared, specs[name].prior if pool else None, reach, alone is None)
         if found := finished.get(key):
-            outlooks[name] = Outlook.of(sales, found)
+            keep(name, found)
         else:
             waiting[key].append(name)
     resumed = len(outlooks)
 
-    # The reader's notes are no part of the key, so they must stay out of what is stored under it.
-    jobs = (
-        (key, partial(forecast_series, replace(series[name], notes=()), specs[name], horizon, seed))
-        for key, (name, *_) in waiting.items()
-    )
+    def job(name: str) -> partial:
+        # The reader's notes are no part of the key, so they must stay out of its record.
+        sales = replace(series[name], notes=())
+        return partial(forecast_series, sales, specs[name], horizon, seed, *extras(name))
+
+    jobs = ((key, job(name)) for key, (name, *_) in waiting.items())
     with (
         workers_for(client, workers, len(waiting)) as team,
         progress(f"Forecasting {len(series) - resumed:,} series", len(waiting)) as advance,
@@ -110,13 +132,22 @@ def forecast_catalogue(
                 faults |= dict.fromkeys(waiting[key], found.with_traceback(None))
             else:
                 finished.put(key, found)
-                outlooks |= {name: Outlook.of(series[name], found) for name in waiting[key]}
+                for name in waiting[key]:
+                    keep(name, found)
             advance()
     failures = catalogue.failures(faults)
     finished.forget_the_rest()
 
     in_order = {name: outlooks[name] for name in series if name in outlooks}
-    overview = Overview(catalogue.source, in_order, failures, spec, pool)
+    overview = Overview(
+        catalogue.source,
+        in_order,
+        failures,
+        spec,
+        pool,
+        adder.totals(list(failures)),
+        catalogue.groups,
+    )
     return Portfolio(list(catalogue.series), overview, resumed)
 
 

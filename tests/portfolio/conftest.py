@@ -1,7 +1,10 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import bassfit
+from bassfit.inference.decisions.sketch import sketch_of
+from bassfit.portfolio.total.adding import packed
 
 SIMULATED = {
     "North": [120, 190, 310, 470, 650, 800, 860, 790],
@@ -32,13 +35,17 @@ def portfolio(long_table, kept):
 
 @pytest.fixture
 def fitted(monkeypatch, portfolio):
-    """The names of the series that get fitted. Each is handed North's draws, which is quick."""
+    """The names of the series that get fitted. Each is handed North's table, which is quick.
+
+    For the total, its sales go on at their mean, times a random walk.
+    """
     from bassfit.inference.model.problem import pose
     from bassfit.portfolio import run
 
     north, names = portfolio._outlooks["North"], []
+    luck = np.exp(np.random.default_rng(0).normal(0, 0.1, (400, 60)).cumsum(axis=1))
 
-    def record(sales, spec, horizon, seed):
+    def record(sales, spec, horizon, seed, reach, alone):
         pose(sales, spec)
         names.append(sales.name)
         if sales.name == "crash":
@@ -50,6 +57,7 @@ def fitted(monkeypatch, portfolio):
             "cautions": [],
             "forecast": north.frame.to_dict("list"),
             "what_if": None,
+            "sketch": packed(sketch_of(np.nanmean(sales.values) * luck[:, :reach])),
         }
 
     monkeypatch.setattr(run, "forecast_series", record)

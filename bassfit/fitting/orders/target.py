@@ -29,14 +29,14 @@ class Target(Presented):
     """
 
     def __init__(
-        self, draws: np.ndarray, periods: pd.Index, sold: pd.Series, target: float, by: object,
+        self, running: np.ndarray, periods: pd.Index, sold: pd.Series, target: float, by: object,
         period_name: str,
     ) -> None:  # fmt: skip
-        """`sold` is the running total of the history, and empty if the count starts now."""
+        """Running totals: of each draw, and of the history, which is empty if it does not count."""
         self._target, self._periods = checked_target(target), periods
         self._sold, self._period_name = float(sold.iloc[-1]) if len(sold) else 0.0, period_name
         self._from_now = sold.empty
-        self._chances = np.mean(self._sold + np.cumsum(draws, axis=1) >= self._target, axis=0)
+        self._chances = np.mean(running >= self._target, axis=0)
         names = labels(periods)
         place = len(periods) - 1 if by is None else deadline_position(by, periods)
         if place < 0:

@@ -1,0 +1,214 @@
+"""Adding the series' futures up as they finish, so that none of their draws is kept."""
+
+import base64
+import hashlib
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bassfit.errors import BassfitError
+from bassfit.fitting.forecast import History, in_whole_units
+from bassfit.fitting.pooling import can_be_fitted
+from bassfit.inference.decisions.shared_luck import WINDOW, shares_of
+from bassfit.inference.decisions.sketch import Sketch
+from bassfit.inference.model.problem import frequency_for
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.periods.calendar import run_of
+from bassfit.portfolio.total.calendar import calendar_of
+from bassfit.portfolio.total.result import Makeup, Total, Totals
+from bassfit.sales.series import Sales
+
+DRAWS = 2000
+
+
+def packed(sketch: Sketch) -> dict[str, Any]:
+    """As plain data, in less room and time than lists of numbers take."""
+    rows = np.hstack([sketch.links, sketch.quantiles]).astype("<f8")
+    return {
+        "periods": len(rows),
+        "rows": base64.b64encode(rows.tobytes()).decode(),
+        "whole": sketch.whole,
+    }
+
+
+def _unpacked(found: dict[str, Any]) -> Sketch:
+    rows = np.frombuffer(base64.b64decode(found["rows"]), "<f8").reshape(found["periods"], -1)
+    return Sketch(np.ascontiguousarray(rows[:, 3:]), rows[:, :3], found["whole"])
+
+
+@dataclass(eq=False)
+class _Sum:
+    """One group's. Terms are rounded to a power of two that is so fine that sales lose nothing,
+    and so coarse that every sum is exact. Then the order in which they come cannot matter."""
+
+    grain: float
+    draws: (
+        np.ndarray
+    )  # a row for what sold unreported before the calendar, then one for each period
+    medians: dict[int, float] = field(default_factory=lambda: defaultdict(float))  # of the former
+
+    def rounded(self, values: np.ndarray) -> np.ndarray:
+        return np.round(np.minimum(values / self.grain, 2.0**52)) * self.grain
+
+    def add(self, places: np.ndarray, paths: np.ndarray, medians: np.ndarray) -> None:
+        rows, starts = np.unique(np.maximum(places + 1, 0), return_index=True)
+        sums = paths if len(rows) == len(paths) else np.add.reduceat(paths, starts)
+        self.draws[rows] = np.minimum(self.draws[rows] + self.rounded(sums), 2.0**52 * self.grain)
+        for place, median in zip(places[places < 0].tolist(), self.rounded(medians), strict=False):
+            self.medians[place] += median
+
+
+class Adder:
+    """The total of `series`, and of each group. What they share is settled before any is fitted."""
+
+    def __init__(
+        self,
+        series: Mapping[str, Sales],
+        groups: Mapping[str, str],
+        spec: ModelSpec,
+        horizon: int,
+        seed: int,
+    ) -> None:
+        self._series = {name: series[name] for name in sorted(series)}
+        self._groups = defaultdict(str, groups)
+        self._spec, self._seed, self._added = spec, seed, set[str]()
+        self.calendar = calendar_of(self._series.values(), horizon)
+        members = defaultdict(list)
+        for name, sales in self._series.items():
+            members[self._groups[name]].append(sales)
+        numbers = {group: at for at, group in enumerate(sorted(members))}
+        self._shares = shares_of(
+            np.array([self._latest(sales) for sales in self._series.values()]),
+            np.array([numbers[self._groups[name]] for name in self._series]),
+        )
+        self._in_group = dict(zip(numbers, self._shares.by_group.tolist(), strict=True))
+        self._sums = {}
+        for group in numbers:
+            size = math.fsum(np.nanmax(sales.values) for sales in members[group])
+            draws = np.zeros((len(self.calendar.periods) + 1, DRAWS))
+            self._sums[group] = _Sum(2.0 ** (math.frexp(size)[1] - 30), draws)
+        ahead = [self.calendar.ahead(sales) for sales in self._series.values()]
+        late, future = (
+            max(np.count_nonzero(side(x, 0)) for x in ahead) for side in (np.less, np.greater_equal)
+        )
+        self._common, self._latest_gap = self._shocks("all", "", late, future), late
+
+    def reach(self, name: str) -> int:
+        """How many of a series' future periods the total needs."""
+        return len(self.calendar.ahead(self._series[name])) if name in self._series else 0
+
+    def add(self, name: str, found: dict[str, Any]) -> None:
+        """`found` is the series' packed sketch."""
+        self._added.add(name)
+        sales, group = self._series[name], self._groups[name]
+        if not len(places := self.calendar.ahead(sales)):
+            return
+        late = np.count_nonzero(places < 0)
+        by_all, by_group = self._shares.by_all, self._in_group[group]
+        shocks = math.sqrt(by_all) * self._common[self._latest_gap - late :][: len(places)]
+        for share, *who in ((by_group, "group", group), (1 - by_all - by_group, "one", name)):
+            if share > 0:
+                shocks += math.sqrt(share) * self._shocks(*who, late, len(places) - late)
+        sketch = _unpacked(found)
+        self._sums[group].add(places, sketch.paths(shocks), sketch.medians[:late])
+
+    def totals(self, failed: list[str]) -> Totals:
+        names = [name for name in self._series if name in self._added]
+        members = defaultdict(list)
+        for name in names:
+            members[self._groups[name]].append(name)
+        found = {}
+        for group in sorted(filter(None, members)):
+            left_out = [name for name in failed if self._groups[name] == group]
+            found[group] = self._total(group, members[group], [group], left_out)
+        return Totals(self._total(None, names, sorted(members), failed), found)
+
+    def _total(
+        self, group: str | None, names: list[str], groups: list[str], failed: list[str]
+    ) -> Total:
+        series, sums = [self._series[name] for name in names], [self._sums[x] for x in groups]
+        first = min(self.calendar.places(sales.periods[:1])[0] for sales in series)
+        values, known = np.zeros(-first), np.zeros(-first, bool)
+        for sales in series:
+            start, own = self.calendar.history(sales)
+            span = slice(start - first, start - first + len(own))
+            values[span] += np.nan_to_num(own)
+            known[span] |= ~np.isnan(own)
+        reported = values.sum()
+        for place, median in (item for one in sums for item in one.medians.items()):
+            values[place], known[place] = values[place] + median, True
+        filled = values.sum() - reported
+
+        periods = run_of(self.calendar.periods, first, 0)
+        summed = Sales(
+            periods,
+            np.where(known, values, np.nan),
+            np.ones(len(values), int),
+            name="Total" if group is None else group,
+            source=series[0].source,
+        )
+        draws = sums[0].draws if len(sums) == 1 else np.sum([one.draws for one in sums], axis=0)
+        history = History(
+            summed,
+            values.sum() + len(series) * (self._spec.sold_before or 0.0),
+            frequency_for(summed, self._spec),
+            all(map(in_whole_units, series)),
+            draws[0] - filled,
+        )
+        ahead = {name: self.calendar.ahead(self._series[name]) for name in names}
+        makeup = Makeup(
+            group,
+            len(names),
+            failed,
+            late=[name for name, places in ahead.items() if len(places) and places[0] < 0],
+            off_sale=[name for name, places in ahead.items() if not len(places)],
+            summed=any(sales.frequency != summed.frequency for sales in series),
+            shared=self._shares.by_all + (0.0 if group is None else self._in_group[group]),
+        )
+        return Total(history, draws[1:].T, makeup)
+
+    def _latest(self, sales: Sales) -> np.ndarray:
+        start, values = self.calendar.history(sales)
+        whole = np.full(max(-start, WINDOW), np.nan)
+        whole[len(whole) + start :][: len(values)] = values
+        return whole[-WINDOW:]
+
+    def _shocks(self, kind: str, name: str, late: int, future: int) -> np.ndarray:
+        """Periods x draws. They spread both ways from the calendar's start, so that all align."""
+        mark = int.from_bytes(hashlib.sha256(f"{kind} {name!r}".encode()).digest()[:16])
+        before, after = (
+            np.random.default_rng([self._seed, side, mark]).standard_normal((count, DRAWS))
+            for side, count in enumerate((late, future))
+        )
+        return np.vstack([before[::-1], after]) if late else after
+
+
+class NoAdder(NamedTuple):
+    """Stands in where the series cannot be added up."""
+
+    why: str
+
+    def reach(self, name: str) -> int:
+        return 0
+
+    def add(self, name: str, found: dict[str, Any]) -> None:
+        pass
+
+    def totals(self, failed: list[str]) -> Totals:
+        return Totals(None, {}, self.why)
+
+
+def adder_for(
+    series: Mapping[str, Sales], groups: Mapping[str, str], spec: ModelSpec, horizon: int, seed: int
+) -> Adder | NoAdder:
+    """A series that is too short to be fitted has no say in the calendar."""
+    if not (series := {name: own for name, own in series.items() if can_be_fitted(own.values)}):
+        return NoAdder("no series has enough figures.")
+    try:
+        return Adder(series, groups, spec, horizon, seed)
+    except BassfitError as error:
+        return NoAdder(str(error))

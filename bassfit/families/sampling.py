@@ -17,6 +17,7 @@ from bassfit.inference.model.curve import LANES
 from bassfit.inference.model.priors.prior import LEAST_DRIFT, NAMES
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.sampling.convergence import Convergence
+from bassfit.inference.sampling.density import in_batches
 from bassfit.precision import in_64_bits
 from bassfit.progress import progress
 
@@ -66,12 +67,9 @@ def density_of(family: Family) -> Callable[[np.ndarray], np.ndarray]:
     placed = in_64_bits(jax.device_put)(numbers)
 
     def evaluate(positions: np.ndarray) -> np.ndarray:
-        _, q, r = family.prior.parameters(positions[:, : len(NAMES)])[:, :3].T
-        order = np.argsort(q + r)  # like rates take as many steps of the equation
-        filler = np.full(-len(order) % CROWD, order[0])
-        batches = np.concatenate([filler, order]).reshape(-1, CROWD)
-        found = np.vstack([function(positions[batch], placed) for batch in batches])
-        found = found[len(filler) :][np.argsort(order)].T
+        found = in_batches(
+            lambda x: np.asarray(function(x.T, placed)).T, positions, family.prior, CROWD
+        )
         found[0, ~np.isfinite(found).all(axis=0)] = -np.inf
         return found
 

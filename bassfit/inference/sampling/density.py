@@ -9,7 +9,7 @@ from jax import lax
 
 from bassfit.compilation_cache import compiled, compiled_once
 from bassfit.inference.model.curve import LANES
-from bassfit.inference.model.priors.prior import NAMES
+from bassfit.inference.model.priors.prior import LOG_LIMITS, NAMES, Prior
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.model.problem import Problem
 from bassfit.precision import in_64_bits
@@ -54,15 +54,31 @@ class Density:
 
     def evaluate(self, positions: np.ndarray) -> np.ndarray:
         """The log density and the log remaining market: 2 x positions."""
-        _, q, r = self.problem.prior.parameters(positions[:, : len(NAMES)])[:, :3].T
-        order = np.argsort(q + r)  # like rates take as many steps of the equation
-        filler = np.full(-len(order) % BATCH, order[0])
-        batches = np.concatenate([filler, order]).reshape(-1, BATCH)
-        results = [self._evaluate(np.ascontiguousarray(positions[batch].T)) for batch in batches]
-        found = np.empty((2, len(order)))
-        found[:, order] = np.hstack(results)[:, len(filler) :]
-        found[0, np.isnan(found[0])] = -np.inf
-        return found
+        return in_batches(self._evaluate, positions, self.problem.prior, BATCH)
+
+
+def in_batches(
+    function: Callable[[np.ndarray], Any], positions: np.ndarray, prior: Prior, batch: int
+) -> np.ndarray:
+    """`function` of coordinates x `batch`, for any number of positions: its rows x positions.
+
+    The first row is a log density, so a NaN there counts as impossible.
+    """
+    order = np.argsort(_pace(prior, positions))
+    filler = np.full(-len(order) % batch, order[0])
+    batches = np.concatenate([filler, order]).reshape(-1, batch)
+    results = np.hstack([function(positions.take(some, axis=0).T.copy()) for some in batches])
+    found = np.empty((len(results), len(order)))
+    found[:, order] = results[:, len(filler) :]
+    found[0, np.isnan(found[0])] = -np.inf
+    return found
+
+
+def _pace(prior: Prior, positions: np.ndarray) -> np.ndarray:
+    """About q + r. Like rates take as many steps of the equation, so they wait least together."""
+    free = np.exp(np.minimum(positions[:, 1:3], LOG_LIMITS[1]))
+    q, r = np.where(prior.fixed[1:3] >= 0, prior.fixed[1:3], free).T
+    return q + (r * q if prior.r_over_q else r)
 
 
 def _side_by_side(model: Model, positions: Any, numbers: Any) -> Any:

@@ -5,13 +5,14 @@ a non-adopter's hazard, as a cubic B-spline over p / (p + q), r / q and time. H 
 H always rises, starts as p t, and ends at the rate p. benchmarks/curve_table.py builds the table.
 """
 
+from collections.abc import Callable
 from functools import cache, partial
 from importlib.resources import files
 
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import Array, lax
+from jax import Array
 from jax.typing import ArrayLike
 
 TABLE_FILE = "lattice_table.npz"
@@ -27,7 +28,7 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 @partial(jax.jit, static_argnames="dimensions")
 def hazard(t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int) -> Array:
     """H = -log S at the times `t`, of any shape and order. It is zero before launch."""
-    whole, part, _ = _integrals(t, p, q, r, dimensions)
+    whole, part, _ = _integrals(p, q, r, dimensions)(t)
     return whole + part
 
 
@@ -36,8 +37,19 @@ def hazard_increments(
     edges: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
 ) -> Array:
     """The rise of H between neighbouring times in `edges`: positive even where H dwarfs it."""
-    whole, part, least = _integrals(edges, p, q, r, dimensions)
+    whole, part, least = _integrals(p, q, r, dimensions)(edges)
     return jnp.maximum(jnp.diff(whole) + jnp.diff(part), jnp.diff(least))
+
+
+def stepper(p: Array, q: Array, r: Array, dimensions: int) -> tuple[tuple, Callable]:
+    """`hazard_increments` a period at a time: a first state, and the next one with its rise."""
+    integrals = _integrals(p, q, r, dimensions)
+
+    def period(state: tuple) -> tuple[tuple, Array]:
+        whole, part, _ = integrals(state[0] + 1)
+        return (state[0] + 1, whole, part), jnp.maximum(whole - state[1] + (part - state[2]), p / 2)
+
+    return (jnp.zeros(()),) * 3, period
 
 
 def time_span(share: ArrayLike) -> Array:
@@ -46,43 +58,57 @@ def time_span(share: ArrayLike) -> Array:
 
 
 def _integrals(
-    t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
-) -> tuple[Array, Array, Array]:
-    """H up to the last knot before `t`, H from there on, and half the hazard of p alone."""
-    t, p, q, r = (jnp.asarray(x, jnp.float64) for x in (t, p, q, r))
-    t = jnp.where(t < 0, 0.0, jnp.minimum(t, 1e18))
+    p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
+) -> Callable[[ArrayLike], tuple[Array, Array, Array]]:
+    """From times: H up to the last knot before each, H from there on, and half the hazard of p."""
+    p, q, r = (jnp.asarray(x, jnp.float64) for x in (p, q, r))
     # The pace is p + q, unless that would put the share of p below the table's edge.
     share = jnp.hypot((p + 1e-100) / (p + q + 1e-100), SMALLEST_SHARE)
     pace = (p + 1e-100) / share
     cubics = _cubics_in_time(share, r / (r + RECOVERY_SCALE * q + 1e-100), dimensions)
-    cells, span = len(cubics), time_span(share)
+    cells, span = len(cubics[0]), time_span(share)
 
-    def integral(cell: Array, reach: Array) -> Array:
-        within = reach[..., None] * (_GAUSS_POINTS + 1) / 2
-        a, b, c, d = jnp.moveaxis(cubics[cell], -1, 0)[..., None]
-        grown = jnp.exp(STRETCH * (cell[..., None] + within) / cells)
-        # The last term and the factor after it are d((p + q) t) / d(position).
-        logs = a + within * (b + within * (c + within * d)) + span * (grown - 1 / grown) / 2
-        heights = jnp.exp(logs) * (grown + 1 / grown)
-        return reach * span * STRETCH / (4 * cells) * (heights * _GAUSS_WEIGHTS).sum(-1)
+    def integral(cell: ArrayLike, cubic: list[Array], reach: ArrayLike) -> Array:
+        (a, b, c, d), total = cubic, jnp.zeros(())
+        for point, weight in zip(_GAUSS_POINTS, _GAUSS_WEIGHTS, strict=True):
+            within = reach * (point + 1) / 2
+            exp = np.exp if isinstance(cell, np.ndarray) else jnp.exp  # whole cells are constants
+            grown = exp(STRETCH * (cell + within) / cells)
+            # The last term and the factor after it are d((p + q) t) / d(position).
+            logs = a + within * (b + within * (c + within * d)) + span * ((grown - 1 / grown) / 2)
+            total += jnp.exp(logs) * (weight * (grown + 1 / grown))
+        return reach * span * STRETCH / (4 * cells) * total
 
-    totals = jnp.cumsum(integral(jnp.arange(cells), jnp.ones(cells)))
-    inside = jnp.minimum(pace * t, _LAST_HAZARD / share)
-    position = jnp.arcsinh(jnp.log1p(inside) / span) * cells / STRETCH
-    cell = jnp.clip(position.astype(jnp.int32), 0, cells - 1)
-    beyond = (pace * t - inside) * jnp.exp(cubics[-1].sum())
-    whole = jnp.concatenate([jnp.zeros(1), totals])[cell]
-    return p / pace * whole, p / pace * (integral(cell, position - cell) + beyond), p * t / 2
+    # Sums are written out, and the running one is a product: XLA would take them singly.
+    totals = integral(np.arange(cells), cubics, 1.0) @ np.tri(cells, k=-1).T
+    last = jnp.exp(sum(power[-1] for power in cubics))
+
+    def at(t: ArrayLike) -> tuple[Array, Array, Array]:
+        t = jnp.asarray(t, jnp.float64)
+        t = jnp.where(t < 0, 0.0, jnp.minimum(t, 1e18))
+        inside = jnp.minimum(pace * t, _LAST_HAZARD / share)
+        position = jnp.arcsinh(jnp.log1p(inside) / span) * cells / STRETCH
+        cell = jnp.clip(position.astype(jnp.int32), 0, cells - 1)
+        beyond = (pace * t - inside) * last
+        part = integral(cell, [power[cell] for power in cubics], position - cell) + beyond
+        return p / pace * totals[cell], p / pace * part, p * t / 2
+
+    return at
 
 
-def _cubics_in_time(share: Array, recovery: Array, dimensions: int) -> Array:
+def _cubics_in_time(share: Array, recovery: Array, dimensions: int) -> list[Array]:
     """For each cell of the time axis, the coefficients of log(H' / p) in rising powers."""
     table = _table(dimensions)
     row, by_row = _cell(1 - jnp.log(share) / np.log(SMALLEST_SHARE), table.shape[0])
     column, by_column = _cell(recovery, table.shape[1])
-    block = lax.dynamic_slice(table, (row, column, jnp.int32(0)), (4, 4, table.shape[2]))
-    spline = TABLE_UNIT * (jnp.outer(by_row, by_column)[..., None] * block).sum((0, 1))
-    return jnp.stack([spline[:-3], spline[1:-2], spline[2:-1], spline[3:]], axis=1) @ _BASIS.T
+    rows, width = jnp.asarray(table.reshape(-1, table.shape[2])), table.shape[1]
+    spline = sum(
+        TABLE_UNIT * by_row[i] * by_column[j] * rows[(row + i) * width + column + j]
+        for i in range(4)
+        for j in range(4)
+    )
+    shifted = spline[:-3], spline[1:-2], spline[2:-1], spline[3:]
+    return [sum(x * weight for x, weight in zip(shifted, power, strict=True)) for power in _BASIS]
 
 
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

@@ -5,15 +5,16 @@ from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
-from jax import Array
+from jax import Array, lax
 
-from bassfit.diffusion import degree_steps, lattice
+from bassfit.diffusion import degree_steps, lattice, lattice_tree
 from bassfit.diffusion.splitting import advance
 from bassfit.inference.model.network.shape import CLASSES, KNOTS, PLAIN, regime
 
 LANES = 64  # points that are evaluated side by side; each waits for the slowest among them
 
 _LARGEST_LOG_EFFECT = 8.0
+_DEGREE_REACH = 2.0  # (q + r) times a part of a period; a ring's sales are then within 2%
 _TRUSTED_REACH = np.array([4.0, 0.7])  # how far in `regime` a graph's correction is extended
 
 type Rates = tuple[Array, Array, Array]  # p, q and r
@@ -21,10 +22,11 @@ type Rates = tuple[Array, Array, Array]  # p, q and r
 type Step = Callable[[Any, Rates], tuple[Any, Array, Array]]
 
 
-def stepper(kind: str, network: Array, first: Rates, room: int) -> tuple[Any, Step]:
+def stepper(kind: str, network: Array, first: Rates, room: int = 0) -> tuple[Any, Step]:
     """The state at launch, and a step of the curve on the network of a `Shape`.
 
-    A lattice keeps the `first` rates throughout, and takes at most `room` steps of one period.
+    `first` is the rates before any driver or plan. A lattice takes steps of one period, and its
+    "tree" steps of any length.
     """
 
     def complete(state: tuple, rates: Rates) -> tuple:
@@ -33,9 +35,10 @@ def stepper(kind: str, network: Array, first: Rates, room: int) -> tuple[Any, St
 
     if kind == "complete":
         return (jnp.ones(()), jnp.zeros(())), complete
-    start, rise_of = (
-        _tabled(kind, first, room) if kind.startswith("lattice") else _by_degree(network, first)
-    )
+    if kind == "degrees":
+        start, rise_of = _by_degree(network, first)
+    else:
+        start, rise_of = (_tree if kind.startswith("tree") else _tabled)(int(kind[-1]), first)
 
     def by_hazard(state: tuple, rates: Rates) -> tuple:
         own, rise = rise_of(state[1], rates)
@@ -44,13 +47,43 @@ def stepper(kind: str, network: Array, first: Rates, room: int) -> tuple[Any, St
     return (jnp.zeros(()), start), by_hazard
 
 
-def _tabled(kind: str, rates: Rates, room: int) -> tuple[Any, Callable[..., tuple]]:
-    rises = lattice.hazard_increments(jnp.arange(room + 1.0), *rates, int(kind[-1]))
-    return 0, lambda k, _: (k + 1, rises[k])
+def as_on_lattice(xp: Any, tabled: Any, steady: Any, changed: Any) -> Any:
+    """Word of mouth's hazard on a lattice whose rates have `changed`; `xp` is NumPy or JAX.
+
+    It is the tree's, mended by what the tree misses of the table at `steady` rates. A change that
+    weakens word of mouth shrinks that amendment too, which keeps the result above zero.
+    """
+    changed, steady = changed + 1e-100, steady + 1e-100
+    return changed + (tabled - steady) * (xp.minimum(changed, steady) / steady)
+
+
+def _tree(dimensions: int, _: Rates) -> tuple[Any, Callable[..., tuple]]:
+    def rise_of(state: Any, rates: Rates) -> tuple:
+        state, by_mouth = lattice_tree.period(state, rates, dimensions)
+        return state, rates[0] + by_mouth
+
+    return lattice_tree.launch(), rise_of
+
+
+def _tabled(dimensions: int, first: Rates) -> tuple[Any, Callable[..., tuple]]:
+    start, period = lattice.stepper(*first, dimensions)
+
+    def rise_of(state: tuple, rates: Rates) -> tuple:
+        place, rise = period(state[0])
+        if rates is first:  # as `driven` leaves them where there are no drivers
+            return (place, *state[1:]), rise
+        (steady, usual), (changed, now) = (
+            lattice_tree.period(*pair, dimensions)
+            for pair in ((state[1], first), (state[2], rates))
+        )
+        by_mouth = as_on_lattice(jnp, rise - first[0], usual, now)
+        return (place, steady, changed), jnp.maximum(rates[0] + by_mouth, rates[0] / 2)
+
+    return (start, lattice_tree.launch(), lattice_tree.launch()), rise_of
 
 
 def _by_degree(network: Array, first: Rates) -> tuple[Any, Callable[..., tuple]]:
-    degrees, shares, centre, rows = jnp.split(network, [CLASSES, PLAIN, PLAIN + 2])
+    degrees, shares, centre, rows = jnp.split(network[:-1], [CLASSES, PLAIN, PLAIN + 2])
     away = jnp.tanh((regime(jnp, first) - centre) / _TRUSTED_REACH) * _TRUSTED_REACH
     row = (jnp.append(1.0, away)[:, None] * rows.reshape(3, -1)).sum(axis=0)
     degrees, corrections = (
@@ -59,16 +92,31 @@ def _by_degree(network: Array, first: Rates) -> tuple[Any, Callable[..., tuple]]
     )
     start, period = degree_steps.stepper(degrees, shares)
 
-    def corrected(state: tuple, rates: Rates) -> tuple:
-        neighbours, rise = period(state[1], rates)
-        place = -jnp.expm1(-state[0] - rise / 2) * (KNOTS - 1)
+    def corrected(hazard: Array, neighbours: Any, rates: Rates) -> tuple:
+        neighbours, rise = period(neighbours, rates)
+        place = -jnp.expm1(-hazard - rise / 2) * (KNOTS - 1)
         knot = jnp.clip(place.astype(int), 0, KNOTS - 2)
         log_factor = corrections[knot] + (place - knot) * (
             corrections[knot + 1] - corrections[knot]
         )
-        return (state[0] + rise, neighbours), rates[0] + (rise - rates[0]) * jnp.exp(log_factor)
+        return hazard + rise, neighbours, rates[0] + (rise - rates[0]) * jnp.exp(log_factor)
 
-    return (jnp.zeros(()), start), corrected
+    def rise_of(state: tuple, rates: Rates) -> tuple:
+        # Fast rates split the period. The last part is shortened, to keep the result continuous.
+        length = 1 / jnp.clip((rates[1] + rates[2]) / _DEGREE_REACH, 1.0, network[-1])
+
+        def part(carried: tuple) -> tuple:
+            left, hazard, neighbours, total = carried
+            h = jnp.minimum(length, left)
+            p, q, r = rates
+            hazard, neighbours, rise = corrected(hazard, neighbours, (p * h, q * h, r * h))
+            return left - h, hazard, neighbours, total + rise
+
+        first = (jnp.ones(()), *state, jnp.zeros(()))
+        _, hazard, neighbours, rise = lax.while_loop(lambda x: x[0] > 1e-9, part, first)
+        return (hazard, neighbours), rise
+
+    return (jnp.zeros(()), start), rise_of
 
 
 def driven(rates: Rates, effects: Array, pushes: Array) -> Rates:

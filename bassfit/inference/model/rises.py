@@ -1,5 +1,6 @@
 """The curve of many draws at once, as the rise of H = -log S in each step, and sales from that."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ from jax.flatten_util import ravel_pytree
 
 from bassfit.compilation_cache import compiled_once
 from bassfit.diffusion import lattice
-from bassfit.inference.model.curve import LANES, driven, stepper
+from bassfit.inference.model.curve import LANES, as_on_lattice, driven, driven_rates, stepper
 from bassfit.inference.model.network.shape import CLASSES, Shape
 
 _GROUPS, _ROOM = 8, 64  # one compiled call takes this many groups of LANES draws, and steps
@@ -43,13 +44,11 @@ def rises_of_draws(
     schedule = (pushes, lengths, np.broadcast_to(factors, (steps, 3)))
     order = np.argsort(rates[:, 1] + rates[:, 2])  # like rates take as many steps of the equation
     found = np.empty((steps, count))
+    route = _on_lattice if shape.kind.startswith("lattice") else _stepped
     for start in range(0, count, _BATCH):
         chosen = order[start : start + _BATCH]
-        if shape.kind.startswith("lattice"):
-            some = _on_lattice(shape.kind, rates[chosen], lengths)
-        else:
-            extra = None if given is None else given[:, chosen]
-            some = _stepped(shape, rates[chosen], effects[chosen], schedule, extra)
+        extra = None if given is None else given[:, chosen]
+        some = route(shape, rates[chosen], effects[chosen], schedule, extra)
         found[:, chosen] = some[:steps, : len(chosen)]
     return np.maximum(found, 1e-300, out=found)
 
@@ -87,7 +86,26 @@ def padded(array: np.ndarray, room: int) -> np.ndarray:
     return np.concatenate([array, np.zeros((room - len(array), *array.shape[1:]))])
 
 
-def _on_lattice(kind: str, rates: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+def _on_lattice(
+    shape: Shape, rates: np.ndarray, effects: np.ndarray, schedule: tuple, given: np.ndarray | None
+) -> np.ndarray:
+    (pushes, lengths, factors), count = schedule, len(rates)
+    tabled = _tabled(shape.kind, rates, lengths)[: len(lengths), :count]
+    if given is None and not pushes[..., :2].any() and (factors == 1).all():
+        return tabled
+    tree = replace(shape, kind=shape.kind.replace("lattice", "tree"))
+    steady = _stepped(tree, rates, effects, (0 * pushes, lengths, np.ones_like(factors)), None)
+    changed = _stepped(tree, rates, effects, schedule, given)
+    usual = lengths[:, None] * rates[:, 0]
+    own = driven_rates(rates, effects, pushes)[..., 0] * (lengths * factors[:, 0])[:, None]
+    own = own if given is None else own + given
+    steady, changed = (
+        np.maximum(x[:, :count] - p, 0) for x, p in ((steady, usual), (changed, own))
+    )
+    return np.maximum(own + as_on_lattice(np, tabled - usual, steady, changed), own / 2)
+
+
+def _tabled(kind: str, rates: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     def rises(rates: Array, edges: Array) -> Array:
         return jax.vmap(lambda own: lattice.hazard_increments(edges, *own, int(kind[-1])))(rates)
 
@@ -130,7 +148,7 @@ def _block(
     (pushes, lengths, factors), (done, steps, groups) = schedule, counts
 
     def step_of(rates: Array) -> tuple:
-        return stepper(kind, network, (rates[0], rates[1], rates[2]), 0)
+        return stepper(kind, network, (rates[0], rates[1], rates[2]))
 
     def one(k: Array, state: Any, rates: Array, effects: Array, given: Array) -> tuple:
         own = driven((rates[0], rates[1], rates[2]), effects, pushes[k])

@@ -1,6 +1,9 @@
 """The prior that a spec asks for."""
 
 from bassfit.errors import BassfitError
+from bassfit.inference.model.carried_prior import carried
+from bassfit.inference.model.network.names import shape_and_graph
+from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.priors.defaults import default_prior
 from bassfit.inference.model.priors.prior import Prior
@@ -15,8 +18,17 @@ def base_prior(spec: ModelSpec, frequency: str) -> Prior:
     return default_prior(frequency, spec.like)
 
 
-def prior_for(spec: ModelSpec, frequency: str) -> Prior:
-    """The base prior or the learnt prior, with the spec's beliefs and switches, per period."""
+def free_rates(spec: ModelSpec) -> list[int]:
+    """Which of p, q and r the user has said nothing of. What they say holds on their network."""
+    said = (spec.p, spec.q, spec.r or spec.influence or not spec.recovery)
+    return [at for at, belief in enumerate(said) if not belief]
+
+
+def prior_for(spec: ModelSpec, frequency: str, shape: Shape | None = None) -> Prior:
+    """The base prior or the learnt prior, with the spec's beliefs and switches, per period.
+
+    It is carried over to `shape`, by default that of the spec's network.
+    """
 
     def periods_in(unit: str | None, name: str) -> float:
         if unit in (None, "period", frequency):
@@ -46,4 +58,4 @@ def prior_for(spec: ModelSpec, frequency: str) -> Prior:
     for name, on in {**switches, "repeats": repeats}.items():
         if on is False:
             prior = prior.believing(name, 0.0, 0.0)
-    return prior
+    return carried(prior, Shape(), shape or shape_and_graph(spec.network)[0], free_rates(spec))

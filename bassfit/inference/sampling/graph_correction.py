@@ -67,7 +67,8 @@ def corrected(plain: Shape, graph: Network, measured: Measured) -> Shape:
         log_own, recovering = centre + step * np.eye(2)[at]
         nearby = np.array([np.exp(log_own), -np.expm1(log_own), recovering / (1 - recovering)])
         slopes.append((_correction(plain, measure(graph, nearby)) - row) / step)
-    return replace(plain, numbers=np.concatenate([plain.numbers[:PLAIN], centre, row, *slopes]))
+    parts = [plain.numbers[:PLAIN], centre, row, *slopes, plain.numbers[-1:]]
+    return replace(plain, numbers=np.concatenate(parts))
 
 
 def _correction(plain: Shape, measured: Measured) -> np.ndarray:

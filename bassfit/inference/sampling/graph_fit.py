@@ -4,13 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from bassfit.inference.model.carried_prior import carried
+from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.spec_prior import free_rates
 from bassfit.inference.sampling.graph_correction import corrected, measure
 from bassfit.inference.sampling.sampler import QUICK, Sample, sample
 from bassfit.progress import progress
 
 _MOST_FITS = 4
+
+
+def moved_to(problem: Problem, shape: Shape) -> Problem:
+    """The same problem on another curve, with its prior carried over."""
+    prior = carried(problem.prior, problem.shape, shape, free_rates(problem.spec))
+    return replace(problem, shape=shape, prior=prior)
 
 
 def sample_on_graph(problem: Problem, seed: int) -> tuple[Problem, Sample]:
@@ -27,10 +36,11 @@ def sample_on_graph(problem: Problem, seed: int) -> tuple[Problem, Sample]:
     for _ in range(_MOST_FITS):
         with progress("Simulating the graph"):
             shape = corrected(plain, graph, measured)
-        found = sample(replace(problem, shape=shape), seed)
+        moved = moved_to(problem, shape)
+        found = sample(moved, seed)
         with progress("Simulating the graph"):
             measured = measure(graph, rates_at(found.positions))
         if measured.agrees_with(shape):
             break
     errors = (measured.gap(plain), measured.gap(shape), measured.standard_error)
-    return replace(problem, shape=replace(shape, errors=errors)), found
+    return replace(moved, shape=replace(shape, errors=errors)), found

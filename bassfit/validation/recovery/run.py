@@ -77,8 +77,6 @@ def checked_refits(refits: int | None) -> int | None:
 def _affordable(problem: Problem, draws: Draws) -> int:
     """By the work and not by the clock, so that the same seed gives the same result."""
     periods = problem.steps
-    if problem.shape.kind.startswith("lattice"):  # it pays for the padding too
-        periods = len(problem.numbers()["history"])
     cost = periods * (1.0 if problem.shape.kind == "complete" else _NETWORK_COST)
     # Fast rates need several steps of the equation in a period.
     cost *= np.clip(draws.rates[:, 1:].sum(axis=1) + 0.6, 1, 14).mean()

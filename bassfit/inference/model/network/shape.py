@@ -10,7 +10,8 @@ from bassfit.errors import BassfitError
 CLASSES = 4  # of degree; more would slow every gradient
 KNOTS = 17  # of the correction, evenly spaced in the adopted share
 PLAIN = 2 * CLASSES  # how many numbers come before the correction
-SIZE = PLAIN + 2 + 3 * (1 + KNOTS)
+SIZE = PLAIN + 2 + 3 * (1 + KNOTS) + 1
+MOST_PARTS = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,8 @@ class Shape:
     The kind "degrees" is the degree equations. Its `numbers` are the classes' degrees, their
     shares, and a correction: a centre in `regime`'s two coordinates, then three rows, for the value
     there and its slope along each. A row is the log of a factor on the degrees, then the log of a
-    factor on word of mouth's hazard at each adopted share.
+    factor on word of mouth's hazard at each adopted share. Last comes the most parts into which
+    fast rates may split a period.
     """
 
     name: str = "complete graph"
@@ -37,12 +39,17 @@ class Shape:
                 f"{cause}. Use no network, a ring, a scale-free graph or an edge list."
             )
 
+    def has_curve_of(self, other: "Shape") -> bool:
+        return self.kind == other.kind and np.array_equal(self.numbers, other.numbers)
+
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "numbers": self.numbers.tolist()}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Shape":
         numbers = np.array(stored["numbers"], float)
+        if len(numbers) < SIZE:  # format 1 never split a period
+            numbers = np.append(numbers, 1.0)
         return cls(stored["name"], stored["kind"], numbers, tuple(stored["errors"]))
 
 
@@ -64,4 +71,5 @@ def degree_shape(name: str, degrees: np.ndarray, shares: np.ndarray) -> Shape:
         degrees, shares = links / np.maximum(merged, 1e-300), merged
     spare = np.zeros(CLASSES - len(degrees))
     numbers = np.concatenate([degrees, spare, shares, spare, np.zeros(SIZE - PLAIN)])
+    numbers[-1] = MOST_PARTS
     return Shape(name, "degrees", numbers)

@@ -19,6 +19,7 @@ class Options(DateOptions):
     by: ColumnName | None = None
     missing: str | None = None
     until: object = None
+    group: ColumnName | None = None
 
     def __post_init__(self) -> None:
         for name, allowed in (

@@ -14,6 +14,7 @@ from bassfit.sales.cleaning.assembly import assemble
 from bassfit.sales.cleaning.cut_off import cut_off
 from bassfit.sales.layout import choice
 from bassfit.sales.layout.extraction import entries_of
+from bassfit.sales.layout.groups import Found, groups_by_headers, groups_by_rows
 from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.sales.layout.table_finding import Table, find_tables
 from bassfit.sales.options import ColumnName, Options
@@ -105,14 +106,21 @@ def read_many(
     A series that cannot be read has its error in place of its sales. A fault of the whole file
     is raised.
     """
+    return read_grouped(path_or_frame, by, None, **options)[0]
+
+
+def read_grouped(
+    path_or_frame: Any, by: ColumnName | None, group: ColumnName | None, **options: Any
+) -> tuple[dict[str, Sales | BassfitError], dict[str, str]]:
+    """What `read_many` gives, and each series' entry in the column `group`."""
     options["drivers"] = _names(options.get("drivers"))
-    chosen = Options(by=by, **options)
+    chosen = Options(by=by, group=group, **options)
     source = source_name(path_or_frame)
     try:
         data = _tabular(path_or_frame)
         table, notes = open_table(data.to_frame() if isinstance(data, pd.Series) else data, chosen)
         find = _by_rows if by is not None and not table.grid.turned else _by_columns
-        rows, found = find(table, chosen, notes)
+        rows, found, groups = find(table, chosen, notes)
     except Refusal as refusal:
         raise refusal.about(source) from refusal.__cause__
 
@@ -122,32 +130,36 @@ def read_many(
         except Refusal as refusal:
             return refusal.about(f"{source}, series {quoted(name)}")
 
-    return {name: read(name, *where) for name, where in found.items()}
+    return {name: read(name, *where) for name, where in found.items()}, groups
 
 
-type _Found = tuple[Rows, dict[str, tuple[int, np.ndarray]]]
+type _Found = tuple[Rows, Found, dict[str, str]]
 
 
 def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
     assert options.by is not None
     key = choice.named_column(table, options.by, "--by")
+    second = [] if options.group is None else [choice.named_column(table, options.group, "--group")]
     rows = _rows(table, options, notes)
-    column = _sales_column(rows, [*rows.drivers, key], notes)
+    column = _sales_column(rows, [*rows.drivers, key, *second], notes)
     names, codes = rows.series_names(key, column)
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.searchsorted(codes[order], np.arange(len(names) + 1)))[1:-1]
-    return rows, {
+    found = {
         as_typed(name): (column, places)
         for name, places in zip(names, groups, strict=True)
         if len(places) and not only_total(name)
     }
+    return rows, *(groups_by_rows(rows, found, *second) if second else (found, {}))
 
 
 def _by_columns(table: Table, options: Options, notes: list[str]) -> _Found:
     rows = _rows(table, options, notes)
     names = choice.series_names(table, rows.dates, rows.drivers, options.by)
     everything = np.arange(len(table.rows))
-    return rows, {name: (c, everything) for name, c in names.items() if not only_total(name)}
+    found = {name: (c, everything) for name, c in names.items() if not only_total(name)}
+    grouped = options.group is not None
+    return rows, found, groups_by_headers(rows, found, str(options.group)) if grouped else {}
 
 
 def _names(drivers: ColumnName | Sequence[ColumnName] | None) -> tuple[ColumnName, ...]:
@@ -195,10 +207,9 @@ def _again(sales: Sales, options: Options) -> Sales:
 def open_table(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
-    named = (options.by, options.sales, *options.drivers)
+    named = (options.by, options.group, options.sales, *options.drivers)
     reserved = frozenset[str | int](plain(name) for name in named if isinstance(name, str))
-    if str(options.by).isdecimal():
-        reserved |= {int(str(options.by))}
+    reserved |= {int(str(x)) for x in (options.by, options.group) if str(x).isdecimal()}
     tables = [table for grid in grids for table in find_tables(grid, reserved)]
     table = choice.choose_table(tables, options, notes)
     if table.origins:

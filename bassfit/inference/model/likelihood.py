@@ -37,7 +37,7 @@ def filtered(
     """
     rates = (parameters[0], parameters[1], parameters[2])
     scatter, repeats, effects = Scatter(*parameters[3:6]), parameters[6], parameters[7:]
-    launch, step = stepper(kind, network, rates, len(table))
+    launch, step = stepper(kind, network, rates)
 
     def period(k: Array, state: tuple) -> tuple:
         curve, hazard, adopted, covered, level, total = state

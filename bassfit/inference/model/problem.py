@@ -93,10 +93,9 @@ class Problem:
 
     def numbers(self) -> dict[str, np.ndarray]:
         """The data of the PyMC model."""
-        # A lattice's curve costs as much for the padding as for the history; the others do not.
-        room, growth = (32, 4) if self.shape.kind.startswith("lattice") else (512, 8)
+        room = 512
         while room < self.steps:
-            room *= growth
+            room *= 8
         spare = max(_PARTS - len(self.prior.weights), 0)
         parts = len(self.prior.weights) + spare
         unused = np.tile(np.eye(len(NAMES)), (spare, 1, 1))
@@ -162,11 +161,9 @@ def pose(
             else NO_SEASONS
         )
     history = without_seasons(history, launch.spans, periods, seasons)
-    prior = prior or prior_for(spec, frequency)
     shape, graph = shape_and_graph(spec.network)
+    prior = prior or prior_for(spec, frequency, shape)
     successor = successor_of(spec.successor, periods, frequency, sales.source)
-    if drivers:
-        shape.check_rates_may_change("drivers")
     return Problem(
         sales,
         spec,

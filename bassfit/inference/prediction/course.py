@@ -91,8 +91,6 @@ def _schedule(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """From the launch on: the drivers' pushes, the factors on the rates, and the units given."""
     pushes, factors, gifts = problem.pushes(stop), np.ones((stop, len(RATES))), np.zeros(stop)
-    if any(set(action) != {"successor"} for action in plan):
-        problem.shape.check_rates_may_change("a plan")
     names = [driver.name.casefold() for driver in problem.drivers]
     for action in plan:
         start, end = span_of(problem, action)

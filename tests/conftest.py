@@ -102,3 +102,8 @@ def degree_rises():
         return jax.lax.scan(period, start, tuple(jax.numpy.broadcast_arrays(p, q, r)))[1]
 
     return jax.jit(rises, static_argnames="steps")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no core is left waiting for them at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_docs.py", "test_notebooks.py"))

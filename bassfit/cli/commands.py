@@ -19,6 +19,16 @@ from bassfit.cli import (
     validate,
 )
 
+_START = """\
+Forecast a new product's sales from the spreadsheet that you have.
+
+Most people need these three:
+  bassfit app                                      explore a file in your browser
+  bassfit forecast sales.xlsx                      write a report and a workbook
+  bassfit order sales.xlsx --price 20 --cost 12    find how many to order
+
+No file at hand? Run `bassfit demo`."""
+
 COMMANDS = (
     forecast,
     order,
@@ -36,10 +46,13 @@ COMMANDS = (
 
 def run(argv: Sequence[str] | None) -> int:
     parser = argparse.ArgumentParser(
-        prog="bassfit", description="Forecast a new product's sales with the Bass-SIR model."
+        prog="bassfit",
+        description=_START,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        epilog="`bassfit COMMAND --help` lists a command's flags.",
     )
     parser.add_argument("--version", action="version", version=f"bassfit {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(title="all commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
         command.register(commands)
     args = parser.parse_args(argv)

@@ -117,3 +117,11 @@ class Sales:
 
 def _figure(value: float) -> str:
     return np.format_float_positional(value, trim="-")
+
+
+def spread_evenly(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """With each figure for several periods shared out among them."""
+    values = values.copy()
+    for end in np.flatnonzero(spans > 1):
+        values[max(end + 1 - spans[end], 0) : end + 1] = values[end] / spans[end]
+    return values

@@ -6,15 +6,14 @@ import pandas as pd
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.model.seasons.estimate import Seasons
+from bassfit.sales.series import spread_evenly
 
 
 def evened(
     values: np.ndarray, spans: np.ndarray, periods: pd.Index, seasons: Seasons
 ) -> np.ndarray:
     """Sales in each period without seasons; NaN where there is no figure or the shop was shut."""
-    values = values.copy()
-    for end in np.flatnonzero(spans > 1):
-        values[max(end + 1 - spans[end], 0) : end + 1] = values[end] / spans[end]
+    values = spread_evenly(values, spans)
     design = season_design(periods, seasons.cycles)
     return np.where(seasons.is_closed(design), np.nan, values / np.exp(design @ seasons.mean))
 

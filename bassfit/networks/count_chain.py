@@ -18,9 +18,16 @@ def run(key: Array, scenario: Scenario) -> History:
     event_key, order_key, people_key = jax.random.split(key, 3)
     size, first = len(scenario.first), scenario.first.sum(dtype=jnp.int32)
     times = _event_times(event_key, scenario, first)
-    adoptions, recoveries = times[:size], times[size:]
-    order = _order_of_adoption(order_key, scenario.first)
-    recovery, influencer = _who(people_key, scenario, adoptions, recoveries)
+    order = order_of_adoption(order_key, scenario.first)
+    return history_of(people_key, scenario, order, times[:size], times[size:])
+
+
+def history_of(
+    key: Array, scenario: Scenario, order: Array, adoptions: Array, recoveries: Array
+) -> History:
+    """From the events in order of time. p and q may have a value for each adoption."""
+    size, first = len(scenario.first), scenario.first.sum(dtype=jnp.int32)
+    recovery, influencer = _who(key, scenario, adoptions, recoveries)
     influencer = jnp.where(
         (influencer < 0) | (jnp.arange(size) < first), OUTSIDE, order[influencer]
     )
@@ -64,7 +71,7 @@ def _wait(gap: Array, rate: Array) -> Array:
     return jnp.where(rate > 0, jnp.maximum(gap, 0) / rate, jnp.inf)
 
 
-def _order_of_adoption(key: Array, first: Array) -> Array:
+def order_of_adoption(key: Array, first: Array) -> Array:
     """The first adopters, then everyone else in random order (Fisher and Yates)."""
     size, count = len(first), first.sum(dtype=jnp.int32)
     nodes = jnp.arange(size, dtype=jnp.int32)

@@ -12,10 +12,11 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from bassfit.errors import BassfitError
-from bassfit.networks import count_chain, percolation
+from bassfit.networks import changing, changing_counts, count_chain, percolation
 from bassfit.networks.draws import History, Scenario
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.memory import available_bytes, check_fits
+from bassfit.networks.schedule import Planned
 from bassfit.networks.shortest_paths import SMALL_GRAPH, Edges
 from bassfit.precision import in_64_bits
 from bassfit.progress import progress
@@ -63,7 +64,7 @@ def _edge_count(network: Network) -> int:
 @partial(jax.jit, static_argnames=("count", "fields"))
 def histories(
     layout: Layout,
-    scenario: Scenario,
+    scenario: Scenario | Planned,
     seed: ArrayLike,
     start: ArrayLike,
     *,
@@ -74,11 +75,7 @@ def histories(
 
     def one(number: Array) -> tuple[Array, ...]:
         key = jax.random.fold_in(jax.random.key(seed, impl="philox4x32"), number)
-        history: History = (
-            count_chain.run(key, scenario)
-            if layout is None
-            else percolation.run(layout, key, scenario)
-        )
+        history = _history(layout, key, scenario)
         return tuple(getattr(history, field) for field in fields)
 
     numbers = jnp.asarray(start + jnp.arange(count), jnp.uint32)
@@ -87,12 +84,22 @@ def histories(
     return jax.vmap(one)(numbers)
 
 
+def _history(layout: Layout, key: Array, scenario: Scenario | Planned) -> History:
+    if isinstance(scenario, Planned):
+        if layout is None:
+            return changing_counts.run(key, scenario)
+        return changing.run(layout, key, scenario)
+    if layout is None:
+        return count_chain.run(key, scenario)
+    return percolation.run(layout, key, scenario)
+
+
 @dataclass(frozen=True, eq=False)
 class Ensemble:
     """All that is needed to play a simulation's runs, as often as wanted."""
 
     network: Network
-    scenario: Scenario
+    scenario: Scenario | Planned
     seed: int
 
     @in_64_bits
@@ -109,6 +116,8 @@ class Ensemble:
         found = tuple(
             dict.fromkeys(("adoption", *(() if layout is None else ["recovery"]), *fields))
         )
+        if isinstance(scenario, Planned) and size > 1:
+            found = History._fields
 
         @in_64_bits
         def rows_from(start: int) -> np.ndarray:

@@ -30,20 +30,26 @@ class _Delays(NamedTuple):
 
 def run(network: Lattice | Edges, key: Array, scenario: Scenario) -> History:
     """Simulate once. Under `jit`, the fields that go unused cost nothing."""
-    delays = _delays(network, key, scenario)
-    start, horizon = delays.unprompted, scenario.horizon.astype(jnp.float32)
-    if isinstance(network, Lattice):
-        times = shortest_paths.on_lattice(network, start, delays.crossing, horizon)
-        nearest = _nearest_on_lattice(network, times, delays.crossing)
-    else:
-        times = shortest_paths.on_edges(network, start, delays.crossing, horizon)
-        nearest = _nearest_on_edges(network, times, delays.crossing)
-    influencers = jnp.where(times < start, nearest, OUTSIDE)
+    delays, horizon = delays_of(network, key, scenario), scenario.horizon.astype(jnp.float32)
+    times, influencers = spread(network, delays.unprompted, delays.crossing, horizon)
     history = History(times.ravel(), (times + delays.contagious).ravel(), influencers.ravel())
     return history.until(horizon)
 
 
-def _delays(network: Lattice | Edges, key: Array, scenario: Scenario) -> _Delays:
+def spread(
+    network: Lattice | Edges, start: Array, crossing: Array, horizon: Array
+) -> tuple[Array, Array]:
+    """Each node's time and influencer, if by itself it would adopt at `start`."""
+    if isinstance(network, Lattice):
+        times = shortest_paths.on_lattice(network, start, crossing, horizon)
+        nearest = _nearest_on_lattice(network, times, crossing)
+    else:
+        times = shortest_paths.on_edges(network, start, crossing, horizon)
+        nearest = _nearest_on_edges(network, times, crossing)
+    return times, jnp.where(times < start, nearest, OUTSIDE)
+
+
+def delays_of(network: Lattice | Edges, key: Array, scenario: Scenario) -> _Delays:
     outside_key, recovery_key, edge_key = jax.random.split(key, 3)
     p, q, r = (rate.astype(jnp.float32) for rate in (scenario.p, scenario.q, scenario.r))
     shape = network.sides if isinstance(network, Lattice) else scenario.first.shape

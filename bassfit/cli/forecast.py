@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
     from bassfit.section import Presented
 
-FILES = ("forecast.csv", "fit.nc", "report.html")
+FILES = ("forecast.csv", "forecast.xlsx", "fit.nc", "report.html")
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -72,17 +72,18 @@ def run(args: argparse.Namespace) -> int | None:
 
 
 def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Presented]") -> None:
-    from bassfit.fitting.cautions import PlanWarning, driver_cautions
+    from bassfit.fitting.cautions import PlanWarning
     from bassfit.fitting.facts import facts_of
     from bassfit.fitting.result import solution_of
     from bassfit.fitting.storage import fit_bytes
     from bassfit.fitting.text.trust import trust_sentence
     from bassfit.fitting.what_if import cautions_of
     from bassfit.report.page import report_html
+    from bassfit.report.workbook import workbook_bytes
 
     forecast = fit.forecast(args.horizon)
     facts, planned = facts_of(fit, forecast), {}
-    cautions = driver_cautions(solution_of(fit).problem, args.horizon)
+    cautions = [note for note in facts["notes"] if note.startswith("WARNING")]
     if args.what_if or fit.spec.plan:
         with warnings.catch_warnings(action="ignore", category=PlanWarning):
             what_if = fit.what_if(args.what_if, args.horizon)
@@ -94,9 +95,10 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
 
     contents: list[str | bytes] = [
         csv_text(forecast.to_frame()),
+        workbook_bytes(fit, forecast, extras),
         fit_bytes(solution_of(fit), fit.idata),
+        report_html(fit, forecast, extras),
     ]
-    contents.append(report_html(fit, forecast, extras))
     text = "\n\n".join(map(repr, (fit, forecast, *extras)))
     deliver(args, dict(zip(FILES, contents, strict=True)) | planned, text, facts)
     remark(cautions)

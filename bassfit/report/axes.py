@@ -10,7 +10,8 @@ import pandas as pd
 from bassfit.periods.calendar import frequency_of
 
 _MOST_DECADES = 7
-_MOST_STEPS, _MOST_DATES = 6, 8
+_NOTHING = 1e-100
+_MOST_STEPS, _MOST_DATES = 7, 8
 _SUFFIXES = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "k"))
 
 
@@ -34,11 +35,14 @@ class Scale(NamedTuple):
 
 def scale_for(values: np.ndarray, log: bool) -> Scale:
     """The axis with round ends that holds all of `values`."""
-    positive = values[np.isfinite(values) & (values > 0)]
-    low, high = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
+    values = values[np.isfinite(values) & (abs(values) > _NOTHING)]
     if not log:
-        step = _round_step(high / _MOST_STEPS)
-        return Scale([step * count for count in range(math.ceil(high / step) + 1)], log)
+        low, high = (values.min(initial=0), values.max(initial=0)) if len(values) else (0, 1)
+        step = _round_step((high - low) / _MOST_STEPS)
+        counts = range(math.floor(low / step), math.ceil(high / step) + 1)
+        return Scale([step * count for count in counts], log)
+    positive = values[values > 0]
+    low, high = (positive.min(), positive.max()) if len(positive) else (1.0, 1.0)
     top = math.ceil(math.log10(high))
     foot = max(math.floor(math.log10(low)), top - _MOST_DECADES)
     within = (1, 2, 5) if high < 200 * low else (1,)
@@ -87,5 +91,5 @@ def _round_step(least: float) -> float:
 
 
 def _short(value: float) -> str:
-    size, suffix = next((pair for pair in _SUFFIXES if pair[0] <= value < 1e15), (1, ""))
+    size, suffix = next((pair for pair in _SUFFIXES if pair[0] <= abs(value) < 1e15), (1, ""))
     return f"{value / size:.3g}{suffix}"

@@ -2,69 +2,67 @@
 
 import numpy as np
 
-from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.forecast import Forecast, FutureSales
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import total_sentence
-from bassfit.inference.model.problem import Problem
 from bassfit.periods.calendar import labels
+from bassfit.sales.series import Sales
 from bassfit.wording import amount, counted
 
 # The periods that one orders and budgets for: about a quarter, or four weeks of days.
 _SOON = {"day": 28, "week": 13, "month": 3}
 _IN_A_YEAR = {"day": 364, "week": 52, "month": 12, "quarter": 4}
-_SURE, _LIKELY = 0.85, 0.65
+_LIKELY = 0.65
 
 
 def opening_sentences(fit: Fit, forecast: Forecast) -> list[str]:
-    problem = solution_of(fit).problem
-    return [
-        total_sentence(problem, forecast.draws),
-        _peak_sentence(fit),
-        _planning_sentence(problem, forecast.draws),
-    ]
-
-
-def _peak_sentence(fit: Fit) -> str:
     problem, findings = solution_of(fit).problem, solution_of(fit).findings
     position = int(findings.table.loc["peak_time", "median"]) - 1
     prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
     when = prefix.get(fit.sales.frequency, "") + labels(problem.periods(position, position + 1))[0]
-    chance = max(findings.peaked, 1 - findings.peaked)
-    if chance < _LIKELY:
-        return "It is too early to say whether sales have peaked, so keep commitments short."
-    probably = "probably " * (chance < _SURE)
-    if findings.peaked > 0.5:
-        return f"Sales {probably}peaked {f'in {when}' if position else 'at launch'}."
-    if not position:
-        return "Sales will most likely be highest at launch."
-    return f"The peak is {probably}not yet past, and the best guess for it is {when}."
+    peak = peak_sentence(findings.peaked if problem.steps else None, when if position else "")
+    return [total_sentence(problem, forecast.draws), peak, planning_sentence(forecast)]
 
 
-def _planning_sentence(problem: Problem, draws: np.ndarray) -> str:
-    name = problem.period_name
-    count = min(_SOON.get(name, 1), draws.shape[1])
-    low, median, high = np.percentile(draws[:, :count].sum(axis=1), (10, 50, 90))
-    span = f"{'next' if problem.steps else 'first'} {counted(count, name) if count > 1 else name}"
+def peak_sentence(peaked: float | None, when: str) -> str:
+    """`peaked` is a chance, or None before launch. `when` is empty for the launch itself."""
+    guess = f"best guess for the peak is {when or 'the launch itself'}"
+    if peaked is None:
+        return f"The {guess}."
+    chance = "under 1%" if peaked < 0.01 else "over 99%" if peaked > 0.99 else f"{peaked:.0%}"
+    if peaked >= _LIKELY:
+        when = f"around {when}" if when else "at launch"
+        return f"Sales have probably peaked (the chance is {chance}), {when}."
+    if peaked > 1 - _LIKELY:
+        return f"It is too early to say whether sales have peaked (the chance is {chance})."
     return (
-        f"For the {span}, plan on {amount(median)}{_comparison(problem, count, median)}; to be "
-        f"safe nine times in ten, budget for {amount(low)} and have stock for {amount(high)}."
+        f"Sales have probably not peaked (the chance that they have is {chance}), and the {guess}."
     )
 
 
-def _comparison(problem: Problem, count: int, expected: float) -> str:
-    """With the span just ended; or, where seasons would spoil that, with a year earlier."""
-    sales, back = problem.whole, count
-    words = f"the last {counted(count, problem.period_name) if count > 1 else problem.period_name}"
-    if set(problem.seasons.cycles) - {7}:
-        back, words = _IN_A_YEAR[problem.period_name], "a year earlier"
-    start = len(sales) - back
-    if start < sales.opening_total or not problem.steps:
+def planning_sentence(forecast: FutureSales) -> str:
+    sales, name = forecast.sales, forecast._history.period_name
+    count = min(_SOON.get(name, 1), len(forecast.periods))
+    low, median, high = np.percentile(forecast.draws[:, :count].sum(axis=1), (10, 50, 90))
+    span = counted(count, name) if count > 1 else name
+    return (
+        f"For the {'next' if sales.total else 'first'} {span}, plan on {amount(median)}"
+        f"{_comparison(sales, count, span, median)}; to be safe nine times in ten, count on only "
+        f"{amount(low)} but have stock for {amount(high)}."
+    )
+
+
+def _comparison(sales: Sales, count: int, span: str, expected: float) -> str:
+    """With a year earlier, which seasons cannot spoil; or else with the span just ended."""
+    start, words = len(sales) - count, f"the last {span}"
+    if len(sales) > (year := _IN_A_YEAR.get(sales.frequency, len(sales))):
+        start, words = len(sales) - year, "a year earlier"
+    then = slice(start, start + count)
+    if start < sales.opening_total or (sales.spans[then] > 1).any():
         return ""
-    then = sales.values[start : start + count].sum()
-    if not then > 0 or (sales.spans[start : start + count] > 1).any():
+    if not (sold := sales.values[then].sum()) > 0:  # nothing, or a gap
         return ""
-    ratio = expected / then
-    if ratio >= 2:
+    if (ratio := expected / sold) >= 2:
         return f" ({amount(ratio, 2)} times as much as {words})"
     if abs(ratio - 1) < 0.005:
         return f" (the same as {words})"

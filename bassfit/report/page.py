@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from bassfit.families.page import page_values
 from bassfit.families.result import FamilyFit
@@ -15,15 +16,14 @@ from bassfit.fitting.text.sentences import (
     DECIDERS,
     statements,
 )
-from bassfit.report.chart import chart_html, trend_chart
+from bassfit.report import templating
+from bassfit.report.chart import chart_for, chart_html, trend_chart
 from bassfit.report.method import method_section, titles, warnings_in
 from bassfit.report.opening import opening_sentences
-from bassfit.report.templating import render
 from bassfit.report.timeline import timeline_of
 from bassfit.section import Presented, Section, section_of
 
 _TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "year"}
-_LONGEST_OPEN_TABLE = 24
 
 
 def write_report(
@@ -39,14 +39,17 @@ def write_report(
 
 def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:
     problem, findings = solution_of(fit).problem, solution_of(fit).findings
-    timeline, horizon = timeline_of(fit, forecast), len(forecast.periods)
+    timeline, horizon = timeline_of(forecast, fit.sales), len(forecast.periods)
     totals = timeline.frame[:0]
     if every := _TOTALS_BY.get(fit.sales.frequency):
         totals = forecast.to_frame(every)
     method = method_section(fit, horizon)
     if problem.steps:
         caption = "The sales, and their trend without noise or seasons."
-        method = replace(method, figures=[trend_chart(problem.sales, findings.trend, caption)])
+        method = replace(
+            method,
+            figures=[trend_chart(problem.sales, problem.period_name, findings.trend, caption)],
+        )
     title, subtitle = titles(fit)
     return render(
         "forecast.html",
@@ -58,7 +61,6 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         statements=statements(problem, findings),
         deciders=DECIDERS,
         table=forecast_table(timeline.frame),
-        table_is_long=horizon > _LONGEST_OPEN_TABLE,
         totals=forecast_table(totals).rename(columns={"period": every}),
         every=every,
         sections=[
@@ -73,3 +75,8 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
 def sections_html(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     """A page of sections alone."""
     return render("page.html", title=title, subtitle=subtitle, sections=sections)
+
+
+def render(template: str, sections: Sequence[Section], **values: Any) -> str:
+    sections = [replace(x, figures=list(map(chart_for, x.figures))) for x in sections]
+    return templating.render(template, sections=sections, **values)

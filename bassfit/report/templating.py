@@ -7,9 +7,13 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+import numpy as np
+import pandas as pd
 
 from bassfit import __version__
 from bassfit.section import Figure
+
+_LONGEST_FIGURE = 24
 
 
 def render(template: str, **values: Any) -> str:
@@ -36,6 +40,18 @@ def _picture(figure: Figure) -> object:
     return picture(figure)
 
 
+def _holds_words(frame: pd.DataFrame) -> list[bool]:
+    """For each column, whether it is mostly words, which read best from the left."""
+    return [
+        not at or np.mean([_is_words(str(cell)) for cell in column.iloc[:50]] or 0) > 0.5
+        for at, (_, column) in enumerate(frame.items())
+    ]
+
+
+def _is_words(cell: str) -> bool:
+    return cell[:1].isalpha() and (len(cell) > _LONGEST_FIGURE or not any(map(str.isdigit, cell)))
+
+
 @cache
 def _templates() -> jinja2.Environment:
     templates = jinja2.Environment(
@@ -45,7 +61,7 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["picture"] = _picture
+    templates.filters.update(picture=_picture, words=_holds_words)
     script = chart_script()
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     templates.globals.update(script=script, script_digest=digest, chart_style=chart_style())

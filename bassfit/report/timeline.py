@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.forecast import Forecast
-from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.forecast import FutureSales
 from bassfit.periods.calendar import run_of
 from bassfit.sales.promotions import promoted_periods
 from bassfit.sales.series import Sales
@@ -21,12 +20,14 @@ class Timeline:
         future: the periods of the forecast, which follow the history's.
         frame: their quantiles, as from `Forecast.to_frame`.
         sold_before: what had sold before the history begins.
+        period_name: the length of a period, if the sales have no dates to show it.
     """
 
     sales: Sales
     future: pd.Index
     frame: pd.DataFrame
     sold_before: float = 0.0
+    period_name: str = ""
 
     @property
     def past(self) -> int:
@@ -49,11 +50,11 @@ class Timeline:
         return np.where(np.isnan(sales.values), np.nan, total)
 
 
-def timeline_of(fit: Fit, forecast: Forecast) -> Timeline:
-    problem = solution_of(fit).problem
-    return Timeline(
-        fit.sales, forecast.periods, forecast.to_frame(), problem.sold - fit.sales.total
-    )
+def timeline_of(forecast: FutureSales, whole: Sales | None = None) -> Timeline:
+    """`whole` is the history with any false start, which the forecast's own leaves out."""
+    history, sales = forecast._history, forecast.sales if whole is None else whole
+    before = history.sold - sales.total
+    return Timeline(sales, forecast.periods, forecast.to_frame(), before, history.period_name)
 
 
 def per_period(sales: Sales) -> np.ndarray:

@@ -1,12 +1,12 @@
 """forecast.xlsx: a summary with a chart, the history and forecast, totals, and the assumptions."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.forecast import Forecast, FutureSales
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import DECIDERS, statements
 from bassfit.periods.calendar import frequency_of, labels
@@ -33,12 +33,12 @@ _CHART_ROWS = 18
 
 def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> bytes:
     """With a further sheet for each result in `include`, such as a what-if."""
-    problem, timeline, book = solution_of(fit).problem, timeline_of(fit, forecast), Book()
+    problem, timeline, book = solution_of(fit).problem, timeline_of(forecast, fit.sales), Book()
     method = method_section(fit, len(forecast.periods))
     summary = summary_sheet(
         book, *titles(fit), warnings_in(method), opening_sentences(fit, forecast)
     )
-    add_forecast(summary, timeline, forecast.draws, forecast.to_frame, problem.period_name)
+    add_forecast(summary, forecast, timeline)
     for found in statements(problem, solution_of(fit).findings):
         summary.heading(f"{found.topic}: {found.headline}")
         summary.say([f"{found.text} {DECIDERS[found.decided_by]}"])
@@ -56,7 +56,7 @@ def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = 
         [
             Column("Quantity", [name.replace("_", " ") for name in table.index]),
             *(
-                Column(name, rounded(table[end]), "General")
+                Column(name, rounded(table[end]), "[>=1000]#,##0;General")
                 for name, end in zip(("Median", *[*_LEVELS][1:]), table, strict=False)
             ),
             Column("Decided by", table["decided_by"]),
@@ -85,11 +85,9 @@ def section_sheet(book: Book, name: str, section: Section) -> Sheet:
     return sheet
 
 
-def add_forecast(
-    summary: Sheet, timeline: Timeline, draws: np.ndarray,
-    totals_by: Callable[[str], pd.DataFrame], period_name: str,
-) -> None:  # fmt: skip
+def add_forecast(summary: Sheet, forecast: FutureSales, timeline: Timeline) -> None:
     """The sheets Forecast and Totals; and on `summary`, the horizon's total and the chart."""
+    draws, period_name = forecast.draws, timeline.period_name
     total = np.percentile(draws.sum(axis=1), [*_LEVELS.values()], method="inverted_cdf")
     span = f"{'Next' if timeline.past else 'First'} {counted(draws.shape[1], period_name)}"
     whole = [Column("Sales", [span]), *_estimates(dict(zip(_LEVELS, total[:, None], strict=True)))]
@@ -97,7 +95,7 @@ def add_forecast(
     summary.table(whole)
 
     columns = period_columns(timeline)
-    sheet = Sheet(summary.book, "Forecast", [12, 12, *[16] * (len(columns) - 2)])
+    sheet = Sheet(summary.book, "Forecast", [_width(column) for column in columns])
     sheet.cells.set_landscape()
     sheet.table(columns)
     _chart(summary, columns, period_name)
@@ -105,10 +103,10 @@ def add_forecast(
     totals = Sheet(summary.book, "Totals", PROSE_WIDTHS)
     totals.say(["Totals"], "title")
     totals.say([RANGES], "quiet")
-    totals.table([whole[0], Column("", [""]), *whole[1:]])
+    totals.table([whole[0], Column("Sold", [""], "0"), *whole[1:]])
     for every in _TOTALS.get(timeline.sales.frequency, ("year", "quarter")):
         totals.heading(f"By {every}")
-        totals.table(_total_columns(timeline, every, totals_by(every)))
+        totals.table(_total_columns(timeline, every, forecast.to_frame(every)))
     if isinstance(timeline.future, pd.PeriodIndex):
         totals.row += 1
         note = (
@@ -150,6 +148,14 @@ def date_columns(periods: pd.Index) -> list[Column]:
     days = periods.asfreq("D", how="start").asi8 - _DAY_ZERO
     days = np.where((days >= _FIRST_DAY) & (days <= _LAST_DAY), days, np.nan)
     return [Column("Period", labels(periods)), Column("Starts on", days, "yyyy-mm-dd")]
+
+
+def _width(column: Column) -> int:
+    """Enough for its heading and its widest cell, which would else show as ####."""
+    if not column.format or column.name == "Starts on":
+        return min(max(12, *(len(str(text)) + 2 for text in column.values)), 60)
+    largest = np.nanmax(np.asarray(column.values, float), initial=0)
+    return max(len(column.name), len(f"{largest:,.0f}") + len(column.format) - 5, 9) + 3
 
 
 def _odd_figures(timeline: Timeline) -> dict[str, np.ndarray]:
@@ -213,6 +219,7 @@ def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
     chart.set_y_axis(
         {
             "min": 0,
+            "num_format": "[>=1000]#,##0;General",
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
         }

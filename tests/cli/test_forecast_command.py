@@ -30,7 +30,7 @@ def test_other_processes_at_once_give_the_same_files(capsys):
     assert main(["forecast", "sales.csv", "--seed", "3", "--horizon", "5"]) == 0
     assert "market size" in capsys.readouterr().out
     ours = contents()
-    assert set(ours) == {"forecast.csv", "fit.nc", "report.html"}
+    assert set(ours) == {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html"}
     others = [
         subprocess.Popen([COMMAND, "forecast", *source, "--horizon", "5", "--out", out])
         for out, source in (
@@ -40,8 +40,8 @@ def test_other_processes_at_once_give_the_same_files(capsys):
     ]
     assert [other.wait() for other in others] == [0, 0]
     for out in ("again", "saved"):
-        assert contents(out)["forecast.csv"] == ours["forecast.csv"]
-        assert contents(out)["report.html"] == ours["report.html"]
+        for name in ("forecast.csv", "forecast.xlsx", "report.html"):
+            assert contents(out)[name] == ours[name]
     table = bassfit.fit("sales.csv", seed=3).forecast(5).to_frame()
     pd.testing.assert_frame_equal(pd.read_csv("again/forecast.csv"), table)
 
@@ -181,12 +181,13 @@ def test_an_earlier_plan_and_fit_do_not_stay_beside_other_results(capsys):
     assert main(["forecast", "sales.csv", "--what-if", "p=2"]) == 0
     first = contents()
     assert main(["forecast", "sales.csv", "--by"]) == 0
-    assert contents("bassfit-out/earlier-1") == {x: first[x] for x in ("what_if.csv", "fit.nc")}
-    assert "the earlier what_if.csv and fit.nc went to" in capsys.readouterr().err
+    gone = set(first) - {path.name for path in Path("bassfit-out").iterdir()}
+    assert contents("bassfit-out/earlier-1") == {name: first[name] for name in gone}
+    assert "what_if.csv and fit.nc went to" in capsys.readouterr().err
     assert main(["forecast", "sales.csv"]) == 0
     assert set(contents("bassfit-out/earlier-2")) == {"series.csv"}
     left = {path.name for path in Path("bassfit-out").iterdir() if path.is_file()}
-    assert left == {"forecast.csv", "fit.nc", "report.html"}
+    assert left == {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html"}
 
 
 def test_every_public_name_loads():

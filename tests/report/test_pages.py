@@ -2,20 +2,27 @@
 
 import base64
 import re
-import shutil
+import sys
 from dataclasses import replace
 from html import escape
 
+import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 import bassfit
 from bassfit.cli.main import main
+from bassfit.plots.style import shortened
+from bassfit.report.page import report_html
+from bassfit.section import Presented, Section
 
 NAME = '<b>x</b> $5 & $6 =1+1 日本語 "><script>alert(1)</script> ' + "long" * 20
-BROWSER = next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+
+
+class Awkward(Presented):
+    def _section(self):
+        wide = pd.DataFrame({f"{NAME} {at}": [NAME, "1 million", ""] * 9 for at in range(3)})
+        figure = NAME, lambda ax: ax.set_ylabel(shortened(NAME))
+        return Section(NAME, [f"WARNING: {NAME}"], [NAME], [wide, wide[:0]], [figure], [NAME])
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +33,7 @@ def pages(root, tmp_path_factory):
     extras = [
         fit.what_if(p=2),
         bassfit.backtest(fit.sales, cuts=1),
-        bassfit.network_corrections(fit, {NAME: "lattice-2d"}),
+        Awkward(),
     ]
     bassfit.write_report(folder / "report.html", fit, 30, extras)
     bassfit.write_report(folder / "prelaunch.html", bassfit.prelaunch(5000, frequency="week"))
@@ -46,22 +53,31 @@ def test_a_name_stays_text_in_the_page_and_its_plots(pages):
     assert any(escape("<b>x</b> $5 & $6") in base64.b64decode(plot).decode() for plot in plots)
 
 
-@pytest.mark.skipif(BROWSER is None, reason="needs Chromium or Chrome")
-def test_no_errors_requests_or_overflow(pages):
+def test_no_errors_requests_or_overflow(pages, browser):
     assert len(pages) == 3
-    with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=BROWSER).new_page()
-        faults = []
-        page.on("console", lambda message: faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on(
-            "request", lambda request: request.is_navigation_request() or faults.append(request.url)
-        )
-        for path in pages:
-            for media, width in (("screen", 1280), ("screen", 360), ("print", 680)):
-                page.emulate_media(media=media)
-                page.set_viewport_size({"width": width, "height": 800})
-                page.goto(path.as_uri())
-                assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, width)
-                assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
-        assert not faults
+    page, faults = browser.new_page(), []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on(
+        "request", lambda request: request.is_navigation_request() or faults.append(request.url)
+    )
+    for path in pages:
+        page.goto(path.as_uri())
+        for chart in page.locator(".chart").all()[:1]:
+            chart.locator(".chart-frame").press("End")
+            assert "80% range" in chart.locator(".chart-reading").inner_text()
+        for media, width in (("screen", 1280), ("screen", 360), ("print", 680)):
+            page.emulate_media(media=media)
+            page.set_viewport_size({"width": width, "height": 800})
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, (path, width)
+        assert page.evaluate("[...document.querySelectorAll('td')].every(x => x.checkVisibility())")
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth)")
+        page.emulate_media(media="screen")
+    assert not faults
+
+
+def test_the_default_report_needs_no_matplotlib_and_ends_with_the_parameters(ipod, monkeypatch):
+    monkeypatch.setitem(sys.modules, "bassfit.report.figures", None)
+    page = report_html(ipod, ipod.forecast(4))
+    assert page.count('<figure class="chart"') == 2
+    assert re.findall("<h2>(.*)</h2>", page)[-1] == "The model&#39;s parameters"

@@ -13,6 +13,14 @@
     return states.get(chart);
   }
 
+  // The group that the style sheet shows, and the periods in it.
+  function spanOf(chart) {
+    const recent = !choices(chart).includes("whole") && chart.querySelector(".chart-recent");
+    const group = recent || chart.querySelector(".chart-whole");
+    const start = +group.dataset.start;
+    return { group, start, count: stateOf(chart).periods.length - start };
+  }
+
   function shape(name, attributes) {
     const made = document.createElementNS("http://www.w3.org/2000/svg", name);
     for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, value);
@@ -30,13 +38,14 @@
     const [cursor, reading] = chart.querySelectorAll(".chart-cursor, .chart-reading");
     cursor.replaceChildren();
     reading.replaceChildren();
-    state.at = wanted === null ? null : Math.max(0, Math.min(wanted, state.periods.length - 1));
+    const { group, start, count } = spanOf(chart);
+    state.at = wanted === null ? null : Math.max(start, Math.min(wanted, start + count - 1));
     if (state.at === null) return;
 
     const log = choices(chart).includes("log");
     const kind = choices(chart).includes("cumulative") ? "cumulative" : "sales";
-    const view = chart.querySelector(`.chart-view.chart-${kind}.chart-${log ? "log" : "linear"}`);
-    const share = (state.at + 0.5) / state.periods.length;
+    const view = group.querySelector(`.chart-view.chart-${kind}.chart-${log ? "log" : "linear"}`);
+    const share = (state.at - start + 0.5) / count;
     const x = `${100 * share}%`;
     const lines = [];
     cursor.append(shape("line", { x1: x, x2: x, y2: "100%" }));
@@ -52,9 +61,9 @@
     }
 
     // Beside the cursor, on the side with more room, and never outside the frame.
-    const [room, width] = [reading.parentNode.clientWidth, reading.offsetWidth];
-    const left = share * room + (share > 0.5 ? -width - 12 : 12);
-    reading.style.left = `${Math.max(0, Math.min(left, room - width))}px`;
+    const width = reading.offsetWidth;
+    const shift = share > 0.5 ? -width - 12 : 12;
+    reading.style.left = `clamp(0px, ${x} + ${shift}px, 100% - ${width}px)`;
   }
 
   function inFrame(type, act) {
@@ -67,7 +76,8 @@
 
   function point(event, frame, chart) {
     const { left, width } = frame.getBoundingClientRect();
-    const at = Math.floor(((event.clientX - left) / width) * stateOf(chart).periods.length);
+    const { start, count } = spanOf(chart);
+    const at = start + Math.floor(((event.clientX - left) / width) * count);
     if (at !== stateOf(chart).at) show(chart, at);
   }
 
@@ -89,11 +99,11 @@
   inFrame("focusout", (event, frame, chart) => show(chart, null));
   inFrame("keydown", (event, frame, chart) => {
     const state = stateOf(chart);
-    const [at, count] = [state.at ?? firstAhead(state), state.periods.length];
-    const leap = Math.ceil(count / 10);
+    const at = state.at ?? firstAhead(state);
+    const leap = Math.ceil(spanOf(chart).count / 10);
     const to = {
       ArrowLeft: at - 1, ArrowRight: at + 1, PageUp: at - leap, PageDown: at + leap,
-      Home: 0, End: count - 1, Escape: null,
+      Home: 0, End: Infinity, Escape: null,
     }[event.key];
     if (to === undefined || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();

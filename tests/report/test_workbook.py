@@ -1,0 +1,131 @@
+"""The workbook, as a second library reads it."""
+
+import datetime
+import io
+import zipfile
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import bassfit
+from bassfit.output_folder import write_results
+from bassfit.report.sheets import Book, Column, Sheet, rounded
+from bassfit.report.workbook import date_columns, workbook_bytes
+
+RANGE = ["Forecast", "Low (10%)", "High (90%)"]
+
+
+@pytest.fixture(scope="module")
+def forecast(ipod):
+    return ipod.forecast(10)
+
+
+@pytest.fixture(scope="module")
+def content(ipod, forecast):
+    return workbook_bytes(ipod, forecast, [ipod.what_if(p=2, horizon=3)] * 2)
+
+
+@pytest.fixture(scope="module")
+def book(content):
+    return openpyxl.load_workbook(io.BytesIO(content))
+
+
+def test_the_history_and_forecast_share_a_sheet_with_real_dates(ipod, forecast, content):
+    table = pd.read_excel(io.BytesIO(content), "Forecast", engine="calamine")
+    assert list(table["Starts on"]) == list(pd.date_range("2001-10-01", periods=30, freq="QS"))
+    np.testing.assert_array_equal(table["Sold"], [*ipod.sales.values, *[np.nan] * 10])
+    assert table[RANGE][:20].isna().all(axis=None)
+    truth = np.percentile(forecast.draws, (50, 10, 90), axis=0).T
+    np.testing.assert_allclose(table[RANGE][20:], truth, rtol=5e-4)
+    assert (table[RANGE][20:] % 100 == 0).all(axis=None)
+    running = ipod.sales.total + np.median(forecast.draws.cumsum(axis=1), axis=0)
+    np.testing.assert_allclose(
+        table["Running total"], [*ipod.sales.values.cumsum(), *running], 5e-4
+    )
+
+
+def test_totals_come_from_the_draws(ipod, forecast, book):
+    rows = {row[0]: row[1:] for row in book["Totals"].values}
+    sold = ipod.sales.values
+    assert rows["2005"] == (sold[13:17].sum(), None, None, None)
+    assert rows["2006"][0] == sold[17:].sum()
+    for name, totals in (
+        ("Next 10 quarters", forecast.draws.sum(axis=1)),
+        ("2006", sold[17:].sum() + forecast.draws[:, 0]),
+        ("2008", forecast.draws[:, 5:9].sum(axis=1)),
+        ("2009Q1", forecast.draws[:, 9]),
+    ):
+        assert rows[name][1:] == pytest.approx(np.percentile(totals, (50, 10, 90)), rel=0.01)
+    assert "2009" not in rows
+
+
+def test_the_chart_is_drawn_from_the_cells(book):
+    (chart,) = book["Summary"]._charts
+    assert [
+        (book["Forecast"][x.tx.strRef.f[9:].replace("$", "")].value, x.val.numRef.f)
+        for x in chart.series
+    ] == [
+        (name, f"Forecast!${column}$2:${column}$31")
+        for name, column in zip(["Sold", *RANGE], "CDEF", strict=True)
+    ]
+
+
+def test_other_results_get_sheets_with_numbers(book):
+    assert book.sheetnames == [
+        "Summary",
+        "Forecast",
+        "Totals",
+        "What if",
+        "What if 4",
+        "Assumptions",
+    ]
+    last = next(row for row in book["What if"].values if row[0] == "2007Q2")
+    assert all(isinstance(value, int | float) for value in last[1:])
+
+
+@pytest.mark.parametrize("streamed", [False, True])
+def test_text_stays_text(streamed):
+    texts = ["=1+1", "{=A1}", "+1", "007", "https://example.org", "<r>&</r>", "<b>日本語</b>"]
+    sheet = Sheet(book := Book(streamed), "Texts", [20, 20])
+    sheet.say(texts)
+    sheet.table([Column(texts[0], texts)])
+    cells = openpyxl.load_workbook(io.BytesIO(book.content()))["Texts"]["A"]
+    assert [cell.value for cell in cells] == [*texts, texts[0], *texts]
+    assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(st.floats(1e-6, 1e15))
+def test_rounding_keeps_three_or_four_figures(value):
+    assert rounded([value])[0] == pytest.approx(
+        float(f"{value:.{3 if value >= 1000 else 2}e}"), 1e-2
+    )
+    assert len(f"{rounded([value])[0]:.12e}".partition("e")[0].rstrip("0")) <= 5
+
+
+def test_a_date_that_spreadsheets_lack_keeps_its_label():
+    sheet = Sheet(book := Book(), "Dates", [20, 20])
+    sheet.rows(date_columns(pd.period_range("1899", periods=3, freq="Y")))
+    rows = list(openpyxl.load_workbook(io.BytesIO(book.content()))["Dates"].values)
+    assert rows == [("1899", None), ("1900", None), ("1901", datetime.datetime(1901, 1, 1))]
+
+
+def test_before_launch_there_is_no_history():
+    fit = bassfit.prelaunch(5000, frequency="week")
+    table = pd.read_excel(
+        io.BytesIO(workbook_bytes(fit, fit.forecast(1))), "Forecast", engine="calamine"
+    )
+    assert list(table["Period"]) == [1]
+    assert table["Sold"].isna().all()
+
+
+def test_a_workbook_that_the_user_has_saved_is_kept(content, book, tmp_path):
+    files = {"forecast.xlsx": content}
+    assert write_results(tmp_path, files) + write_results(tmp_path, files) == []
+    book.save(tmp_path / "forecast.xlsx")
+    assert "forecast.xlsx went to" in write_results(tmp_path, files)[0]
+    assert zipfile.is_zipfile(tmp_path / "earlier-1" / "forecast.xlsx")

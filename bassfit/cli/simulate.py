@@ -35,6 +35,14 @@ def register(commands: argparse._SubParsersAction) -> None:
     add("--runs", type=int, default=1, metavar="N", help="write the mean of N runs (default: 1)")
     add("--seed", type=int, default=0, metavar="N", help="the seed of the runs (default: 0)")
     add("--first-adopters", nargs="+", default=(), metavar="NODE", help="contagious at launch")
+    add(
+        "--plan",
+        "--what-if",
+        action="append",
+        metavar="PLAN",
+        help="such as p=2,start=4,periods=3 or give-away=500 or give-away=[ann,bob]; repeat it "
+        "for more actions",
+    )
     add("--out", type=Path, metavar="FILE", help="the CSV to write (default: standard output)")
     add_scheduler(parser)
     add_edge_list_flags(parser)
@@ -78,6 +86,7 @@ def run(args: argparse.Namespace) -> None:
         first_adopters=labels_from_text(network, args.first_adopters),
         curves_only=args.horizon < float("inf"),
         client=args.scheduler,
+        plan=args.plan,
     )
     table = simulation.sales().to_csv(lineterminator="\n", float_format="%.10g")
     if args.out:

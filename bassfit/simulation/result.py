@@ -10,9 +10,12 @@ import numpy as np
 
 from bassfit.checks import whole_number
 from bassfit.errors import BassfitError
+from bassfit.inference.model.plan import Action
 from bassfit.networks.ensemble import Ensemble, count_by, working_bytes
 from bassfit.networks.graphs import Lattice, Network
 from bassfit.networks.memory import check_fits
+from bassfit.networks.schedule import Planned
+from bassfit.simulation.plan import gift_times, plan_words
 from bassfit.simulation.rates import checked_duration, checked_times
 from bassfit.wording import amount, counted
 
@@ -31,16 +34,27 @@ class Simulation:
     is found on first use by playing the same runs again.
     """
 
-    def __init__(self, ensemble: Ensemble, horizon: float, runs: int, curves_only: bool) -> None:
+    def __init__(
+        self,
+        ensemble: Ensemble,
+        horizon: float,
+        runs: int,
+        curves_only: bool,
+        plan: Sequence[Action] = (),
+    ) -> None:
         self.horizon, self.runs, self.seed = horizon, runs, ensemble.seed
         self.network: Network = ensemble.network
         self.p, self.q, self.r = map(float, ensemble.scenario[:3])
-        self._ensemble, self._curves_only = ensemble, curves_only
+        self._ensemble, self._curves_only, self._plan = ensemble, curves_only, plan
+        scenario = ensemble.scenario
+        self._gifts = (
+            gift_times(scenario.schedule) if isinstance(scenario, Planned) else np.zeros(0)
+        )
         self._by_node: dict[str, np.ndarray] = {}
         self._kept_times, self._kept_counts = np.zeros(0), np.zeros((runs, 2, 0), np.int32)
         if curves_only:
             periods = np.arange(min(horizon, _KEPT_PERIODS))
-            self._kept_times = np.union1d(self._grid, periods)
+            self._kept_times = np.unique([*self._grid, *periods, *self._around_gifts])
             self._kept_counts = self._replay_counts(self._kept_times)
         else:
             self._field("adoption")
@@ -64,7 +78,7 @@ class Simulation:
     def influencers(self) -> np.ndarray:
         """Runs x nodes: the column of the neighbour who persuaded each node.
 
-        It is -1 for outside influence and first adopters, and -2 for those who did not adopt.
+        It is -1 for outside influence, first adopters and gifts, and -2 for non-adopters.
         """
         return self._field("influencer")
 
@@ -87,7 +101,7 @@ class Simulation:
     def sales(self, *, period: float = 1.0, run: int | None = None) -> "pd.Series":
         """New adopters in each whole period, for `bassfit.fit`: one run's, or the mean of all.
 
-        First adopters are there before the first period, and count in none.
+        First adopters are there before the first period, and count in none. Nor do gifts.
         """
         import pandas as pd
 
@@ -100,7 +114,12 @@ class Simulation:
                 f"need from 1 to {_MOST_PERIODS:,}. Change the horizon or the period."
             )
         edges = np.minimum(period * np.arange(int(periods) + 1), self.horizon)
-        sold = np.diff(self._counts("adoption", edges), axis=1)
+        adopted = self._counts("adoption", edges)
+        if len(self._gifts):
+            before, after = np.hsplit(self._counts("adoption", self._around_gifts), 2)
+            given = np.pad(np.cumsum(after - before, axis=1), ((0, 0), (1, 0)))
+            adopted = adopted - given[:, np.searchsorted(self._gifts, edges, "right")]
+        sold = np.diff(adopted, axis=1)
         values = sold.mean(0) if run is None and self.runs > 1 else sold[self._run(run or 0)]
         return pd.Series(values, pd.RangeIndex(1, len(edges), name="period"), name="sales")
 
@@ -150,7 +169,8 @@ class Simulation:
         )
 
     def _heading(self) -> str:
-        return f"Simulated {self.network!r}: p = {self.p:g}, q = {self.q:g}, r = {self.r:g}"
+        rates = f"p = {self.p:g}, q = {self.q:g}, r = {self.r:g}"
+        return f"Simulated {self.network!r}{' under a plan' * bool(self._plan)}: {rates}"
 
     def _summary(self) -> list[str]:
         final = 100 * self.adopted(self._end)[:, 0]
@@ -163,6 +183,7 @@ class Simulation:
             f"{counted(self.runs, 'run')} from seed {self.seed}"
             + f", with {counted(first, 'first adopter')}" * bool(first)
             + f". {when}, {amount(final.mean())}% had adopted{spread}.",
+            *([plan_words(self._plan, self.horizon)] if self._plan else []),
             *getattr(self.network, "notes", ()),
         ]
 
@@ -173,6 +194,11 @@ class Simulation:
             return self.horizon
         times = self.adoption_times
         return float(times.max(initial=0, where=np.isfinite(times))) or 1.0
+
+    @property
+    def _around_gifts(self) -> np.ndarray:
+        """The moments before the gifts, and then theirs. Nobody buys at exactly such a time."""
+        return np.concatenate([np.nextafter(self._gifts, 0), self._gifts])
 
     @property
     def _grid(self) -> np.ndarray:

@@ -7,11 +7,15 @@ import numpy as np
 
 from bassfit.checks import checked_seed, whole_number
 from bassfit.errors import BassfitError
+from bassfit.inference.model.plan import Action, checked_plan
 from bassfit.networks.draws import Scenario
-from bassfit.networks.ensemble import Ensemble, check_size, round_down
+from bassfit.networks.ensemble import Ensemble, check_size, round_down, working_bytes
 from bassfit.networks.graphs import Network
+from bassfit.networks.memory import check_fits
 from bassfit.networks.names import as_network
+from bassfit.networks.schedule import Planned
 from bassfit.simulation.cluster import ClusterEnsemble
+from bassfit.simulation.plan import mask_of, schedule_for
 from bassfit.simulation.rates import checked_duration, checked_rate
 from bassfit.simulation.result import Simulation
 from bassfit.workers import check_workers
@@ -29,6 +33,7 @@ def simulate(
     first_adopters: Iterable[Hashable] = (),
     curves_only: bool = False,
     client: Any = None,
+    plan: Any = None,
 ) -> Simulation:
     """Run Fibich's discrete Bass-SIR model, exactly and in continuous time.
 
@@ -43,6 +48,9 @@ def simulate(
         curves_only: keep the counts over time and nothing per node, so that memory does not grow
             with runs x nodes.
         client: a Dask client, or a scheduler's address, on which to play the runs.
+        plan: actions as for `Fit.what_if`, such as {"p": 2, "start": 4, "periods": 3}. Period k
+            runs from time k - 1 to k, and `start` is 1 by default. `give_away` is a number of
+            units for random non-adopters, or a list of nodes. Gifts arrive as a period starts.
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     horizon = checked_duration("horizon", horizon)
@@ -50,27 +58,24 @@ def simulate(
     if curves_only and horizon == np.inf:
         raise BassfitError("curves_only needs a finite horizon. Give the last time of interest.")
     check_workers(client)
+    actions = checked_plan(plan, people=True)
     network = as_network(network)
     check_size(network)
     numbers: Any = np.array([*rates, round_down(horizon)], np.float64)
     scenario = Scenario._make([*numbers, _first_mask(network, first_adopters)])
-    parts = network, scenario, seed
+    parts = network, _under(actions, scenario, network), seed
     ensemble = Ensemble(*parts) if client is None else ClusterEnsemble(*parts, client)
-    return Simulation(ensemble, horizon, runs, curves_only)
+    return Simulation(ensemble, horizon, runs, curves_only, actions)
+
+
+def _under(plan: list[Action], scenario: Scenario, network: Network) -> Scenario | Planned:
+    if not plan or (schedule := schedule_for(plan, network, float(scenario.horizon))) is None:
+        return scenario
+    check_fits(2 * working_bytes(network), f"One run of a plan on the {network!r}")
+    return Planned(scenario.p, scenario.q, scenario.r, scenario.horizon, scenario.first, schedule)
 
 
 def _first_mask(network: Network, labels: Any) -> np.ndarray:
     if isinstance(labels, str) or not np.iterable(labels):
         raise BassfitError(f"first_adopters must be a list of nodes, such as [{labels!r}].")
-    mask = np.zeros(network.size, bool)
-    for label in labels:
-        label = label.tolist() if hasattr(label, "tolist") else label
-        number = network.number_of(tuple(label) if isinstance(label, list) else label)
-        if number is None:
-            examples = ", ".join(map(repr, network.nodes[:3]))
-            raise BassfitError(
-                f"The first adopter {label!r} is not in the {network!r}. "
-                f"Use its own labels, such as {examples}."
-            )
-        mask[number] = True
-    return mask
+    return mask_of(network, labels, "first adopter")

@@ -17,6 +17,7 @@ _SWITCHES = {
     "seasons": "do not look for seasons",
     "heavy_tails": "allow no spikes or sudden shifts",
     "false_start": "take the first sale as the launch, however tiny",
+    "saturation": "allow a driver no diminishing returns",
     "counts": "do not treat small whole numbers as counts",
 }
 _FACTS = (
@@ -54,8 +55,9 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--driver",
         action="append",
-        metavar="COL[:p|:q]",
-        help="a column, such as a price, that moves p, q or both; may be repeated",
+        metavar="COL[:p|:q|:sales]",
+        help="a column, such as a price, that moves p, q or both, or lifts sales in its own period "
+        "only; may be repeated",
     )
     flags.add_argument(
         "--network", metavar="NAME", help="ring, lattice-2d, lattice-3d, scale-free or an edge list"
@@ -102,7 +104,7 @@ def model_options(args: argparse.Namespace) -> dict[str, Any]:
 
 def _driver(text: str) -> tuple[str, str]:
     column, _, target = text.rpartition(":")
-    return (column, target) if column and target in ("p", "q", "both") else (text, "both")
+    return (column, target) if column and target in ("p", "q", "both", "sales") else (text, "both")
 
 
 def _flag(name: str) -> str:

@@ -19,7 +19,7 @@ class PlanWarning(UserWarning):
 
 def plan_cautions(problem: Problem, plan: Sequence[Action], horizon: int) -> list[str]:
     found = []
-    drivers = {driver.name.casefold(): driver for driver in problem.drivers}
+    values: dict[str, list[float]] = {driver.name.casefold(): [] for driver in problem.drivers}
     for action in plan:
         if (wait := wait_for(problem, action)) >= horizon:
             found.append(
@@ -29,15 +29,20 @@ def plan_cautions(problem: Problem, plan: Sequence[Action], horizon: int) -> lis
             )
             continue
         for name, value in action.get("set", {}).items():
-            found += _beyond_the_past(drivers[name.casefold()], np.array([value]), "the plan sets")
+            values[name.casefold()].append(value)
+    for driver in problem.drivers:
+        if own := values[driver.name.casefold()]:
+            found += _beyond_the_past(driver, np.array(own), "the plan sets")
     return list(dict.fromkeys(found))
 
 
-def driver_cautions(problem: Problem, horizon: int) -> list[str]:
+def driver_cautions(
+    problem: Problem, horizon: int, drivers: Sequence[Driver] | None = None
+) -> list[str]:
     """The same doubt, about the future values in the sales file."""
     return [
         caution
-        for driver in problem.drivers
+        for driver in (problem.drivers if drivers is None else drivers)
         for future in [driver.values(driver.history + horizon)[driver.history :]]
         for caution in _beyond_the_past(driver, future, "a future row sets")
     ]
@@ -49,8 +54,7 @@ def wait_for(problem: Problem, action: Action) -> int:
 
 
 def _beyond_the_past(driver: Driver, values: np.ndarray, who_sets: str) -> list[str]:
-    past = driver.values(driver.history)
-    low, high = past.min(), past.max()
+    low, high = driver.past.min(), driver.past.max()
     excess = np.maximum(low - values, values - high)
     if excess.max() <= _MARGIN * (high - low):
         return []

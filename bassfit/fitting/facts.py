@@ -32,6 +32,15 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
             kind: {"chance": chance, "factor_if_told": factor}
             for kind, (chance, factor) in (problem.resemblance or {}).items()
         },
+        "promotions": promotion_facts(fit),
         "convergence": fit.convergence.to_dict(),
         "forecast": [dict(zip(frame, row, strict=True)) for row in frame.to_numpy().tolist()],
     }
+
+
+def promotion_facts(fit: Fit) -> dict[str, Any]:
+    """What each driver's past promotions sold."""
+    found: dict[str, Any] = {}
+    for (driver, quantity), row in fit.promotions().summary().to_dict("index").items():
+        found.setdefault(driver, {})[quantity] = row
+    return found

@@ -1,6 +1,8 @@
 """A fitted model."""
 
 import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +15,7 @@ from bassfit.files import PathLike, write_files
 from bassfit.fitting.cautions import PlanWarning, plan_cautions
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.solution import Solution
+from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import fit_section
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.fitting.what_if import WhatIf
@@ -30,6 +33,8 @@ if TYPE_CHECKING:
     import pymc
     import xarray
     from matplotlib.axes import Axes
+
+    from bassfit.fitting.spending.best_plan import BestPlan
 
 
 class Fit(Presented):
@@ -116,7 +121,11 @@ class Fit(Presented):
         course = course_of(problem, self._solution.draws, lengths, plan := checked_plan(plan))
         for caution in plan_cautions(problem, plan, horizon):
             warnings.warn(f"{self.sales.source}: {caution}", PlanWarning, stacklevel=2)
-        return Forecast(problem, future_sales(problem, self._solution.draws, course, self.seed).T)
+        sales = future_sales(problem, self._solution.draws, course, self.seed)
+        if any("set" in action for action in plan):  # the chart must not mark what was overruled
+            known = problem.sales.drivers.iloc[: len(problem.sales)]
+            problem = replace(problem, sales=replace(problem.sales, drivers=known))
+        return Forecast(problem, sales.T)
 
     def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
         """What a plan would change over the next `horizon` periods.
@@ -141,6 +150,46 @@ class Fit(Presented):
             horizon,
             self.seed,
         )
+
+    def best_plan(
+        self,
+        driver: str | Sequence[str] | None = None,
+        budget: float | None = None,
+        horizon: int = 12,
+        *,
+        margin: float | None = None,
+        discount: float = 0.0,
+        least: float | Mapping[str, float] | None = None,
+        most: float | Mapping[str, float] | None = None,
+    ) -> "BestPlan":
+        """Spread a budget over the next `horizon` periods, for the most expected sales in them.
+
+        Args:
+            driver: a driver of the fit, or several that share the budget. By default, all that
+                look like spending.
+            budget: the most to spend in all, in the units of the drivers' columns.
+            margin: the profit on one unit of sales. With it the aim is profit, after the spending.
+            discount: a rate per year, such as 0.08, by which later periods count for less.
+            least, most: limits on a driver's spending in one period, or a dict of them by driver.
+                By default, the lowest and the highest in the history.
+
+        Example:
+            best = fit.best_plan(driver="ads", budget=50_000, horizon=12)
+            fit.what_if(best.plan)
+        """
+        from bassfit.fitting.spending.best_plan import BestPlan
+        from bassfit.fitting.spending.request import budget_for, chosen_drivers
+        from bassfit.inference.decisions.aim import Aim, checked_amount
+
+        problem, aim = self._solution.problem, Aim(margin, discount)
+        total, horizon = checked_amount("budget", budget), checked_horizon(horizon)
+        drivers = chosen_drivers(problem, self._solution.draws, driver)
+        limits = budget_for(problem, drivers, total, horizon, least, most)
+        return BestPlan(self._solution, drivers, limits, aim)
+
+    def promotions(self) -> PastPromotions:
+        """What each driver's promotions have sold: directly, by word of mouth, or only earlier."""
+        return PastPromotions(self._solution.problem, self._solution.findings)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The sales, and the fitted trend through them without noise or seasons."""

@@ -115,6 +115,8 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
     seasons = Seasons(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
     shape = Shape.from_dict(settings["shape"]) if settings["shape"] else None
     sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
+    if settings["format"] == 1 and spec.drivers:  # whose log effects were all straight
+        spec = replace(spec, saturation=False)
     prior = Prior.from_dict(settings["prior"])
     if settings["launched"]:
         problem = pose(sales, spec, prior, seasons, settings["early"])

@@ -11,7 +11,7 @@ from bassfit.inference.model.level import MISSING, POSITIVE
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
-from bassfit.inference.prediction.draws import Draws, draws_at
+from bassfit.inference.prediction.draws import Draws, draws_at, driver_quantities
 from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import labels
@@ -36,6 +36,11 @@ def tree_of(
         effects = draws.effects[:, : len(problem.drivers)]
         posterior["effect"] = ((*_DIMS, "driver"), effects.reshape(*shape, -1))
         posterior["driver"] = [driver.name for driver in problem.drivers]
+        found = driver_quantities(problem, draws)
+        if bent := [problem.drivers[at].name for at in problem.saturating]:
+            shares = np.column_stack([found[f"saturation of {name}"] for name in bent])
+            posterior["saturation"] = ((*_DIMS, "saturating"), shares.reshape(*shape, -1))
+            posterior["saturating"] = bent
     for name, x in (added or {}).items():
         posterior[name] = ((*_DIMS, *(f"{name}_dim_{at}" for at in range(x.ndim - 2))), x)
     stats = xr.Dataset({name: (_DIMS, x) for name, x in sorted(sample.stats.items())}, coords)

@@ -10,7 +10,7 @@ import pandas as pd
 from bassfit.fitting.cautions import PlanWarning, plan_cautions, wait_for
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.forecast import quantile_columns
-from bassfit.fitting.text.sentences import range_words
+from bassfit.fitting.text.sentences import about, range_words
 from bassfit.inference.model.plan import RATES, Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.course import course_of, span_of
@@ -24,6 +24,7 @@ from bassfit.wording import amount, counted
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_ACTIONS = 4  # that are spelt out
 _DEPENDS_ON_R = 0.2  # a rank correlation with r above this is worth a warning
 
 
@@ -46,6 +47,7 @@ class WhatIf(Presented):
             for course in [course_of(problem, draws, np.ones(horizon), actions)]
         )
         self.draws = planned - self._baseline
+        self._totals = {"plan": planned.sum(axis=1), "baseline": self._baseline.sum(axis=1)}
         self.periods = problem.periods(problem.steps, problem.steps + horizon)
 
         few, log_trend = findings.thinned
@@ -85,6 +87,11 @@ class WhatIf(Presented):
         table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
         return table.rename_axis("quantity")
 
+    def totals(self) -> pd.DataFrame:
+        """Sales over the horizon under the `plan` and the `baseline`: medians and 80% ranges."""
+        rows = {name: np.percentile(x, (50, 10, 90)) for name, x in self._totals.items()}
+        return pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The extra sales in each period."""
         from bassfit.plots.forecast import plot_extra
@@ -95,24 +102,38 @@ class WhatIf(Presented):
         summary, name = self.summary(), self._problem.period_name
         span = counted(len(self.periods), name)
 
-        def about(quantity: str) -> str:
+        def described(quantity: str) -> str:
             median, low, high = summary.loc[quantity]
             return f"{amount(median, 2)} {range_words(low, high)}".strip()
 
         shift, low, high = summary.loc["peak_shift"].astype(int)
         moved = f"comes {counted(abs(shift), name)} {'sooner' if shift < 0 else 'later'}"
+        planned, baseline = (about(total, 3) for total in self._totals.values())
         points = [
-            f"Over {span}, sales change by {about('extra_sales')}, which is "
+            f"Over {span}, expect {planned} with the plan, and {baseline} without it.",
+            f"So sales change by {described('extra_sales')}, which is "
             f"{summary.loc['extra_share', 'median']:+.1%}.",
-            f"Not counted in that, {about('brought_forward')} are only brought forward: gained "
-            f"early, and lost again within the {span}."
-            if summary.loc["brought_forward", "median"] > 0
-            else f"Most likely none of the gain is lost again within the {span}. Some will be "
-            "later, since those who adopt sooner cannot adopt again: try a longer horizon.",
-            f"The peak {moved if shift else 'most likely stays where it is'}"
-            + (f" (80% range of the shift: {low} to {high} {name}s)." if low != high else "."),
         ]
-        notes = ["The plan and the baseline share the same draws. Units given away are not sales."]
+        if summary.loc["brought_forward", "median"] > 0:
+            points.append(
+                f"Not counted in that, {described('brought_forward')} are only brought forward: "
+                f"gained early, and lost again within the {span}."
+            )
+        elif summary.loc["extra_sales", "median"] > 0 and self._moves_adoption():
+            points.append(
+                f"Most likely none of the gain is lost again within the {span}. Some will be "
+                "later, since those who adopt sooner cannot adopt again: try a longer horizon."
+            )
+        points.append(
+            f"The peak {moved if shift else 'most likely stays where it is'}"
+            + (f" (80% range of the shift: {low} to {high} {name}s)." if low != high else ".")
+        )
+        notes = [
+            "The plan and the baseline share the same luck, so their difference is surer than "
+            "either total."
+            + " Units given away are not sales."
+            * any("give_away" in x for x in self._plan)
+        ]
         if self._rests_on_r:
             notes.append(
                 "This answer rests on the prior for r, how soon adopters stop influencing others, "
@@ -122,7 +143,9 @@ class WhatIf(Presented):
         columns = {"extra_10": "low (10%)", "extra_50": "extra sales", "extra_90": "high (90%)",
                    "cumulative_extra_50": "extra by then"}  # fmt: skip
         table = frame[list(columns)].map(amount, digits=2).rename(columns=columns)
-        plan = "; ".join(self._words(action) for action in self._plan) or "no change"
+        plan = "; ".join(map(self._words, self._plan[:_MOST_ACTIONS])) or "no change"
+        if (more := len(self._plan) - _MOST_ACTIONS) > 0:
+            plan += f"; and {counted(more, 'more change')}"
         sentences = [f"The plan: {plan}.", *self._cautions]
         waits = [wait_for(self._problem, action) for action in self._plan]
         if min(waits, default=0) >= len(self.periods):  # its zeros would read as "no effect"
@@ -136,9 +159,25 @@ class WhatIf(Presented):
             notes,
         )
 
+    def _moves_adoption(self) -> bool:
+        """A successor or a driver on the sales changes what sells, but not who has adopted."""
+        problem = self._problem
+        on_rates = {
+            driver.name.casefold()
+            for driver in problem.drivers
+            if driver.target != "sales" or problem.spec.market_size
+        }
+        return any(
+            set(action) & {*RATES, "give_away"}
+            or on_rates & set(map(str.casefold, action.get("set", ())))
+            for action in self._plan
+        )
+
     def _words(self, action: Action) -> str:
         changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
-        changes += [f'set "{name}" to {value:g}' for name, value in action.get("set", {}).items()]
+        changes += [
+            f'set "{name}" to {amount(value, 6)}' for name, value in action.get("set", {}).items()
+        ]
         if "give_away" in action:
             changes.append(f"give away {amount(action['give_away'], 6)}")
         if "successor" in action:

@@ -7,11 +7,14 @@ import numpy as np
 from bassfit.fitting.cautions import driver_cautions
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.text.odd_periods import odd_periods
+from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
+from bassfit.inference.prediction.attribution import Sold, past_promotions, sold_by
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
 from bassfit.inference.sampling.graph_correction import TOLERANCE
 from bassfit.periods.calendar import labels
+from bassfit.sales.promotions import Promoted
 from bassfit.wording import amount, counted, listed, quoted
 
 DECIDERS = {
@@ -19,6 +22,12 @@ DECIDERS = {
     "both": "The data and the prior both shape this.",
     "prior": "The prior decides this more than the data do.",
     "given": "You set this.",
+}
+_MOVED = {
+    "p": "own adoption (p)",
+    "q": "word of mouth (q)",
+    "both": "both p and q",
+    "sales": "that period's sales",
 }
 _WORTH_SAYING = 0.02
 _SETTLED, _OPEN = 0.15, 0.35  # chances of the other answer to "have sales peaked?"
@@ -39,6 +48,7 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
         _word_of_mouth(problem, findings),
         _influence(problem, findings),
         *_effects(problem, findings),
+        *_promotions(problem, findings),
         *_successor(problem, findings),
     ]
 
@@ -130,7 +140,7 @@ def _peak(problem: Problem, findings: Findings) -> Statement:
         )
     if (other := min(findings.peaked, ahead)) >= _WORTH_SAYING:
         rival = "a higher peak is still to come" if passed else "the peak has already passed"
-        text += f" The chance that {rival} is {_percent(other)}."
+        text += f" The chance that {rival} is {percent(other)}."
     deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
     return Statement("Peak", headline, text, max(deciders, key=list(DECIDERS).index))
 
@@ -152,13 +162,13 @@ def _market(problem: Problem, findings: Findings) -> Statement:
 
 def _word_of_mouth(problem: Problem, findings: Findings) -> Statement:
     median, low, high, decided_by = findings.table.loc["word_of_mouth"]
-    spread = "" if _percent(low) == _percent(high) else f" ({_percent(low)} to {_percent(high)})"
+    spread = "" if percent(low) == percent(high) else f" ({percent(low)} to {percent(high)})"
     spread = spread.replace("(", "(80% range ")
-    text = f"Word of mouth brought {_percent(median)} of the adoption so far{spread}."
+    text = f"Word of mouth brought {percent(median)} of the adoption so far{spread}."
     if not problem.steps:
         first = counted(PRELAUNCH_PERIODS, problem.period_name)
         text = text.replace("brought", "brings").replace("so far", f"in the first {first}")
-    return Statement("Word of mouth", _percent(median).capitalize(), text, decided_by)
+    return Statement("Word of mouth", percent(median).capitalize(), text, decided_by)
 
 
 def _influence(problem: Problem, findings: Findings) -> Statement:
@@ -174,22 +184,66 @@ def _influence(problem: Problem, findings: Findings) -> Statement:
 def _effects(problem: Problem, findings: Findings) -> list[Statement]:
     found = []
     for driver in problem.drivers:
-        median, low, high, decided_by = findings.table.loc[f"effect of {driver.name}"]
-        rates = {"p": "own adoption (p)", "q": "word of mouth (q)", "both": "both p and q"}
-        change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
-        text = (
-            f'Raising "{driver.name}" {change} multiplies {rates[driver.target]} by '
-            f"{amount(median)} {range_words(low, high, 3)}."
-        )
+        median, _, _, decided_by = findings.table.loc[f"effect of {driver.name}"]
+        text = effect_sentence(driver, findings)
         found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
     return found
+
+
+def effect_sentence(driver: Driver, findings: Findings) -> str:
+    median, low, high, _ = findings.table.loc[f"effect of {driver.name}"]
+    change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
+    text = (
+        f'Raising "{driver.name}" {change} multiplies {_MOVED[driver.target]} by '
+        f"{amount(median)} {range_words(low, high, 3)}."
+    )
+    if not np.ptp(driver.past):
+        return f"{text} It never varied, so the sales cannot tell its effect."
+    if not driver.saturates:
+        return text
+    median, low, high, decided_by = findings.table.loc[f"saturation of {driver.name}"]
+    basis = ", going mostly by the prior" if decided_by == "prior" else ""
+    return (
+        f"{text} Half that rise brings {median:.0%} of the change (80% range {low:.0%} to "
+        f"{high:.0%}){basis}."
+    )
+
+
+def _promotions(problem: Problem, findings: Findings) -> list[Statement]:
+    found = []
+    for one in past_promotions(problem):
+        sold = sold_by(problem, findings.thinned[0], one)
+        headline = amount(np.median(sold.extra_sales.sum(axis=0)), 2)
+        decided_by = findings.table.loc[f"effect of {one.driver}", "decided_by"]
+        text = sold_sentence(problem, one, sold)
+        found.append(Statement(f"Extra sales from {one.label}", headline, text, decided_by))
+    return found
+
+
+def sold_sentence(problem: Problem, promoted: Promoted, sold: Sold) -> str:
+    direct, seeded, early = (part.sum(axis=0) for part in sold)
+    extra = direct + seeded - early
+    count = counted(int(promoted.on[: len(problem.sales)].sum()), problem.period_name)
+    what = quoted(promoted.driver) + promoted.label.removeprefix(promoted.driver)
+    sign = -1 if np.median(direct) < 0 else 1
+    text = (
+        f"The {count} with {what} {'sold' if sign > 0 else 'cost'} {about(sign * direct)} directly"
+    )
+    if not seeded.any() and not early.any():
+        return f"{text}, and are taken to change no other period."
+    if np.median(sign * seeded) > 0:
+        text += f", and {about(sign * seeded)} through word of mouth"
+    fate = "brought forward, and would have sold" if sign > 0 else "put off, and has sold"
+    if np.median(sign * early) > 0:
+        text += f". Of that, {about(sign * early)} was only {fate} by now anyway"
+    return f"{text}. That leaves {about(sign * extra)} {'extra' if sign > 0 else 'lost'} so far."
 
 
 def _successor(problem: Problem, findings: Findings) -> list[Statement]:
     if not problem.successor:
         return []
     median, low, high, decided_by = findings.table.loc["decline"]
-    median, low, high = (_percent(-np.expm1(-rate)) for rate in (median, low, high))
+    median, low, high = (percent(-np.expm1(-rate)) for rate in (median, low, high))
     text = (
         f"From about {_period(problem, problem.successor.position)}, the successor takes {median} "
         f"of the remaining sales each year (80% range {low} to {high}). The market size still "
@@ -234,6 +288,12 @@ def _period(problem: Problem, position: int) -> str:
     return prefix.get(problem.sales.frequency, "") + label
 
 
+def about(values: np.ndarray, digits: int = 2) -> str:
+    """The median of some draws, and their range."""
+    low, median, high = np.percentile(values, (10, 50, 90))
+    return f"about {amount(median, digits)} {range_words(low, high, digits)}".strip()
+
+
 def range_words(low: float, high: float, digits: int = 2) -> str:
     while digits < 4 and 0 < high < low * (1 + 10 ** (1.5 - digits)):
         digits += 1
@@ -241,5 +301,5 @@ def range_words(low: float, high: float, digits: int = 2) -> str:
     return "" if ends[0] == ends[1] else f"(80% range {ends[0]} to {ends[1]})"
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
     return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"

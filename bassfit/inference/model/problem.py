@@ -62,8 +62,13 @@ class Problem:
 
     @property
     def scores(self) -> int:
-        """How many coordinates of a position stand for the drivers and the successor."""
-        return len(self.drivers) + bool(self.successor)
+        """How many coordinates of a position stand for drivers, the successor and saturation."""
+        return len(self.drivers) + bool(self.successor) + len(self.saturating)
+
+    @property
+    def saturating(self) -> list[int]:
+        """Which of the drivers do."""
+        return [at for at, driver in enumerate(self.drivers) if driver.saturates]
 
     @property
     def sold(self) -> float:
@@ -79,16 +84,14 @@ class Problem:
     def pushes(self, stop: int) -> np.ndarray:
         """From the launch on, periods x effects x 3: on p, on q, and on the sales themselves.
 
-        The effects are the drivers', and last the successor's rate.
+        The effects are the drivers', then their bends, and last the successor's rate.
         """
-        pushes, lead = (
-            np.zeros((stop, len(self.drivers) + bool(self.successor), 3)),
-            self.launch.lead,
-        )
+        count = sum(len(driver.columns) for driver in self.drivers) + bool(self.successor)
+        pushes, lead = np.zeros((stop, count, 3)), self.launch.lead
         if self.successor:
             pushes[:, -1, 2] = -self.successor.exposure(stop)
-        for at, driver in enumerate(self.drivers):
-            pushes[lead:, at] = driver.pushes(driver.values(stop - lead))
+        for driver in self.drivers:
+            pushes[lead:, driver.columns] = driver.pushes(driver.values(stop - lead))
         return pushes
 
     def numbers(self) -> dict[str, np.ndarray]:
@@ -102,11 +105,12 @@ class Problem:
         known = np.zeros(3)
         if market := self.spec.market_size:
             known = np.array([1.0, np.log(max(market.low, self.sold)), np.log(market.high)])
-        guarded = self.counts and not market
+        guarded, bent = self.counts and not market, self.saturating
         numbers = {
             "history": padded(np.column_stack(self.history), room),
             "pushes": padded(self.pushes(self.steps), room),
             **({"successor": self.successor[-2:]} if self.successor else {}),
+            **({"saturating": np.eye(len(self.drivers))[bent]} if bent else {}),
             "steps": self.steps,
             "network": self.shape.numbers,
             "log_small_market": np.log(_SMALL_MARKET / self.unit) if guarded else -300.0,
@@ -148,7 +152,7 @@ def pose(
         _check(demand, spec, "from the launch on that supply did not limit")
     counts = are_counts(sales.values) if spec.counts is None else spec.counts
     launch = launch_of(demand, spec)
-    drivers = drivers_of(sales, spec.drivers or {}) if spec.drivers else ()
+    drivers = drivers_of(sales, spec.drivers, spec.saturation) if spec.drivers else ()
     unit = float(np.nanmax(sales.values))
     history = history_of(launch, unit, counts, spike_variance(frequency))
     periods = run_of(sales.periods, -launch.lead, len(sales))

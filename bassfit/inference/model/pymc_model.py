@@ -16,6 +16,7 @@ from bassfit.inference.model.likelihood import DATA
 from bassfit.inference.model.likelihood_op import Filtered, teach_jax_backend
 from bassfit.inference.model.priors.prior import NAMES, parameters_at
 from bassfit.inference.model.priors.student import DEGREES, Mixture, log_constant
+from bassfit.inference.model.saturation import BENDS, bends_of
 
 _DOUBLE = partial(pytensor.config.change_flags, floatX="float64")  # whatever the user has set
 
@@ -33,14 +34,10 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
         values = parameters_at(pt, position, data["fixed"], data["r_over_q"])
         named = [pm.Deterministic(*pair) for pair in zip(NAMES, values, strict=True)]
         parameters = pt.stack(named)
-        if drivers := numbers["pushes"].shape[1]:
-            effects = pm.Normal("effects", shape=drivers)
-            if "successor" in data:
-                rate = pt.exp(data["successor"][0] + data["successor"][1] * effects[-1])
-                effects = pt.concatenate([effects[:-1], pm.Deterministic("decline", rate)[None]])
-            parameters = pt.concatenate([parameters, effects])
+        if effects := numbers["pushes"].shape[1]:
+            parameters = pt.concatenate([parameters, *_effects(data)])
 
-        parameters = pt.specify_shape(parameters, len(NAMES) + drivers)
+        parameters = pt.specify_shape(parameters, len(NAMES) + effects)
         found, _ = cast(Any, Filtered(kind)(parameters, *(data[name] for name in DATA)))
         log_remaining, log_agreement = _remaining_market(found[1], found[2], market_score, data)
         pm.Potential("sales", found[0] + log_agreement)
@@ -92,7 +89,7 @@ def jaxified(
 
 def free_variables(model: pm.Model) -> list[Any]:
     """In the order of a position, which a model's copy does not keep: ours, then the user's."""
-    own = ("log_parameters", "market_score", "effects")
+    own = ("log_parameters", "market_score", "effects", "saturation")
     return sorted(model.value_vars, key=lambda x: (*own, x.name).index(x.name))
 
 
@@ -104,6 +101,20 @@ def prior_points(model: pm.Model, count: int) -> list[dict[str, np.ndarray]]:
             return [draw(seed) for seed in range(count)]
         except NotImplementedError:
             return [model.initial_point(0)]
+
+
+def _effects(data: Mapping[str, Any]) -> list[Any]:
+    """The drivers' effects, their bends, and the successor's rate, as far as there are any."""
+    bent = data["saturating"].type.shape[0] if "saturating" in data else 0
+    scores = pm.Normal("effects", shape=data["pushes"].type.shape[1] - BENDS * bent)
+    parts = [scores[:-1] if "successor" in data else scores]
+    if bent:
+        own = (data["saturating"] * parts[0]).sum(axis=1)
+        parts.append(bends_of(pt, own, pm.Normal("saturation", shape=bent)).ravel())
+    if "successor" in data:
+        rate = pt.exp(data["successor"][0] + data["successor"][1] * scores[-1])
+        parts.append(pm.Deterministic("decline", rate)[None])
+    return parts
 
 
 def _remaining_market(

@@ -22,10 +22,18 @@ from bassfit.periods.calendar import PERIODS_PER_YEAR
 FORMAT = 2
 TIMED = ("p", "q", "r", "influence", "repeats")
 SAMPLERS = ("importance", "nuts")
-TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0)}
+TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0), "sales": (0, 0, 1)}
 
 _IN_WORDS = {"prior": "learnt from past launches", "default_priors": "from the model"}
-_SWITCHES = ("recovery", "seasons", "heavy_tails", "counts", "track_record", "false_start")
+_SWITCHES = (
+    "recovery",
+    "seasons",
+    "heavy_tails",
+    "counts",
+    "track_record",
+    "false_start",
+    "saturation",
+)
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,7 +61,8 @@ class ModelSpec:
         launch: when sales began, if that was before the first period.
         sold_before: what sold before the first period.
         frequency: how long a period is, where the periods are plain numbers.
-        drivers: columns that move "p", "q" or "both", by name; a list of names moves both.
+        drivers: columns that move "p", "q", "both" or "sales", by name; a list of names moves both.
+            One on "sales" lifts them in its own period only.
         plan: what `Fit.what_if` compares with the baseline, unless it is given another.
         network: "ring", "lattice-2d", "lattice-3d", "scale-free", or any network that
             `simulate` takes. By default everyone hears from everyone.
@@ -68,6 +77,8 @@ class ModelSpec:
         false_start: whether to look for pre-orders, or a trial sale, before the launch.
         default_priors: a prior for each frequency, in place of those that ship.
         successor: when the next product came out, or will. From then on this one loses its buyers.
+        saturation: whether a driver that is an amount, such as a budget, may have diminishing
+            returns. False makes every driver's log effect a straight line.
     """
 
     p: Any = None
@@ -96,6 +107,7 @@ class ModelSpec:
     false_start: bool = True
     default_priors: Any = None
     successor: Any = None
+    saturation: bool = True
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -246,7 +258,7 @@ def _checked_drivers(value: Any) -> dict[str, str] | None:
     drivers = names if isinstance(names, Mapping) else dict.fromkeys(map(str, names), "both")
     for column, target in drivers.items():
         if not isinstance(target, str) or target not in TARGETS:
-            raise BassfitError(f"the driver {column!r} moves {target!r}. Use p, q or both.")
+            raise BassfitError(f"the driver {column!r} moves {target!r}. Use p, q, both or sales.")
     return {str(column): target for column, target in drivers.items()} or None
 
 

@@ -22,7 +22,9 @@ class Course(NamedTuple):
     rises: np.ndarray
     paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
     baseline: np.ndarray | None = None  # the rises without the plan, if the correction needs them
-    log_kept: np.ndarray | float = 0.0  # of the sales, by a successor; for the steps to come alone
+    # For the steps to come alone: the log of a factor on the sales, and the drivers' part of it.
+    log_kept: np.ndarray | float = 0.0
+    log_lift: np.ndarray | float = 0.0
 
 
 def course_of(
@@ -45,9 +47,13 @@ def course_of(
     baseline = (
         course_of(problem, draws, lengths[steps:]).rises if plan and problem.correction else None
     )
-    log_kept = draws.log_kept(pushes[positions[steps:]])
+    to_come = pushes[positions[steps:]]
+    log_kept = draws.log_kept(to_come)
+    if problem.successor:
+        to_come[:, -1] = 0
+    on_sales = log_kept, draws.log_kept(to_come)
     if not gifts.any():
-        return Course(rises, 1.0, baseline, log_kept)
+        return Course(rises, 1.0, baseline, *on_sales)
     # A gift is adoption on one's own: find the extra p at which that many adopt in each step.
     wanted = (gifts[positions] * lengths)[steps:, None] / np.exp(draws.log_remaining)
     given = np.zeros((len(positions), len(draws.rates)))
@@ -55,7 +61,7 @@ def course_of(
         waiting = np.exp(log_shares(rises[steps:])) / rises[steps:]
         given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-300), -np.log1p(-_MOST_GIVEN))
         rises = rises_with(given)
-    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline, log_kept)
+    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline, *on_sales)
 
 
 def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
@@ -104,6 +110,6 @@ def _schedule(
             if name.casefold() not in names:
                 have = f"Its drivers are {', '.join(names)}." if names else "Fit it with --driver."
                 raise BassfitError(f"the plan sets {name!r}, which the fit does not have. {have}")
-            at = names.index(name.casefold())
-            pushes[start:end, at] = problem.drivers[at].pushes(np.array([value]))
+            driver = problem.drivers[names.index(name.casefold())]
+            pushes[start:end, driver.columns] = driver.pushes(np.array([value]))
     return pushes, factors, gifts

@@ -8,13 +8,14 @@ from bassfit.inference.model.level import Scatter
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import rises_of_draws
+from bassfit.inference.model.saturation import bends_of
 
 
 class Draws(NamedTuple):
     """One row for each draw, chain after chain."""
 
     parameters: np.ndarray  # draws x NAMES
-    effects: np.ndarray  # draws x drivers, and then the rate of loss to a successor
+    effects: np.ndarray  # draws x drivers, then their bends, then a successor's rate
     log_remaining: np.ndarray  # the log of the market not yet sold to, in the sales' units
 
     @property
@@ -37,7 +38,7 @@ class Draws(NamedTuple):
         return rises_of_draws(problem.shape, self.rates, self.effects, problem.pushes(stop))
 
     def log_kept(self, pushes: np.ndarray) -> Any:
-        """The log of the share of the sales that a successor leaves: periods x draws, or 0."""
+        """The log of drivers' and a successor's factor on the sales: periods x draws, or 0."""
         return pushes[..., 2] @ self.effects.T if pushes[..., 2].any() else 0.0
 
     def market_size(self, problem: Problem) -> np.ndarray:
@@ -48,10 +49,14 @@ class Draws(NamedTuple):
 
 def driver_quantities(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
     """What a fit reports of its drivers, by name."""
-    return {
-        f"effect of {driver.name}": np.exp(effect)
-        for driver, effect in zip(problem.drivers, draws.effects.T, strict=False)
-    }
+    found = {}
+    for driver in problem.drivers:
+        values = driver.base + driver.step * np.array([0.5, 1.0])
+        half, whole = np.expm1(driver.log_effects(values, draws.effects))
+        found[f"effect of {driver.name}"] = np.exp(draws.effects[:, driver.columns[0]])
+        if driver.saturates:  # the share of the step's change that its first half brings
+            found[f"saturation of {driver.name}"] = half / whole
+    return found
 
 
 def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray) -> Draws:
@@ -64,6 +69,9 @@ def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray)
 def effects_at(problem: Problem, scores: np.ndarray) -> np.ndarray:
     """From coordinates that are standard normal beforehand."""
     count = len(problem.drivers)
-    if not problem.successor:
-        return scores[:, :count]
-    return np.column_stack([scores[:, :count], problem.successor.rate(scores[:, count])])
+    parts, after = [scores[:, :count]], count + bool(problem.successor)
+    for at, driver in enumerate(problem.saturating, after):
+        parts.append(bends_of(np, scores[:, driver], scores[:, at]))
+    if problem.successor:
+        parts.append(problem.successor.rate(scores[:, count]))
+    return np.column_stack(parts)

@@ -43,12 +43,10 @@ def future_sales(
     whole = counts and is_sparse(problem)
     if problem.spec.market_size:
         remaining = draws.market_size(problem) - problem.sold
-        adoption = _within_market(
-            remaining, rises[start:], luck.drift + passing, whole, luck.for_counts
-        )
-        return (
-            adoption * np.broadcast_to(course.paid, rises.shape)[start:] * np.exp(course.log_kept)
-        )
+        pace = luck.drift + passing + course.log_lift
+        adoption = _within_market(remaining, rises[start:], pace, whole, luck.for_counts)
+        paid = np.broadcast_to(course.paid, rises.shape)[start:]
+        return adoption * paid * np.exp(course.log_kept - course.log_lift)
     log_trend = future_trend(problem, draws, course, luck.drift)
     expected = np.exp(np.minimum(log_trend + passing, _LARGEST_LOG))
     if whole:
@@ -97,6 +95,18 @@ def luck_of(problem: Problem, draws: Draws, periods: int, seed: int) -> Luck:
     noise = np.sqrt(scatter.noise**2 + spike_variance(problem.period_name) * spikes)
     level = running_sums(drift * drifts.standard_normal(shape))
     return Luck(level, noise * noises.standard_normal(shape), seasons, counts)
+
+
+def mean_log_luck(problem: Problem, draws: Draws, periods: int) -> np.ndarray:
+    """The log of the mean factor that `luck_of`'s drift and noise give: periods x draws."""
+    scatter = draws.scatter
+    drift = scatter.drift**2 * drift_weights(problem.steps, problem.steps + periods)[:, None] / 2
+
+    def rarely(extra: Any) -> np.ndarray:
+        return np.log1p(scatter.surprises * np.expm1(np.minimum(extra, _LARGEST_LOG)))
+
+    noise = scatter.noise**2 / 2 + rarely(spike_variance(problem.period_name) / 2)
+    return running_sums(drift + rarely(drift * (SHIFT_FACTOR - 1))) + noise
 
 
 def _within_market(

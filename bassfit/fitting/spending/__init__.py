@@ -1,0 +1,1 @@
+"""Promotions: what past ones sold, and where to spend next."""

@@ -53,15 +53,19 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def is_asked_for(args: argparse.Namespace) -> bool:
     """Whether there is a budget. Impossible flags are refused, before any work."""
+    given = [name for name in (*_AMOUNTS, "spend_on") if getattr(args, name, None) is not None]
+    if not given:
+        return False
+
     from bassfit.inference.decisions.aim import Aim, checked_amount
 
-    given = [name for name in (*_AMOUNTS, "spend_on") if getattr(args, name, None) is not None]
-    if given and "budget" not in given:
+    if "budget" not in given:
         raise BassfitError(f"--{given[0].replace('_', '-')} is for a budget. Add --budget AMOUNT.")
     for name in _AMOUNTS:
         if name in given:
             checked_amount(f"--{name}", getattr(args, name))
-    return bool(given and Aim(args.margin, args.discount or 0.0))
+    Aim(args.margin, args.discount or 0.0)
+    return True
 
 
 def best_plan(args: argparse.Namespace, fit: "Fit") -> "BestPlan":

@@ -27,6 +27,8 @@ _HOMES = {
     "prelaunch": "fitting.before_launch",
     "PlanWarning": "fitting.cautions",
     "WhatIf": "fitting.what_if",
+    "BestPlan": "fitting.spending.best_plan",
+    "PastPromotions": "fitting.spending.past",
     "network_corrections": "validation.networks.run",
     "NetworkCorrections": "validation.networks.result",
     "fit_pooled": "fitting.pooling",

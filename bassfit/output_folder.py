@@ -29,6 +29,7 @@ _KINDS = (
         "report.html",
     ),
     ("order.html", "order.csv", "target.csv"),
+    ("plan.csv", "plan.html"),
     ("backtest.csv", "backtest.html"),
     ("validation.csv", "validation.html"),
     ("networks.csv", "networks.html"),

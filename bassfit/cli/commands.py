@@ -14,6 +14,7 @@ from bassfit.cli import (
     networks,
     order,
     prelaunch,
+    promote,
     read,
     simulate,
     validate,
@@ -32,6 +33,7 @@ No file at hand? Run `bassfit demo`."""
 COMMANDS = (
     forecast,
     order,
+    promote,
     read,
     backtest,
     validate,

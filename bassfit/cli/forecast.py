@@ -4,9 +4,10 @@ import argparse
 import warnings
 from typing import TYPE_CHECKING
 
-from bassfit.cli import family, portfolio
+from bassfit.cli import family, portfolio, promote
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
+from bassfit.errors import BassfitError
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
@@ -28,6 +29,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         ("--networks", "what networks would change"),
     ):
         parser.add_argument(flag, action="store_true", help=f"add {text} to the report")
+    promote.add_flags(parser)
     add_input(parser)
     portfolio.add_flags(parser)
     family.add_flags(parser)
@@ -49,6 +51,9 @@ def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int | None:
+    spending = promote.is_asked_for(args)
+    if spending and (family.is_asked_for(args) or portfolio.is_asked_for(args)):
+        raise BassfitError("--budget is for one series. Run `bassfit promote` on one.")
     if family.is_asked_for(args):
         return family.run(args)
     if portfolio.is_asked_for(args):
@@ -91,6 +96,11 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
         extras = [what_if, *extras]
         planned["what_if.csv"] = csv_text(what_if.to_frame())
         facts["what_if"] = what_if.summary().to_dict("index")
+        facts["what_if_totals"] = what_if.totals().to_dict("index")
+    if promote.is_asked_for(args):
+        best = promote.best_plan(args, fit)
+        extras, facts["best_plan"] = [best, *extras], best.to_dict()
+        cautions += facts["best_plan"]["notes"]
     facts["notes"] = list(dict.fromkeys([*facts["notes"], *cautions]))
 
     contents: list[str | bytes] = [

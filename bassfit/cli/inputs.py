@@ -30,7 +30,7 @@ def fit_from(args: argparse.Namespace, check: Callable[[], object] = lambda: Non
     The sales are read before JAX loads, so that a bad file is refused at once. `check`, which
     may need JAX, runs between the two.
     """
-    if _is_saved_fit(args.file):
+    if is_saved_fit(args.file):
         check()
         fit = _saved_fit(args)
         if args.seed is not None:
@@ -54,7 +54,7 @@ def check_horizon(args: argparse.Namespace) -> None:
 def sales_and_spec_from(args: argparse.Namespace) -> tuple["Sales", "ModelSpec"]:
     from bassfit.sales.reader import read_sales
 
-    if _is_saved_fit(args.file):
+    if is_saved_fit(args.file):
         fit = _saved_fit(args)
         return fit.sales, fit.spec
     options = model_options(args)
@@ -88,7 +88,7 @@ def _saved_fit(args: argparse.Namespace) -> "Fit":
     return fit
 
 
-def _is_saved_fit(name: str) -> bool:
+def is_saved_fit(name: str) -> bool:
     path = Path(name)
     if path.suffix.lower() == ".nc":
         return True

@@ -10,6 +10,7 @@ from bassfit.families.result import FamilyFit
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import forecast_table, rate_table
 from bassfit.fitting.text.past_launches import alike_section
 from bassfit.fitting.text.sentences import (
@@ -65,11 +66,19 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         every=every,
         sections=[
             *(section_of(result) for result in include),
+            *_promotions(fit, include),
             *filter(None, [alike_section(problem, horizon)]),
             method,
             Section("The model's parameters", tables=[rate_table(problem, findings)]),
         ],
     )
+
+
+def _promotions(fit: Fit, include: Sequence[Presented]) -> list[Section]:
+    """Their table and chart. The cards have the sentences."""
+    section = section_of(fit.promotions())
+    included = any(isinstance(result, PastPromotions) for result in include)
+    return [replace(section, sentences=())] if section.tables and not included else []
 
 
 def sections_html(title: str, subtitle: str, sections: Sequence[Section]) -> str:

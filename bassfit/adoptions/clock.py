@@ -4,13 +4,14 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from bassfit.errors import Refusal
+from bassfit.errors import BassfitError, Refusal
 from bassfit.periods.calendar import labels
 from bassfit.periods.column import read_dates
 from bassfit.periods.label import DAYS, FIRST_YEAR, LAST_YEAR, MONTHS, NUMBERS, is_period
@@ -24,6 +25,7 @@ _BEFORE = re.compile(r"before|earlier|already|-inf(inity)?", re.I)
 _NUMBER = re.compile(r"[-+]?(\d{1,18}([.,]\d*)?|[.,]\d+)(e[-+]?\d\d?)?", re.I)
 _CODES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
 _MOST_BINS = 60
+_LONGEST_HORIZON = 5000
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,24 @@ class Clock:
         if isinstance(self.first, pd.Period):
             return labels(pd.PeriodIndex([self.first + int(offset)]))[0]
         return f"{self.first + offset:.6g}" if self.exact else str(int(self.first + offset))
+
+    def checked_horizon(self, horizon: Any) -> float:
+        """A time ahead: whole periods, unless the times are exact."""
+        number = isinstance(horizon, Real) and not isinstance(horizon, bool)
+        if not number or not 0 < horizon <= _LONGEST_HORIZON or (horizon % 1 and not self.exact):
+            shown = f"{horizon:g}" if number else repr(horizon)
+            kind = (
+                "a time above 0 and up" if self.exact else f"a whole number of {self.unit}s from 1"
+            )
+            raise BassfitError(
+                f"the horizon is {shown}, but must be {kind} to {_LONGEST_HORIZON:,}."
+            )
+        return float(horizon)
+
+    def length(self, periods: float) -> str:
+        """A length of time in words, such as "6 months"."""
+        unit = self.unit if periods == 1 else re.sub(r"^\w+", r"\g<0>s", self.unit)
+        return f"{periods:,g} {unit}"
 
     def describe(self) -> str:
         if self.exact:

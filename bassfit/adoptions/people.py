@@ -2,16 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.memory import check_fits
+from bassfit.wording import quoted
 
-_LARGEST_COMPLETE = 1000
+LARGEST_COMPLETE = 1000
 
 
 class Directory:
@@ -30,6 +34,21 @@ class Directory:
             return self.network.number_of(int(key)) if re.fullmatch(r"\d{1,18}", key) else None
         return self._by_key.get(key)
 
+    def mask(self, labels: Any) -> np.ndarray:
+        """Whether each node is among these first adopters."""
+        if isinstance(labels, str) or not np.iterable(labels):
+            raise BassfitError(f"first_adopters must be a list of nodes, such as [{labels!r}].")
+        mask = np.zeros(self.network.size, bool)
+        for label in labels:
+            number = self.find(tuple(label) if isinstance(label, list | np.ndarray) else label)
+            if number is None:
+                raise BassfitError(
+                    f"The first adopter {quoted(label)} is not in the {self.network!r}. "
+                    f"Use its own labels, such as {quoted(self.network.nodes[0])}."
+                )
+            mask[number] = True
+        return mask
+
     @cached_property
     def _by_key(self) -> dict[str, int | None]:
         found: dict[str, int | None] = {}
@@ -47,14 +66,17 @@ def loosely(label: object) -> str:
 
 
 def check_size(network: Network) -> None:
-    if isinstance(network, Complete) and network.size > _LARGEST_COMPLETE:
+    if isinstance(network, Complete) and network.size > LARGEST_COMPLETE:
         raise BassfitError(
             f"The {network!r} is too large to follow link by link; the limit is "
-            f"{_LARGEST_COMPLETE:,} nodes. Where everyone hears from everyone, only the number of "
+            f"{LARGEST_COMPLETE:,} nodes. Where everyone hears from everyone, only the number of "
             "adoptions in each period matters, so fit those counts as sales."
         )
     if isinstance(network, Lattice):
-        check_fits(200 * network.size * (1 + len(network.shifts)), f"Fitting the {network!r}")
+        check_fits(
+            200 * network.size * (1 + len(network.shifts)),
+            f"Following the {network!r} link by link",
+        )
 
 
 def links_of(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -68,3 +90,21 @@ def links_of(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         shifted = [np.roll(numbers, step, axis).ravel() for axis, step in network.shifts]
         sources, targets = np.array(shifted, int).ravel(), np.tile(numbers.ravel(), len(shifted))
     return sources, targets, 1 / np.bincount(targets)[targets]
+
+
+def as_graph(network: Network, strangers: Sequence[Hashable] = ()) -> Graph:
+    """`network` as edges, with the `strangers` added as nodes without links."""
+    labels = [*network.nodes, *strangers] if strangers else network.nodes
+    if isinstance(network, Graph):
+        return replace(network, labels=labels)
+    pairs = np.column_stack(links_of(network)[:2])
+    return Graph.from_edges(network.name, labels, pairs, directed=True)
+
+
+def index_of(graph: Graph, numbers: np.ndarray) -> pd.Index:
+    return pd.Index([graph.nodes[k] for k in numbers], name="node", tupleize_cols=False)
+
+
+def shown(label: Hashable) -> str:
+    """A label that is safe to print."""
+    return quoted(label)[1:-1]

@@ -1,5 +1,6 @@
 """A graph and its adoption times, read, matched and checked."""
 
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ class Record(NamedTuple):
     observed: Observed
     clock: Clock
     notes: tuple[str, ...]  # what was assumed in reading, a sentence each
+    strangers: tuple[Hashable, ...]  # those with a time but not in the graph, after its nodes
 
 
 def read_record(
@@ -56,7 +58,10 @@ def read_record(
     observed = Observed(*links, stretches[0], stretches[1], clock.span)
     if not observed.adopting.any():
         raise BassfitError("Everyone who adopted had done so before the start. Start earlier.")
-    return Record(network, observed, clock, tuple(notes))
+    found, rows = np.unique(numbers, return_index=True)
+    labels = network.nodes if entries.labels is None else entries.labels
+    strangers = tuple(labels[row] for row in rows[found >= network.size])
+    return Record(network, observed, clock, tuple(notes), strangers)
 
 
 def _numbers(

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bassfit.adoptions import sentences
+from bassfit.adoptions.future.present import Present
+from bassfit.adoptions.people import as_graph
 from bassfit.adoptions.record import Record
 from bassfit.adoptions.sampling import prior
 from bassfit.inference.sampling.convergence import Convergence
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     import xarray
     from matplotlib.axes import Axes
 
+    from bassfit.adoptions.future.forecast import AdoptionForecast
+    from bassfit.adoptions.future.seeds import Seeds
     from bassfit.adoptions.sampling.sampler import Posterior
     from bassfit.adoptions.sampling.shuffling import Shuffled
 
@@ -89,13 +93,41 @@ class AdoptionFit(Presented):
         ]
         return table
 
+    def forecast(self, horizon: float = 12, *, runs: int | None = None) -> "AdoptionForecast":
+        """The adoptions in each of the next `horizon` periods, given who has adopted.
+
+        Each of the `runs` simulates on from one draw of the rates and of who is still contagious.
+        By default there are 400 to 4,000, by the graph's size.
+        """
+        from bassfit.adoptions.future.forecast import AdoptionForecast
+
+        clock, cautions = self._record.clock, self._cautions(sentences.DOUBTFUL_CHANCES)
+        horizon = clock.checked_horizon(horizon)
+        return AdoptionForecast(
+            self._present, clock, self._counts, horizon, runs, self.seed, cautions
+        )
+
+    def next_adopters(self, horizon: float = 12, *, runs: int | None = None) -> pd.DataFrame:
+        """By node, likeliest first: each remaining person's `chance` of adopting within `horizon`.
+
+        Beside it are the `neighbours` who can sway them, and how many of those have adopted.
+        """
+        return self.forecast(horizon, runs=runs).people
+
+    def seeds(self, count: int, horizon: float = 12, *, runs: int | None = None) -> "Seeds":
+        """The `count` people whose free product, given now, adds most adoptions by `horizon`."""
+        from bassfit.adoptions.future.seeds import Seeds
+
+        clock, cautions = self._record.clock, self._cautions(sentences.DOUBTFUL_SEEDS)
+        horizon = clock.checked_horizon(horizon)
+        when = f"within {clock.length(horizon)}"
+        return Seeds(self._present, count, horizon, runs, self.seed, when, cautions)
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The adoptions in each period by their likely cause, and the number the model expected."""
         from bassfit.plots.adoptions import plot_causes
 
-        observed, clock = self._record.observed, self._record.clock
-        closes = np.sort(observed.closes[observed.adopting])
-        counts = np.diff(np.searchsorted(closes, clock.bins, "right"))
+        clock, counts = self._record.clock, self._counts
         persuaded, expected = self._posterior.persuaded, self._posterior.expected
         ax = plot_causes(clock.bins, counts, persuaded, expected, clock.label, clock.exact, ax)
         ax.set_ylabel(f"Adoptions per {self.unit}")
@@ -108,6 +140,28 @@ class AdoptionFit(Presented):
         table = self.summary()[["median", "low", "high"]]
         found = {name: table.loc[name].to_numpy() for name in prior.NAMES}
         return plot_rates(self._prior_ranges(), found, self.unit, ax)
+
+    @property
+    def _counts(self) -> np.ndarray:
+        """The adoptions in each of the clock's bins."""
+        observed = self._record.observed
+        closes = np.sort(observed.closes[observed.adopting])
+        return np.diff(np.searchsorted(closes, self._record.clock.bins, "right"))
+
+    @cached_property
+    def _present(self) -> Present:
+        record, posterior = self._record, self._posterior
+        graph, adopted = (
+            as_graph(record.network, record.strangers),
+            ~record.observed.remaining,
+        )
+        return Present(graph, adopted, posterior.rates, posterior.contagious)
+
+    def _cautions(self, without_peer_effect: str) -> list[str]:
+        cautions = [] if self.peer_effect else [without_peer_effect]
+        if not self.convergence.converged:
+            cautions.append(sentences.trust_sentence(self.convergence))
+        return cautions
 
     def _prior_ranges(self) -> dict[str, np.ndarray]:
         steps = np.outer(prior.SPREADS, [NormalDist().inv_cdf(level) for level in _LEVELS])

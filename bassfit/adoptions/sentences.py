@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from bassfit.adoptions.sampling.shuffling import Shuffled
 
 SIGNIFICANT = 0.05
+DOUBTFUL_CHANCES = (
+    "The data show no clear peer effect, so the gaps between the chances may not be real."
+)
+DOUBTFUL_SEEDS = "The data show no clear peer effect, so the seeds may sway nobody at all."
 
 
 def reading_sentence(record: Record) -> str:

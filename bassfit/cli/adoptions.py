@@ -2,11 +2,17 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
+from bassfit.checks import checked_seed, whole_number
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
+from bassfit.cli.seeds import SEED_FILES, add_runs, people_csv, seed_facts, seed_files
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
+from bassfit.errors import BassfitError
 
 _FILES = ("rates.csv", "adoptions.html")
+_FUTURE_FILES = ("future_adoptions.csv", "next_adopters.csv")
+_HORIZON = 12
 _READING = ("start", "end", "every", "node", "time", "dayfirst")
 
 
@@ -15,7 +21,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "adoptions",
         help="fit who adopted when, on a known network",
         description="Fit p, q and r to each person's adoption period, test for a peer effect, "
-        f"and write {' and '.join(_FILES)}.",
+        f"and write {' and '.join(_FILES)}. Say who is next, and whom to seed, if asked.",
     )
     parser.add_argument("edges", metavar="EDGES", help=NETWORK_HELP)
     parser.add_argument(
@@ -23,8 +29,19 @@ def register(commands: argparse._SubParsersAction) -> None:
         metavar="TIMES",
         help='a table of nodes and their periods or dates: blank for none, or "before"',
     )
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    parser.add_argument(
+        "--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)"
+    )
     add_output(parser)
+    add = parser.add_argument_group("looking ahead").add_argument
+    add("--horizon", type=float, metavar="N", help="forecast N periods, and each person's chance")
+    add(
+        "--seeds",
+        type=int,
+        metavar="N",
+        help=f"choose N people to give the product to (default horizon: {_HORIZON})",
+    )
+    add_runs(add)
     times = parser.add_argument_group("reading the times")
     add = times.add_argument
     add("--start", metavar="PERIOD", help="the first period observed (default: 1, or first date)")
@@ -42,26 +59,36 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, _FILES)
+    seeding = args.seeds is not None
+    horizon = _HORIZON if args.horizon is None and seeding else args.horizon
+    if args.runs is not None:
+        whole_number("runs", args.runs, least=2)
+        if horizon is None:
+            raise BassfitError("--runs sets the runs of a forecast. Add --horizon or --seeds.")
+    check_output(args, _FILES + _FUTURE_FILES * (horizon is not None) + SEED_FILES * seeding)
     network = network_from(args.edges, args)
 
     from bassfit.adoptions.record import read_record
-    from bassfit.checks import checked_seed
 
     seed = checked_seed(args.seed)
     record = read_record(network, args.times, **{name: getattr(args, name) for name in _READING})
+    if horizon is not None:
+        record.clock.checked_horizon(horizon)
+    if seeding:
+        from bassfit.adoptions.future.seeds import checked_count
+
+        checked_count(args.seeds, record.observed.remaining.sum())
 
     from bassfit.adoptions.fit import fit_record
     from bassfit.adoptions.sentences import trust_sentence
     from bassfit.report.page import sections_html
-    from bassfit.section import section_of
+    from bassfit.section import Presented, section_of
 
     fit = fit_record(record, seed)
     table = fit.summary()
-    subtitle = f"From {Path(args.edges).name} and {Path(args.times).name}"
-    page = sections_html("Adoption on a network", subtitle, [section_of(fit)])
-    contents = (csv_text(table.reset_index(names="quantity")), page)
-    facts = {
+    results: list[Presented] = [fit]
+    files = {_FILES[0]: csv_text(table.reset_index(names="quantity"))}
+    facts: dict[str, Any] = {
         "unit": fit.unit,
         "peer_effect": fit.peer_effect,
         "p_value": fit.p_value,
@@ -69,6 +96,17 @@ def run(args: argparse.Namespace) -> None:
         "converged": fit.convergence.converged,
         "notes": record.notes,
     }
-    deliver(args, dict(zip(_FILES, contents, strict=True)), repr(fit), facts)
+    if horizon is not None:
+        results.append(forecast := fit.forecast(horizon, runs=args.runs))
+        tables = csv_text(forecast.to_frame()), people_csv(forecast.people)
+        files.update(zip(_FUTURE_FILES, tables, strict=True))
+        facts["forecast"] = forecast.to_frame().to_dict("records")
+    if seeding:
+        results.append(chosen := fit.seeds(args.seeds, horizon, runs=args.runs))
+        files |= seed_files(chosen)
+        facts |= seed_facts(chosen)
+    subtitle = f"From {Path(args.edges).name} and {Path(args.times).name}"
+    files[_FILES[1]] = sections_html("Adoption on a network", subtitle, [*map(section_of, results)])
+    deliver(args, files, "\n\n".join(map(repr, results)), facts)
     if not fit.convergence.converged:
         remark([trust_sentence(fit.convergence)])

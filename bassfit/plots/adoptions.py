@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
@@ -28,9 +29,7 @@ def plot_causes(
     ax.bar(middles, own, 0.9 * widths, color=SKY, label="On their own")
     ax.bar(middles, persuaded / widths, 0.9 * widths, own, color=ORANGE, label="Through neighbours")
     ax.plot(middles, expected / widths, ".-", color=INK, label="Expected by the model")
-    room = ax.bbox.width / ax.figure.dpi / _INCHES_A_LETTER / (len(label(edges[-2])) + 3)
-    ticks = edges[: -1 : int(np.ceil(len(widths) / room))]
-    ax.set_xticks(ticks + (0 if exact else 0.5), [label(tick) for tick in ticks])
+    _label_periods(ax, edges, label, exact)
     ax.set_ylim(0, 1.05 * (np.maximum(counts, expected) / widths).max())
     _legend_above(ax)
     return ax
@@ -59,6 +58,55 @@ def plot_rates(
     ax.xaxis.set_minor_formatter(NullFormatter())
     _legend_above(ax)
     return ax
+
+
+def plot_future(
+    edges: np.ndarray,
+    past: np.ndarray,
+    frame: pd.DataFrame,
+    label: Callable[[float], str],
+    exact: bool,
+    ax: Axes | None = None,
+) -> Axes:
+    """The counts of the `past` and then the forecast in `frame`, between `edges`."""
+    ax = styled_axes(ax)
+    widths, now = np.diff(edges), len(past)
+    middles = edges[:-1] + widths / 2
+    ax.bar(middles[:now], past / widths[:now], 0.9 * widths[:now], color=GREY, label="So far")
+    rates = frame.filter(like="adoptions_").div(widths[now:], axis=0)
+    ax.stairs(
+        rates["adoptions_mean"], edges[now:], baseline=None, color=BLUE, lw=2, label="Expected"
+    )
+    for low, high, alpha in ((25, 75, 0.3), (10, 90, 0.15)):
+        bottom, top = rates[f"adoptions_{low}"].to_numpy(), rates[f"adoptions_{high}"]
+        style: dict = {"fill": True, "color": BLUE, "alpha": alpha, "lw": 0}
+        ax.stairs(top, edges[now:], baseline=bottom, label=f"{high - low}% range", **style)
+    _label_periods(ax, edges, label, exact)
+    ax.set_ylim(bottom=0)
+    _legend_above(ax)
+    return ax
+
+
+def plot_gains(table: pd.DataFrame, gifts: int, when: str, ax: Axes | None = None) -> Axes:
+    """A bar for each row's `extra`, with a line from its `low` to its `high`."""
+    ax = styled_axes(ax)
+    names = [name.replace(" ", "\n", 1).capitalize() for name in table.index]
+    ax.barh(names, table["extra"], 0.6, color=[ORANGE, SKY, SKY])
+    ax.hlines(names, table["low"], table["high"], INK, label="80% range")
+    ax.axvline(gifts, color=GREY, linestyle="--", label="Units given away")
+    ax.set_yticks(range(len(names)), names)
+    ax.set(xlabel=f"Extra adoptions {when}", ylim=(len(names) - 0.5, -0.5))
+    ax.grid(False, axis="y")
+    _legend_above(ax)
+    return ax
+
+
+def _label_periods(ax: Axes, edges: np.ndarray, label: Callable[[float], str], exact: bool) -> None:
+    """Evenly spaced, and as many as there is room for."""
+    room = ax.bbox.width / ax.figure.dpi / _INCHES_A_LETTER / (len(label(edges[-2])) + 3)
+    width = edges[1] - edges[0]
+    ticks = np.arange(0, edges[-1] - width / 2, width * np.ceil(edges[-1] / width / room))
+    ax.set_xticks(ticks + (0 if exact else 0.5), [label(tick) for tick in ticks])
 
 
 def _legend_above(ax: Axes) -> None:

@@ -10,6 +10,7 @@ from bassfit.adoptions.sampling.sweep import DURATIONS, TRIES, State, Walk
 
 _ACCEPTANCE = 0.3
 _TUNING_SWEEPS = 10
+_SWEEPS_A_LOOK = 5
 
 
 class Chain:
@@ -45,6 +46,15 @@ class Chain:
         trace = np.empty((count, 5))
         sweeps(self._rng, self._contacts, self.state, self._walk, trace)
         return trace
+
+    def draw_and_look(self, count: int) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+        """`draw`, and every few sweeps the log rates with who is contagious at the end, in bits."""
+        traces, looks, state = [], [], self.state
+        for done in range(0, count, _SWEEPS_A_LOOK):
+            traces.append(self.draw(min(_SWEEPS_A_LOOK, count - done)))
+            contagious = state.times + state.durations > self._contacts.span
+            looks.append((state.position[:3].copy(), np.packbits(contagious)))
+        return np.concatenate(traces), looks
 
     def _shape_steps(self) -> None:
         for move, step in enumerate(np.exp(self._log_steps)):

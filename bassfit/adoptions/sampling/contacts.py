@@ -24,6 +24,10 @@ class Observed(NamedTuple):
         return self.closes == 0
 
     @property
+    def remaining(self) -> np.ndarray:
+        return np.isinf(self.closes)
+
+    @property
     def adopting(self) -> np.ndarray:
         return (self.closes > 0) & np.isfinite(self.closes)
 

@@ -33,7 +33,15 @@ _KINDS = (
     ("backtest.csv", "backtest.html"),
     ("validation.csv", "validation.html"),
     ("networks.csv", "networks.html"),
-    ("rates.csv", "adoptions.html"),
+    (
+        "rates.csv",
+        "future_adoptions.csv",
+        "next_adopters.csv",
+        "seeds.csv",
+        "seed_gains.csv",
+        "adoptions.html",
+        "seeds.html",
+    ),
 )
 # What shows that bassfit wrote a file of that name, in this release or an earlier one.
 _MARKS = {
@@ -46,6 +54,11 @@ _MARKS = {
     "target.csv": rb"\Aperiod,chance\n",
     "shares.csv": rb"\Aseries,period,share_05,",
     "split.csv": rb"\Amember,source,median,",
+    "rates.csv": rb"\Aquantity,median,low,",
+    "future_adoptions.csv": rb"\Aperiod,adoptions_05,",
+    "next_adopters.csv": rb"\Anode,chance,neighbours,",
+    "seeds.csv": rb"\Anode,audience,chance\n",
+    "seed_gains.csv": rb"\Achoice,extra,error,",
     ".nc": rb'(?s)\A\x89HDF.*"written_by": ',
     ".html": rb">Made with bassfit ",
     # Any program that saves a workbook changes these, and then it holds the user's own work.

@@ -16,6 +16,7 @@ from bassfit.cli import (
     prelaunch,
     promote,
     read,
+    seeds,
     simulate,
     validate,
 )
@@ -42,6 +43,7 @@ COMMANDS = (
     prelaunch,
     simulate,
     adoptions,
+    seeds,
     demo,
 )
 

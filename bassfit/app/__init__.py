@@ -1,0 +1,1 @@
+"""The page that `bassfit app` serves: clicks in; a forecast, files and a command out."""

@@ -7,6 +7,7 @@ from contextlib import ExitStack
 from bassfit import __version__
 from bassfit.cli import (
     adoptions,
+    app,
     backtest,
     demo,
     forecast,
@@ -32,6 +33,7 @@ Most people need these three:
 No file at hand? Run `bassfit demo`."""
 
 COMMANDS = (
+    app,
     forecast,
     order,
     promote,

@@ -21,7 +21,4 @@ def deadline_position(deadline: object, periods: pd.Index) -> int:
         if stamp.kind != MONTHS:
             return position
         last = pd.Period(ordinal=stamp.start + stamp.length - 1, freq="M")
-        # A fiscal period's label, such as 2024Q1, names other months than the calendar's.
-        if text == str(periods[0] + position):
-            return position
     return position_of(last.asfreq("D", how="end"), periods)

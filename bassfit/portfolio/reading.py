@@ -13,8 +13,6 @@ from bassfit.sales.series import Sales
 from bassfit.tables.sources import source_name
 from bassfit.wording import counted, quoted
 
-_MOST_GROUPS = 1000  # each holds draws
-
 
 class Catalogue(NamedTuple):
     source: str
@@ -81,11 +79,6 @@ def read_catalogue(
         groups = _given_groups(group, found)
     catalogue = Catalogue(source_name(data), found, groups)
     catalogue.failures({})
-    if (count := len(set(groups.values()))) > _MOST_GROUPS:
-        raise BassfitError(
-            f"{catalogue.source}: there are {count:,} groups, and the limit is {_MOST_GROUPS:,}. "
-            "Give --group a column with fewer different names."
-        )
     return catalogue
 
 

@@ -22,7 +22,7 @@ from bassfit.portfolio.outlook import Outlook, forecast_series
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.reading import Catalogue, read_catalogue
 from bassfit.portfolio.result import Portfolio, overview_of
-from bassfit.portfolio.total.adding import adder_for
+from bassfit.portfolio.total.adding import adder_for, check_room
 from bassfit.progress import progress
 from bassfit.sales.series import Sales
 from bassfit.workers import check_workers, workers_for
@@ -86,6 +86,7 @@ def forecast_catalogue(
     catalogue: Catalogue, spec: ModelSpec, horizon: int, seed: int, pool: bool,
     resume: PathLike | None, client: Any, workers: int | None,
 ) -> Portfolio:  # fmt: skip
+    check_room(catalogue.groups, horizon)
     spec, finished = portable(spec), Finished(resume)
     series = {name: own for name, own in catalogue.series.items() if isinstance(own, Sales)}
     faults = _unusable(series, spec) if pool else {}

@@ -26,7 +26,11 @@ def test_a_failed_series_sets_the_exit_status(folder, portfolio, kept, capsys):
     written = pd.read_csv(folder / "forecast.csv")
     assert written.columns[0] == "series"
     assert list(written["sales_50"]) == pytest.approx(list(portfolio.to_frame()["sales_50"]))
-    assert "there are only 2 values" in (folder / "report.html").read_text("utf-8")
+    page = (folder / "report.html").read_text("utf-8")
+    assert "there are only 2 values" in page
+    assert page.partition("<h2>")[2].startswith("The total")
+    total = pd.read_csv(folder / "total.csv", dtype={"period": str})
+    pd.testing.assert_frame_equal(total, portfolio.total().to_frame())
 
 
 def test_a_plan_is_compared_for_each_series(folder, long_table):
@@ -54,6 +58,7 @@ def test_a_model_file_can_ask_for_a_portfolio(folder, fitted, capsys):
     ("flags", "model", "message"),
     [
         (["--pool"], "", "Add --by"),
+        (["--group", "area"], "", "Add --by"),
         (["--workers", "2"], "", "Add --by"),
         (["--by", "region", "--backtest"], "", "for one series"),
         (["--by", "town"], "", 'no column "town"'),

@@ -7,7 +7,7 @@ import pytest
 import bassfit
 from bassfit import BassfitError, forecast_portfolio, workers
 from bassfit.fitting.cautions import PlanWarning
-from bassfit.portfolio import overview
+from bassfit.portfolio import overview, run
 
 
 def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
@@ -37,6 +37,7 @@ def test_processes_give_the_same_forecasts(portfolio, long_table, monkeypatch):
     monkeypatch.setattr(workers, "_JOBS_TO_PAY_FOR_A_PROCESS", 1)
     found = forecast_portfolio(long_table, "region", horizon=3, workers=2)
     assert found.to_frame().equals(portfolio.to_frame())
+    assert (found.total().draws == portfolio.total().draws).all()
 
 
 def test_a_doubtful_plan_is_flagged_for_the_series_that_it_concerns(long_table):
@@ -44,6 +45,17 @@ def test_a_doubtful_plan_is_flagged_for_the_series_that_it_concerns(long_table):
         result = forecast_portfolio(long_table, "region", horizon=2, plan="p=2,start=2020")
     assert ["after the horizon" in x for x in result.summary()["notes"]] == [False, True, False]
     assert "WARNING: what the plan does from 2020" in " ".join(repr(result).split())
+
+
+def test_pooling_is_set_beside_the_fit_alone(portfolio, long_table, monkeypatch):
+    slow = bassfit.ModelSpec(q=(0.01, 0.05))
+    monkeypatch.setattr(run, "_pooled", lambda series, *_: dict.fromkeys(series, slow))
+    north = long_table[long_table["region"] == "North"]
+    result = forecast_portfolio(north, "region", horizon=3, pool=True)
+    row, alone = result.summary().loc["North"], portfolio.summary().loc["North"]
+    assert row["alone_total_50"] == alone["total_50"] != row["total_50"]
+    peak = f"{alone['peak_period_50']} ({alone['peak_period_10']} to {alone['peak_period_90']})"
+    assert peak in repr(result).partition("also fitted alone")[2]
 
 
 def test_failures_are_listed_and_the_rest_finish(fitted):
@@ -87,6 +99,9 @@ def test_the_model_reaches_every_series(fitted, long_table, tmp_path):
     ("options", "message"),
     [
         ({"by": "regoin"}, 'Is it "region"'),
+        ({"group": "area"}, 'no column "area" for --group'),
+        ({"group": ["a"]}, "must name a column"),
+        ({"group": {"Nort": "a"}}, "names none of the series"),
         ({"horizon": 0}, "horizon is 0"),
         ({"workers": 0}, "workers is 0"),
         ({"pool": "yes"}, "true or false"),

@@ -20,6 +20,7 @@ def test_a_resumed_result_is_the_same(portfolio, long_table, kept, fitted):
     assert (fitted, again.resumed) == ([], 3)
     pd.testing.assert_frame_equal(again.to_frame(), portfolio.to_frame(), check_exact=True)
     pd.testing.assert_frame_equal(again.summary(), portfolio.summary(), check_exact=True)
+    assert (again.total().draws == portfolio.total().draws).all()
 
 
 def test_an_interrupted_run_goes_on_where_it_stopped(fitted, tmp_path, monkeypatch):
@@ -43,7 +44,9 @@ def test_an_interrupted_run_goes_on_where_it_stopped(fitted, tmp_path, monkeypat
         ({"data": dict(reversed(DATA.items()))}, []),
         ({"data": {**DATA, "b": [4, 6, 12]}}, ["b"]),
         ({"data": {**DATA, "b": pd.Series(DATA["b"], [2020, 2021, 2022])}}, ["b"]),
+        ({"data": {**DATA, "b": [4, 6, 11, 15]}}, ["b"]),
         ({"data": {**DATA, "d": [1, 2, 4]}}, ["d"]),
+        ({"group": {"a": "x"}}, []),
         ({"seed": 1}, list(DATA)),
         ({"horizon": 5}, list(DATA)),
         ({"q": (0.1, 0.5)}, list(DATA)),

@@ -1,4 +1,9 @@
-"""How much of their luck series share, from how their sales have moved together."""
+"""How much of their luck series share, from how their sales have moved together.
+
+In the first period ahead they share what they have shared of sudden jumps. Further ahead, errors in
+the trend take over. Those are shared far more, because series that have been on a like course are
+misjudged alike. benchmarks/totals.py measures the result.
+"""
 
 from typing import NamedTuple
 
@@ -6,45 +11,58 @@ import numpy as np
 
 WINDOW = 36  # the latest periods that are looked at
 
-_LEAST = 0.3
-_PULL = 3.0
+_LAG = 3  # periods, over which a change counts as a trend
+_USUAL = (0.1, 0.2)  # correlations of jumps and of trends, among real launches of one source
+_PULL = 20.0  # how many products of two series' changes those count for
+_LEAST, _PER_TREND, _MOST = 0.2, 2.0, 0.95  # from the trends' correlation to the far one
+_HALFWAY = 0.3  # periods after the first, in the rise from the near correlation to the far one
 
 
-class Shares(NamedTuple):
-    """Parts of the variance of each series' luck. The rest is its own."""
+class Correlation(NamedTuple):
+    """Between two series' new luck in a period."""
 
-    by_all: float
-    by_group: np.ndarray  # on top of that, with the others in its group
+    near: float
+    far: float
 
-
-def shares_of(histories: np.ndarray, groups: np.ndarray) -> Shares:
-    """`histories` is series x periods, with NaN for no figure. `groups` numbers them from 0."""
-    surprises = _surprises(histories)
-    sums = np.zeros((3, groups.max() + 1, surprises.shape[1]))
-    seen = ~np.isnan(surprises)
-    for total, values in zip(sums, (seen, surprises, surprises**2), strict=True):
-        np.add.at(total, groups, np.where(seen, values, 0.0))
-    within, everyone = _pairs(*sums), _pairs(*sums.sum(axis=1))
-    between = everyone - within.sum(axis=1) if len(within[0]) > 1 else everyone
-    by_all = float(_share(*between))
-    return Shares(by_all, np.maximum(_share(*within) - by_all, 0.0))
+    def by_period(self, count: int) -> np.ndarray:
+        ahead = np.arange(count)
+        return self.near + (self.far - self.near) * ahead / (ahead + _HALFWAY)
 
 
-def _surprises(histories: np.ndarray) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        growth = np.diff(np.log(histories + 0.1 * np.nanmean(histories, 1, keepdims=True)))
-        growth = np.diff(growth)
-        seen = np.isfinite(growth)
-        size = np.sqrt(np.where(seen, growth**2, 0).sum(1) / seen.sum(1))
-        return growth / size[:, None]
+def correlations_of(
+    histories: np.ndarray, groups: np.ndarray
+) -> tuple[Correlation, list[Correlation]]:
+    """Between series of different groups, and within each group, where it is no less.
+
+    `histories` is series x periods, with NaN for no figure. `groups` numbers them from 0.
+    """
+    figures = np.maximum((~np.isnan(histories)).sum(axis=1, keepdims=True), 1)
+    typical = np.nansum(histories, axis=1, keepdims=True) / figures
+    logs = np.log(histories / np.where(typical > 0, typical, np.nan) + 0.1)  # so that zeros count
+    near = _correlations(np.diff(logs, 2), groups, _USUAL[0])
+    trends = _correlations(logs[:, _LAG:] - logs[:, :-_LAG], groups, _USUAL[1])
+    far = np.maximum(np.minimum(_LEAST + _PER_TREND * trends, _MOST), near)
+    between, *within = map(Correlation, near.tolist(), far.tolist())
+    return between, within
 
 
-def _pairs(count: np.ndarray, total: np.ndarray, squares: np.ndarray) -> np.ndarray:
-    """For each period: the sum over pairs of their products, and how many pairs there are."""
-    return np.array([total**2 - squares, count**2 - count])
+def _correlations(changes: np.ndarray, groups: np.ndarray, usual: float) -> np.ndarray:
+    """The mean product of two series' scaled changes: between groups, and then within each.
 
+    A sum over pairs is a squared sum less a sum of squares, so this takes linear time.
+    """
+    seen, changes = ~np.isnan(changes), np.nan_to_num(changes)
+    sizes = np.sqrt((changes**2).sum(axis=1) / np.maximum(seen.sum(axis=1), 1))[:, None]
+    seen &= sizes > 1e-9
+    scaled = np.divide(changes, sizes, out=np.zeros_like(changes), where=seen)
 
-def _share(products: np.ndarray, pairs: np.ndarray) -> np.ndarray:
-    periods = (pairs > 0).sum(axis=-1)
-    seen = products.sum(axis=-1) / np.maximum(pairs.sum(axis=-1), 1)
-    return _LEAST + (1 - _LEAST) * np.clip(seen, 0, 1) * periods / (periods + _PULL)
+    def over_pairs(values: np.ndarray) -> np.ndarray:
+        sums = np.zeros((groups.max() + 1, values.shape[1]))
+        np.add.at(sums, groups, values)
+        squared = (sums**2).sum(axis=1)
+        within = squared - np.bincount(groups, (values**2).sum(axis=1))
+        between = (sums.sum(axis=0) ** 2).sum() - squared.sum() if len(sums) > 1 else within[0]
+        return np.append(between, within) / 2
+
+    found = (over_pairs(scaled) + _PULL * usual) / (over_pairs(seen * 1.0) + _PULL)
+    return np.maximum(found, found[0]).clip(0, 1)

@@ -5,12 +5,14 @@ the last score and on the sum of all earlier ones. That keeps the variance of ev
 the scores, which is what a total's range rests on.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-_KNOTS = np.linspace(-3.0, 3.0, 41)  # normal scores
+_END, _KNOTS_PER_UNIT = 3, 7
+_KNOTS = np.linspace(-_END, _END, 2 * _END * _KNOTS_PER_UNIT + 1)  # normal scores
 _RANKED = 1000  # draws are enough for three coefficients a period
 
 
@@ -19,7 +21,7 @@ class Sketch(NamedTuple):
 
     quantiles: np.ndarray  # at the knots
     links: np.ndarray  # weights on the last score, on the sum of the earlier ones, and on new luck
-    whole: bool  # every draw was a whole number
+    whole: bool  # the draws were whole numbers
 
     @property
     def medians(self) -> np.ndarray:
@@ -27,24 +29,25 @@ class Sketch(NamedTuple):
 
     def paths(self, shocks: np.ndarray) -> np.ndarray:
         """Sales for standard normal `shocks`. Both are periods x draws, from the first on."""
-        scores = np.empty_like(shocks)
+        sales, rises = (
+            np.empty(shocks.shape),
+            np.diff(self.quantiles, append=self.quantiles[:, -1:]),
+        )
         last = earlier = np.zeros(shocks.shape[1])
         for at, (on_last, on_earlier, on_shock) in enumerate(self.links[: len(shocks)].tolist()):
-            scores[at] = last = on_last * last + on_earlier * earlier + on_shock * shocks[at]
+            last = on_last * last + on_earlier * earlier + on_shock * shocks[at]
             earlier = earlier + last
-        # The knots are evenly spaced, so this is quicker than np.interp's search.
-        places = np.clip((scores - _KNOTS[0]) / (_KNOTS[1] - _KNOTS[0]), 0, len(_KNOTS) - 1.000001)
-        below = places.astype(np.intp)
-        flat = below + len(_KNOTS) * np.arange(len(shocks))[:, None]
-        low, high = self.quantiles.take(flat), self.quantiles.take(flat + 1)
-        sales = low + (places - below) * (high - low)
-        return np.round(sales) if self.whole else sales
+            # The knots are evenly spaced, so this is quicker than np.interp's search.
+            places = (np.minimum(np.maximum(last, -_END), _END) + _END) * _KNOTS_PER_UNIT
+            below = places.astype(np.intp)
+            sales[at] = self.quantiles[at].take(below) + (places - below) * rises[at].take(below)
+        return np.rint(sales, out=sales) if self.whole else sales
 
 
 def sketch_of(draws: np.ndarray) -> Sketch:
     """From draws x periods."""
-    ordered = np.sort(draws.T)
-    quantiles = ordered[:, (ndtr(_KNOTS) * len(draws)).astype(int)]
+    ranks = (ndtr(_KNOTS) * len(draws)).astype(int)
+    quantiles = np.array([np.sort(period)[ranks] for period in draws.T])
     scores = _normal_scores(np.ascontiguousarray(draws[:: max(len(draws) // _RANKED, 1)].T))
     before = np.vstack([np.zeros_like(scores[:1]), scores[:-1]])
     known = np.stack([before, np.cumsum(before, axis=0)], axis=1)
@@ -53,18 +56,23 @@ def sketch_of(draws: np.ndarray) -> Sketch:
     weights = np.linalg.solve(products, known @ scores[..., None])
     left = scores - (weights.mT @ known)[:, 0]
     links = np.column_stack([weights[..., 0], left.std(axis=1)])
-    return Sketch(quantiles, links, bool((ordered == np.round(ordered)).all()))
+    return Sketch(quantiles, links, not (quantiles % 1).any())
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:
     """Along each row. Ties share a score, and a row that never varies gets zeros."""
-    count = values.shape[1]
-    by_rank = np.append(0.0, np.cumsum(ndtri((np.arange(count) + 0.5) / count)))
-    scores = np.zeros(values.shape)
-    for row, own in zip(scores, values, strict=True):
-        _, which, ties = np.unique(own, return_inverse=True, return_counts=True)
-        if len(ties) > 1:
-            ends = np.cumsum(ties)
-            row[:] = ((by_rank[ends] - by_rank[ends - ties]) / ties)[which]
-            row /= row.std()
+    order = np.argsort(values)
+    ordered = np.take_along_axis(values, order, axis=1)
+    fresh = np.diff(ordered, prepend=-np.inf) > 0
+    runs = np.cumsum(fresh) - 1
+    by_rank = np.tile(_scores_by_rank(values.shape[1]), len(values))
+    shared = (np.bincount(runs, by_rank) / np.bincount(runs))[runs].reshape(values.shape)
+    sizes = np.where(fresh[:, 1:].any(axis=1), shared.std(axis=1), np.inf)
+    scores = np.empty_like(shared)
+    np.put_along_axis(scores, order, shared / sizes[:, None], axis=1)
     return scores
+
+
+@cache
+def _scores_by_rank(count: int) -> np.ndarray:
+    return ndtri((np.arange(count) + 0.5) / count)

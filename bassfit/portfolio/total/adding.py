@@ -13,7 +13,7 @@ import numpy as np
 from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import History, in_whole_units
 from bassfit.fitting.pooling import can_be_fitted
-from bassfit.inference.decisions.shared_luck import WINDOW, shares_of
+from bassfit.inference.decisions.shared_luck import WINDOW, correlations_of
 from bassfit.inference.decisions.sketch import Sketch
 from bassfit.inference.model.problem import frequency_for
 from bassfit.inference.model.spec import ModelSpec
@@ -22,7 +22,9 @@ from bassfit.portfolio.total.calendar import calendar_of
 from bassfit.portfolio.total.result import Makeup, Total, Totals
 from bassfit.sales.series import Sales
 
-DRAWS = 2000
+_DRAWS = 2000
+_MOST_ROWS = 25_000  # groups x periods, whose draws take 400 MB
+_EXACT = 2.0**52  # two whole numbers up to this have an exact sum
 
 
 def packed(sketch: Sketch) -> dict[str, Any]:
@@ -42,22 +44,24 @@ def _unpacked(found: dict[str, Any]) -> Sketch:
 
 @dataclass(eq=False)
 class _Sum:
-    """One group's. Terms are rounded to a power of two that is so fine that sales lose nothing,
-    and so coarse that every sum is exact. Then the order in which they come cannot matter."""
+    """One group's sales, added so that the order of the terms cannot matter.
+
+    Each is rounded to a grain: a power of two, so fine that nothing is lost, and so coarse that
+    every sum is exact.
+    """
 
     grain: float
-    draws: (
-        np.ndarray
-    )  # a row for what sold unreported before the calendar, then one for each period
-    medians: dict[int, float] = field(default_factory=lambda: defaultdict(float))  # of the former
+    # The first row is for what sold unreported before the calendar starts.
+    draws: np.ndarray
+    medians: dict[int, float] = field(default_factory=lambda: defaultdict(float))  # of those sales
 
     def rounded(self, values: np.ndarray) -> np.ndarray:
-        return np.round(np.minimum(values / self.grain, 2.0**52)) * self.grain
+        return np.rint(np.minimum(values / self.grain, _EXACT)) * self.grain
 
     def add(self, places: np.ndarray, paths: np.ndarray, medians: np.ndarray) -> None:
-        rows, starts = np.unique(np.maximum(places + 1, 0), return_index=True)
-        sums = paths if len(rows) == len(paths) else np.add.reduceat(paths, starts)
-        self.draws[rows] = np.minimum(self.draws[rows] + self.rounded(sums), 2.0**52 * self.grain)
+        for place, sales in zip(places.tolist(), paths, strict=True):
+            row = self.draws[max(place + 1, 0)]
+            np.minimum(row + self.rounded(sales), _EXACT * self.grain, out=row)
         for place, median in zip(places[places < 0].tolist(), self.rounded(medians), strict=False):
             self.medians[place] += median
 
@@ -81,20 +85,19 @@ class Adder:
         for name, sales in self._series.items():
             members[self._groups[name]].append(sales)
         numbers = {group: at for at, group in enumerate(sorted(members))}
-        self._shares = shares_of(
+        self._between, within = correlations_of(
             np.array([self._latest(sales) for sales in self._series.values()]),
             np.array([numbers[self._groups[name]] for name in self._series]),
         )
-        self._in_group = dict(zip(numbers, self._shares.by_group.tolist(), strict=True))
+        self._within = dict(zip(numbers, within, strict=True))
         self._sums = {}
         for group in numbers:
             size = math.fsum(np.nanmax(sales.values) for sales in members[group])
-            draws = np.zeros((len(self.calendar.periods) + 1, DRAWS))
+            draws = np.zeros((len(self.calendar.periods) + 1, _DRAWS))
             self._sums[group] = _Sum(2.0 ** (math.frexp(size)[1] - 30), draws)
         ahead = [self.calendar.ahead(sales) for sales in self._series.values()]
-        late, future = (
-            max(np.count_nonzero(side(x, 0)) for x in ahead) for side in (np.less, np.greater_equal)
-        )
+        late = max(np.count_nonzero(places < 0) for places in ahead)
+        future = max(np.count_nonzero(places >= 0) for places in ahead)
         self._common, self._latest_gap = self._shocks("all", "", late, future), late
 
     def reach(self, name: str) -> int:
@@ -108,11 +111,15 @@ class Adder:
         if not len(places := self.calendar.ahead(sales)):
             return
         late = np.count_nonzero(places < 0)
-        by_all, by_group = self._shares.by_all, self._in_group[group]
-        shocks = math.sqrt(by_all) * self._common[self._latest_gap - late :][: len(places)]
-        for share, *who in ((by_group, "group", group), (1 - by_all - by_group, "one", name)):
-            if share > 0:
-                shocks += math.sqrt(share) * self._shocks(*who, late, len(places) - late)
+        by_all, in_group = (
+            own.by_period(len(places))[:, None] for own in (self._between, self._within[group])
+        )
+        shocks = np.sqrt(by_all) * self._common[self._latest_gap - late :][: len(places)]
+        for share, kind, who in ((in_group - by_all, "group", group), (1 - in_group, "one", name)):
+            if share.any():
+                own = self._shocks(kind, who, late, len(places) - late)
+                own *= np.sqrt(np.maximum(share, 0))
+                shocks += own
         sketch = _unpacked(found)
         self._sums[group].add(places, sketch.paths(shocks), sketch.medians[:late])
 
@@ -167,7 +174,7 @@ class Adder:
             late=[name for name, places in ahead.items() if len(places) and places[0] < 0],
             off_sale=[name for name, places in ahead.items() if not len(places)],
             summed=any(sales.frequency != summed.frequency for sales in series),
-            shared=self._shares.by_all + (0.0 if group is None else self._in_group[group]),
+            shared=self._between if group is None else self._within[group],
         )
         return Total(history, draws[1:].T, makeup)
 
@@ -180,11 +187,12 @@ class Adder:
     def _shocks(self, kind: str, name: str, late: int, future: int) -> np.ndarray:
         """Periods x draws. They spread both ways from the calendar's start, so that all align."""
         mark = int.from_bytes(hashlib.sha256(f"{kind} {name!r}".encode()).digest()[:16])
-        before, after = (
-            np.random.default_rng([self._seed, side, mark]).standard_normal((count, DRAWS))
-            for side, count in enumerate((late, future))
-        )
-        return np.vstack([before[::-1], after]) if late else after
+        shocks = np.empty((late + future, _DRAWS))
+        for side, rows in enumerate((shocks[:late][::-1], shocks[late:])):
+            rng = np.random.default_rng([self._seed, side, mark])
+            for row in rows:
+                rng.standard_normal(out=row)
+        return shocks
 
 
 class NoAdder(NamedTuple):
@@ -200,6 +208,14 @@ class NoAdder(NamedTuple):
 
     def totals(self, failed: list[str]) -> Totals:
         return Totals(None, {}, self.why)
+
+
+def check_room(groups: Mapping[str, str], horizon: int) -> None:
+    if (count := len(set(groups.values()))) * horizon > _MOST_ROWS:
+        raise BassfitError(
+            f"there are {count:,} groups, and at this horizon the limit is "
+            f"{_MOST_ROWS // horizon:,}. Give --group a column with fewer different names."
+        )
 
 
 def adder_for(

@@ -9,6 +9,7 @@ from bassfit.fitting.forecast import FutureSales, History
 from bassfit.fitting.orders.wording import span_words, spread
 from bassfit.fitting.text.display import forecast_table
 from bassfit.fitting.text.sentences import range_words
+from bassfit.inference.decisions.shared_luck import Correlation
 from bassfit.periods.calendar import labels
 from bassfit.section import Section
 from bassfit.wording import amount, counted, listed, quoted
@@ -23,7 +24,7 @@ class Makeup(NamedTuple):
     late: list[str]  # their figures end before the others'
     off_sale: list[str]  # theirs ended long before
     summed: bool  # some have shorter periods
-    shared: float  # the correlation between two series' luck
+    shared: Correlation
 
 
 class Total(FutureSales):
@@ -35,12 +36,11 @@ class Total(FutureSales):
         draws: an array of draws x periods. A row is the same future in every subtotal.
         periods: the future periods, which begin after the latest figure of any series.
         sales: the summed history.
-        correlation: between any two series' luck, as estimated. Within a group it can be higher.
     """
 
     def __init__(self, history: History, draws: np.ndarray, makeup: Makeup) -> None:
         super().__init__(history, draws)
-        self._makeup, self.correlation = makeup, makeup.shared
+        self._makeup = makeup
 
     def _section(self) -> Section:
         group = self._makeup.group
@@ -114,11 +114,13 @@ def omissions_of(total: Total) -> list[str]:
 def method_of(total: Total) -> list[str]:
     makeup, said = total._makeup, []
     if makeup.count > 1:
+        near, far = makeup.shared
         said.append(
-            f"The series share part of their luck, with a correlation of {makeup.shared:.2f}. That "
-            "comes from how they have moved together, and from how forecasts of real launches "
-            "erred together. The total's median is usually above the sum of theirs, since each "
-            "has more room to rise than to fall."
+            f"The series share part of their luck: a correlation of {near:.2f} in the first "
+            f"{total._history.period_name}, and up to {far:.2f} later. That comes from "
+            "how they have moved together, and from how forecasts of real launches erred together. "
+            "The total's median can lie above the sum of theirs, since each has more room to rise "
+            "than to fall."
         )
     if makeup.late:
         said.append(

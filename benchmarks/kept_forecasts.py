@@ -1,0 +1,59 @@
+"""Forecasts of real launches, by defaults that have not seen their source, kept on disk."""
+
+import hashlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from accuracy import defaults_from
+from launches import TASK, Case, Launch, fitted, folds_of, is_alive
+
+import bassfit
+
+_FOLDS, _DRAWS = 4, 1000
+_GROUP_SIZES = (10, 40, 10, 10)  # at four dates, from early in a source's life to late
+_FEWEST_MEMBERS = 4
+
+
+def forecasts(cases: list[Case], launches: list[Launch], work: Path) -> Iterator[np.ndarray]:
+    """Each case's draws x periods, to its near horizon. Defaults are learnt from `launches`."""
+    folds = folds_of(launches, _FOLDS)
+    (work / "draws").mkdir(parents=True, exist_ok=True)
+    for case in cases:
+        name = f"{case.launch.source} {case.launch.name} {case.cut}"
+        path = work / "draws" / f"{hashlib.sha256(name.encode()).hexdigest()[:20]}.npy"
+        if not path.exists():
+            fold = folds[case.launch.source]
+            allowed = [folds[one.source] != fold for one in launches]
+            with (
+                defaults_from(launches, allowed, work, f"fold_{fold}"),
+                warnings.catch_warnings(action="ignore", category=bassfit.ConvergenceWarning),
+            ):
+                draws = fitted(case, sampler="importance").forecast(case.horizons["near"]).draws
+            np.save(path, draws[:: max(len(draws) // _DRAWS, 1)])
+        yield np.load(path)
+
+
+def groups_of(launches: list[Launch]) -> Iterator[list[Case]]:
+    """Launches of one source that were on sale at one date, each with its history up to then.
+
+    Dates and members are chosen without a look at what sold afterwards.
+    """
+    for source in dict.fromkeys(one.source for one in launches):
+        own = [one for one in launches if one.source == source]
+        cuts, near, _ = TASK[own[0].frequency]
+        on_sale: dict[pd.Period, list[Case]] = {}
+        for launch in own:
+            sales = launch.sales
+            ends = sales.periods.asfreq("D", how="end").asi8
+            for cut in range(cuts[0], min(len(sales) - near, 2 * cuts[-1]) + 1):
+                if is_alive(sales.values[:cut]):
+                    on_sale.setdefault(ends[cut - 1], []).append(Case(launch, cut, {"near": near}))
+        dates = sorted(date for date, cases in on_sale.items() if len(cases) >= _FEWEST_MEMBERS)
+        rng = np.random.default_rng(0)
+        for part, size in zip(np.array_split(dates, len(_GROUP_SIZES)), _GROUP_SIZES, strict=True):
+            if len(part):
+                cases = on_sale[part[len(part) // 2]]
+                yield [cases[at] for at in rng.permutation(len(cases))[:size]]

@@ -13,7 +13,7 @@ import pandas as pd
 from bassfit import __version__
 from bassfit.section import Figure
 
-_LONGEST_FIGURE = 24
+_LONGEST_FIGURE = 48  # characters, with its range
 
 
 def render(template: str, **values: Any) -> str:
@@ -49,7 +49,7 @@ def _holds_words(frame: pd.DataFrame) -> list[bool]:
 
 
 def _is_words(cell: str) -> bool:
-    return cell[:1].isalpha() and (len(cell) > _LONGEST_FIGURE or not any(map(str.isdigit, cell)))
+    return len(cell) > _LONGEST_FIGURE or (cell[:1].isalpha() and not any(map(str.isdigit, cell)))
 
 
 @cache

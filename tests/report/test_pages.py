@@ -20,7 +20,7 @@ NAME = '<b>x</b> $5 & $6 =1+1 日本語 "><script>alert(1)</script> ' + "long" *
 
 class Awkward(Presented):
     def _section(self):
-        wide = pd.DataFrame({f"{NAME} {at}": [NAME, "1 million", ""] * 9 for at in range(3)})
+        wide = pd.DataFrame({f"{NAME} {at}": [NAME, NAME, "1 million"] * 9 for at in range(3)})
         figure = NAME, lambda ax: ax.set_ylabel(shortened(NAME))
         return Section(NAME, [f"WARNING: {NAME}"], [NAME], [wide, wide[:0]], [figure], [NAME])
 

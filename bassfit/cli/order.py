@@ -33,7 +33,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "target. Write order.html, and order.csv or target.csv.",
     )
     parser.add_argument(
-        "--horizon", type=int, metavar="N", help="periods ahead (default 12, or as many as needed)"
+        "--horizon", type=int, metavar="N", help="periods ahead (default: as many as needed)"
     )
     add_flags(parser)
     add_output(parser)
@@ -61,7 +61,9 @@ def is_asked_for(args: argparse.Namespace) -> bool:
     elif getattr(args, "deadline", None) or getattr(args, "from_now", False):
         raise BassfitError("--deadline and --from-now are for a target. Add --target AMOUNT.")
     if terms := _terms(args):
-        Terms(**terms)
+        checked = Terms(**terms)
+        if args.horizon:
+            checked.periods_within(args.horizon)
     return bool(terms) or getattr(args, "target", None) is not None
 
 
@@ -94,7 +96,8 @@ def run(args: argparse.Namespace) -> None:
     if (horizon := args.horizon) is None:
         if _terms(args):
             args.periods = args.periods or USUAL_HORIZON
-        horizon = horizon_for(fit.sales, args.periods, args.lead_time, args.deadline)
+        ends = (args.lead_time or 0) + (args.periods or 0)
+        horizon = horizon_for(fit.sales, ends, args.target is not None, args.deadline)
     forecast = fit.forecast(horizon)
     found = answers(args, forecast)
     doubts = driver_cautions(solution_of(fit).problem, horizon)

@@ -29,7 +29,7 @@ def plot_orders(
     ax.plot(chosen["quantity"], chosen[column], "o", color=ORANGE, ms=9, label="This order")
     ax.xaxis.set_major_locator(MaxNLocator(4))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: amount(value)))
-    ax.set_xlabel(f"Ordered, in {shortened(name)}")
+    ax.set_xlabel(f"Size of the order ({shortened(name)})")
     ax.legend(frameon=False)
     return ax
 

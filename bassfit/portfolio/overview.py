@@ -14,7 +14,7 @@ from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.pooled import pooling_section
-from bassfit.portfolio.total.result import Totals, method_of, sold_before
+from bassfit.portfolio.total.result import Totals, method_of
 from bassfit.section import Figure, Section
 from bassfit.wording import amount, counted, listed, quoted
 
@@ -50,7 +50,9 @@ class Overview:
     def failure_sentence(self) -> str:
         total = len(self.outlooks) + len(self.failures)
         names = listed(list(map(quoted, self.failures)))
-        return f"{len(self.failures):,} of {total:,} series could not be forecast: {names}."
+        said = f"{len(self.failures):,} of {total:,} series could not be forecast: {names}."
+        them = "it" if len(self.failures) == 1 else "them"
+        return said + f" The total leaves {them} out." * (self.totals.whole is not None)
 
     def doubt_sentence(self) -> str:
         names = listed(list(map(quoted, self.unconverged)))
@@ -194,20 +196,19 @@ class Overview:
 
     def _total_values(self) -> dict[str, Any]:
         from bassfit.report.chart import chart_html
-        from bassfit.report.timeline import Timeline
+        from bassfit.report.timeline import timeline_of
 
         lead, *omissions = self.totals.sentences()
         values = {"lead": lead, "omissions": omissions, "chart": None}
         if (whole := self.totals.whole) is None:
             return values
-        frame = whole.to_frame()
-        timeline = Timeline(whole.sales, whole.periods, frame, sold_before(whole))
+        timeline = timeline_of(whole)
         return values | {
             "chart": chart_html(
                 timeline, caption="Four outcomes in five should fall in the paler band."
             ),
             "subtotals": self.totals.subtotals(),
-            "table": forecast_table(frame),
+            "table": forecast_table(timeline.frame),
             "notes": self._method(),
         }
 

@@ -131,12 +131,12 @@ def test_the_command_looks_as_far_ahead_as_it_must(root, tmp_path, capsys):
     saved = root / "tests" / "stored" / "fit_format_2.nc"
     flags = "--price 10 --cost 4 --periods 3 --lead-time 1 --target 60000 --deadline 2027-03 --json"
     assert main(["order", str(saved), *flags.split(), "--out", str(tmp_path)]) == 0
-    facts, forecast = json.loads(capsys.readouterr().out), bassfit.load(saved).forecast(16)
+    facts, forecast = json.loads(capsys.readouterr().out), bassfit.load(saved).forecast(48)
     quantity = forecast.order(10, 4, periods=3, lead_time=1).quantity
     assert (
         facts["order"]["quantity"] == pd.read_csv(tmp_path / "order.csv")["quantity"][0] == quantity
     )
-    assert facts["target"]["chance"] == forecast.target(60000).chance
+    assert facts["target"]["chance"] == forecast.target(60000, "2027-03").chance
     assert f"Order {quantity:,.0f} for" in (tmp_path / "order.html").read_text("utf-8")
 
 
@@ -146,6 +146,7 @@ def test_the_command_looks_as_far_ahead_as_it_must(root, tmp_path, capsys):
         ("", "nothing to answer"),
         ("--price 3", "both the price and the cost"),
         ("--price 3 --cost 1 --deadline June", "Add --target"),
+        ("--service-level 0.9 --periods 9 --horizon 8", "horizon of 9"),
         ("--target -5", "target is -5"),
     ],
 )

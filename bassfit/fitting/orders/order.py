@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bassfit.errors import BassfitError
 from bassfit.fitting.orders.wording import chance_words, span_words, spread, units
 from bassfit.fitting.text.sentences import range_words
 from bassfit.inference.decisions.orders import (
@@ -42,14 +41,7 @@ class Order(Presented):
         self, draws: np.ndarray, periods: pd.Index, terms: Terms, name: str, period_name: str,
         whole: bool,
     ) -> None:  # fmt: skip
-        lead, horizon = terms.lead_time, len(periods)
-        count = terms.periods or max(horizon - lead, 1)
-        if lead + count > horizon:
-            wait = f" after a lead time of {lead:,}" * bool(lead)
-            raise BassfitError(
-                f"the order is for {counted(count, period_name)}{wait}, but the forecast covers "
-                f"only {horizon:,}. Forecast with a horizon of {lead + count:,}."
-            )
+        lead, count = terms.lead_time, terms.periods_within(len(periods), period_name)
         self._terms, self._name, self._period_name, self._whole = terms, name, period_name, whole
         self._demand = demand_of(draws, terms.on_hand, lead, count)
         self.periods = periods[lead : lead + count]

@@ -96,9 +96,9 @@ class Target(Presented):
     def _timing(self) -> str:
         (low, high), last = self.when_range, self._named(labels(self._periods[-1:])[0])
         if self.when is None:
-            early = f" There is one chance in ten of reaching it by {self._named(low)}." * bool(low)
             span = counted(len(self._periods), self._period_name)
-            return f"Most likely it is not reached in the {span} to {last}.{early}"
+            chance = chance_words(self._chances[-1])
+            return f"Most likely it is not reached in the {span} to {last}: the chance is {chance}."
         ends = f"{low} to {high}" if high else f"{low} to later than {last}, or never"
         doubt = f" (80% range {ends})" * (low != high)
         return f"Expect to reach it in {self._named(self.when)}{doubt}."

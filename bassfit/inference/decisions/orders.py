@@ -9,6 +9,7 @@ import numpy as np
 
 from bassfit.checks import whole_number
 from bassfit.errors import BassfitError
+from bassfit.wording import counted
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,17 @@ class Terms:
 
     def _keep(self, name: str, value: float) -> None:
         object.__setattr__(self, name, value)
+
+    def periods_within(self, horizon: int, period_name: str = "period") -> int:
+        """How many the order is for, if a forecast of that horizon covers them."""
+        count = self.periods or max(horizon - self.lead_time, 1)
+        if (needed := self.lead_time + count) > horizon:
+            wait = f" after a lead time of {self.lead_time:,}" * bool(self.lead_time)
+            raise BassfitError(
+                f"the order is for {counted(count, period_name)}{wait}, but the forecast covers "
+                f"only {horizon:,}. Forecast with a horizon of {needed:,}."
+            )
+        return count
 
     @property
     def priced(self) -> bool:

@@ -43,10 +43,11 @@ class Total(FutureSales):
         self._makeup = makeup
 
     def _section(self) -> Section:
-        group = self._makeup.group
+        group, failed = self._makeup.group, self._makeup.failed
+        left_out = f"The total leaves out {_named(failed)}, which could not be forecast."
         return Section(
             "The total" if group is None else f"The total of {quoted(group)}",
-            sentences=[lead_of(self), *omissions_of(self)],
+            sentences=[_lead(self), *[left_out] * bool(failed), *_off_sale(self)],
             tables=[forecast_table(self.to_frame())],
             figures=[
                 ("The total. Four outcomes in five should fall within the paler band.", self.plot)
@@ -79,15 +80,10 @@ class Totals(NamedTuple):
     def sentences(self) -> list[str]:
         if self.whole is None:
             return [f"There is no total: {self.why_not}"]
-        return [lead_of(self.whole), *omissions_of(self.whole)]
+        return [_lead(self.whole), *_off_sale(self.whole)]
 
 
-def sold_before(total: Total) -> float:
-    """What sold before the summed history begins."""
-    return total._history.sold - total.sales.total
-
-
-def lead_of(total: Total) -> str:
+def _lead(total: Total) -> str:
     (low, median, high), makeup = spread(total.draws.sum(axis=1)), total._makeup
     span = counted(len(total.periods), total._history.period_name)
     who = "the one series" if makeup.count == 1 else f"the {makeup.count:,} series together"
@@ -99,16 +95,13 @@ def lead_of(total: Total) -> str:
     )
 
 
-def omissions_of(total: Total) -> list[str]:
-    makeup, said = total._makeup, []
-    if makeup.failed:
-        said.append(f"The total leaves out {_named(makeup.failed)}, which could not be forecast.")
-    if makeup.off_sale:
-        said.append(
-            f"The figures of {_named(makeup.off_sale)} end long before the others', so the total "
-            "counts no further sales for them."
-        )
-    return said
+def _off_sale(total: Total) -> list[str]:
+    names = total._makeup.off_sale
+    said = (
+        f"The figures of {_named(names)} end long before the others', so the total counts no "
+        "further sales for them."
+    )
+    return [said] * bool(names)
 
 
 def method_of(total: Total) -> list[str]:

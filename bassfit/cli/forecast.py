@@ -4,7 +4,7 @@ import argparse
 import warnings
 from typing import TYPE_CHECKING
 
-from bassfit.cli import family, portfolio, promote
+from bassfit.cli import family, order, portfolio, promote
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
 from bassfit.errors import BassfitError
@@ -29,6 +29,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         ("--networks", "what networks would change"),
     ):
         parser.add_argument(flag, action="store_true", help=f"add {text} to the report")
+    order.add_flags(parser)
     promote.add_flags(parser)
     add_input(parser)
     portfolio.add_flags(parser)
@@ -54,6 +55,8 @@ def run(args: argparse.Namespace) -> int | None:
     spending = promote.is_asked_for(args)
     if spending and (family.is_asked_for(args) or portfolio.is_asked_for(args)):
         raise BassfitError("--budget is for one series. Run `bassfit promote` on one.")
+    if order.is_asked_for(args) and family.is_asked_for(args):
+        raise BassfitError("an order or a target is for one product. Run `bassfit order` on one.")
     if family.is_asked_for(args):
         return family.run(args)
     if portfolio.is_asked_for(args):
@@ -101,6 +104,9 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", extras: "list[Present
         best = promote.best_plan(args, fit)
         extras, facts["best_plan"] = [best, *extras], best.to_dict()
         cautions += facts["best_plan"]["notes"]
+    answers = order.answers(args, forecast)
+    extras = [*answers.values(), *extras]
+    facts |= {name: answer.to_dict() for name, answer in answers.items()}
     facts["notes"] = list(dict.fromkeys([*facts["notes"], *cautions]))
 
     contents: list[str | bytes] = [

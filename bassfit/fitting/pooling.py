@@ -105,7 +105,7 @@ class _Family:
         }
         evidence, default = list(lessons.values()), base_prior(spec, frequency)
         whole = family_prior(evidence, default)
-        priors = dict(zip(lessons, priors_from_the_others(evidence, default), strict=True))
+        priors = dict(zip(lessons, priors_from_the_others(evidence, default, whole), strict=True))
         kept = some_of(known, MOST_KEPT)
         record = record_of({name: self._launched(name, counts[name]) for name in kept}, spec)
         specs = dict.fromkeys(names, with_prior(spec, whole, frequency, **record))

@@ -65,15 +65,16 @@ def family_prior(evidence: Sequence[Evidence], default: Prior) -> Prior:
     return prior
 
 
-def priors_from_the_others(evidence: Sequence[Evidence], default: Prior) -> list[Prior]:
-    """For each launch, the family's prior without it, so that its sales do not count twice."""
+def priors_from_the_others(
+    evidence: Sequence[Evidence], default: Prior, whole: Prior
+) -> list[Prior]:
+    """For each launch, the family's prior `whole` without it, so that its sales count only once."""
     if len(evidence) <= _ROUNDS:
         return [
             family_prior([*evidence[:at], *evidence[at + 1 :]], default)
             for at in range(len(evidence))
         ]
     # Among many, one launch matters little: take it out of the last round alone.
-    whole = family_prior(evidence, default)
     each = [expectations(whole, [one]) for one in evidence]
     totals = [np.sum(parts, axis=0) for parts in zip(*each, strict=True)]
     return [_updated(default, _Totals(*map(np.subtract, totals, own))) for own in each]

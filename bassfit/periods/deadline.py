@@ -3,7 +3,7 @@
 import pandas as pd
 
 from bassfit.matching import plain
-from bassfit.periods.calendar import position_of
+from bassfit.periods.calendar import frequency_of, position_of
 from bassfit.periods.label import MONTHS, Style, read_period
 from bassfit.periods.time_words import MONTH_NUMBERS
 
@@ -21,4 +21,5 @@ def deadline_position(deadline: object, periods: pd.Index) -> int:
         if stamp.kind != MONTHS:
             return position
         last = pd.Period(ordinal=stamp.start + stamp.length - 1, freq="M")
-    return position_of(last.asfreq("D", how="end"), periods)
+    # A week belongs where most of its days fall.
+    return position_of(last.asfreq("D", how="end") - 3 * (frequency_of(periods) == "week"), periods)

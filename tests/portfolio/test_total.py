@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -141,12 +143,13 @@ def test_series_with_and_without_dates_have_no_total(fitted):
             {"N / a": "N", "S / a": "S"},
         ),
         ("area,shop,2020,2021,2022 / N,a,1,2,3 / S,b,1,2,4", {"a": "N", "b": "S"}),
+        ("area,shop,2020,2021,2022 / N,a,1,2,3 / ,b,1,2,4", {"a": "N", "b": "N"}),
     ],
 )
 def test_groups_are_read_from_a_second_column(fitted, save, table, groups):
     result = forecast_portfolio(save(table), "shop", group="area")
     assert result.summary()["group"].to_dict() == groups
-    assert list(result.subtotals["group"].unique()) == sorted(groups.values())
+    assert list(result.subtotals["group"].unique()) == sorted(set(groups.values()))
     assert list(result.total().sales.values) == [2, 4, 7]
     with pytest.raises(BassfitError, match='no group called "W"'):
         result.total("W")
@@ -157,3 +160,15 @@ def test_too_many_groups_are_refused_before_any_fit(fitted):
     with pytest.raises(BassfitError, match="6 groups, and at this horizon the limit is 5"):
         forecast_portfolio(data, group={name: name for name in data}, horizon=5000)
     assert not fitted
+
+
+def test_adding_a_series_keeps_none_of_its_draws(walks):
+    series, futures = walks(0.3)
+    many = {f"{name}{copy}": sales for name, sales in series.items() for copy in range(8)}
+    adder, sketch = Adder(many, {}, bassfit.ModelSpec(), 3, 0), packed(sketch_of(futures["a"]))
+    tracemalloc.start()
+    for name in many:
+        adder.add(name, sketch)
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept < len(many) * futures["a"].nbytes / 10

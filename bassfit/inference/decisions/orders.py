@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -132,7 +132,11 @@ def checked_target(target: Any) -> float:
 
 
 def checked_amount(name: str, value: Any, signed: bool = False) -> float:
-    number = isinstance(value, Real) and not isinstance(value, bool) and abs(value) < 1e100
+    number = (
+        isinstance(value, Real)
+        and not isinstance(value, bool)
+        and -1e100 < cast(float, value) < 1e100
+    )
     if not number or not (signed or value >= 0):
         bound = "" if signed else ", 0 or more"
         raise BassfitError(f"the {name} is {value!r}, but must be a number{bound}.")

@@ -96,8 +96,8 @@ class Adder:
             draws = np.zeros((len(self.calendar.periods) + 1, _DRAWS))
             self._sums[group] = _Sum(2.0 ** (math.frexp(size)[1] - 30), draws)
         ahead = [self.calendar.ahead(sales) for sales in self._series.values()]
-        late = max(np.count_nonzero(places < 0) for places in ahead)
-        future = max(np.count_nonzero(places >= 0) for places in ahead)
+        late = max(int(np.sum(places < 0)) for places in ahead)
+        future = max(int(np.sum(places >= 0)) for places in ahead)
         self._common, self._latest_gap = self._shocks("all", "", late, future), late
 
     def reach(self, name: str) -> int:
@@ -110,7 +110,7 @@ class Adder:
         sales, group = self._series[name], self._groups[name]
         if not len(places := self.calendar.ahead(sales)):
             return
-        late = np.count_nonzero(places < 0)
+        late = int(np.sum(places < 0))
         by_all, in_group = (
             own.by_period(len(places))[:, None] for own in (self._between, self._within[group])
         )

@@ -19,7 +19,7 @@ class Makeup(NamedTuple):
     """What went into a total, and what did not."""
 
     group: str | None
-    count: int
+    members: int
     failed: list[str]
     late: list[str]  # their figures end before the others'
     off_sale: list[str]  # theirs ended long before
@@ -67,7 +67,7 @@ class Totals(NamedTuple):
         rows = [
             {
                 "group": quoted(name)[1:-1],
-                "series": f"{total._makeup.count:,}",
+                "series": f"{total._makeup.members:,}",
                 "sold": amount(total._history.sold),
                 f"next {counted(len(total.periods), total._history.period_name)}": amount(median),
                 "80% range": f"{amount(low, 2)} to {amount(high, 2)}",
@@ -91,7 +91,7 @@ def sold_before(total: Total) -> float:
 def _lead(total: Total) -> str:
     (low, median, high), makeup = spread(total.draws.sum(axis=1)), total._makeup
     span = counted(len(total.periods), total._history.period_name)
-    who = "the one series" if makeup.count == 1 else f"the {makeup.count:,} series together"
+    who = "the one series" if makeup.members == 1 else f"the {makeup.members:,} series together"
     who += f" in {quoted(makeup.group)}" * (makeup.group is not None)
     expected = f"about {amount(median)} {range_words(low, high)}".strip()
     return (
@@ -111,7 +111,7 @@ def _off_sale(total: Total) -> list[str]:
 
 def method_of(total: Total) -> list[str]:
     makeup, said = total._makeup, []
-    if makeup.count > 1:
+    if makeup.members > 1:
         near, far = makeup.shared
         said.append(
             f"The series share part of their luck: a correlation of {near:.2f} in the first "

@@ -20,10 +20,10 @@ def groups_by_rows(rows: Rows, found: Found, column: int) -> tuple[Found, dict[s
     A name that stands in several groups at the same dates, as a product does in regions, becomes
     a series for each.
     """
+    if column in rows.dates:
+        raise Refusal(f"{rows.table.called(column)} holds the dates. Give --group another column.")
     texts, codes = rows.texts(column)
-    blank = np.array([not text for text in texts])[codes]
-    if np.bincount(codes[~blank], minlength=1).max() == 1:  # each stands once, above its rows
-        codes = codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))]
+    codes = _filled_down(texts, codes)
     names = [as_typed(text) or NO_GROUP for text in texts]
     dates = rows.stamps.starts if rows.dates else np.zeros(len(codes))
 
@@ -50,8 +50,19 @@ def groups_by_headers(rows: Rows, found: Found, group: str | int) -> dict[str, s
     corner = table.headers[rows.dates[-1]] if rows.dates else ()
     for place, (text, row) in enumerate(zip(corner, table.header_rows, strict=False)):
         if str(group) == str(row + table.grid.first_row) or plain(str(group)) == plain(text):
-            return {name: table.headers[c][place] or NO_GROUP for name, (c, _) in found.items()}
+            beside = [table.headers[column][place] for column, _ in found.values()]
+            texts, codes = np.unique(beside, return_inverse=True)
+            groups = texts[_filled_down(texts.tolist(), codes)].tolist()
+            return {name: own or NO_GROUP for name, own in zip(found, groups, strict=True)}
     raise Refusal(
         f"there is no column {quoted(group)} for --group. Give the header or the number of the "
         "column that names each series' group."
     )
+
+
+def _filled_down(texts: list[str], codes: np.ndarray) -> np.ndarray:
+    """Where each name stands only once, as in merged cells, it holds for the blanks below."""
+    blank = np.array([not text for text in texts], bool)[codes]
+    if np.bincount(codes[~blank], minlength=1).max() > 1:
+        return codes
+    return codes[np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))]

@@ -150,7 +150,8 @@ def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
         for name, places in zip(names, groups, strict=True)
         if len(places) and not only_total(name)
     }
-    return rows, *(groups_by_rows(rows, found, *second) if second else (found, {}))
+    found, in_groups = groups_by_rows(rows, found, second[0]) if second else (found, {})
+    return rows, found, in_groups
 
 
 def _by_columns(table: Table, options: Options, notes: list[str]) -> _Found:

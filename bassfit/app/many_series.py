@@ -14,9 +14,8 @@ from bassfit.periods.calendar import labels
 from bassfit.portfolio.reading import read_catalogue
 from bassfit.portfolio.result import Portfolio, files_of, overview_of
 from bassfit.portfolio.run import forecast_catalogue
-from bassfit.portfolio.total.result import sold_before
 from bassfit.report.chart import chart_html
-from bassfit.report.timeline import Timeline
+from bassfit.report.timeline import Timeline, timeline_of
 from bassfit.sales.series import Sales
 from bassfit.section import Presented, Section, section_of
 from bassfit.wording import amount, counted, listed, quoted
@@ -39,7 +38,8 @@ class ManySeries:
         first, last = labels(longest.periods[[0, -1]])
         read = (
             f"Read {len(self._series):,} series from {longest.source}. The longest is "
-            f"{quoted(longest.name)}: {counted(len(longest), longest.frequency)}, {first} to {last}."
+            f"{quoted(longest.name)}: "
+            f"{counted(len(longest), longest.frequency)}, {first} to {last}."
         )
         about = defaultdict(list)
         for sales in self._series:
@@ -52,10 +52,8 @@ class ManySeries:
         return Section("", [read], notes[:_MOST_NOTES])
 
     def chart(self) -> str:
-        if (total := overview_of(self._portfolio).totals.whole) is None:
-            return ""
-        timeline = Timeline(total.sales, total.periods, total.to_frame(), sold_before(total))
-        return chart_html(timeline, key="forecast")
+        total = overview_of(self._portfolio).totals.whole
+        return "" if total is None else chart_html(timeline_of(total), key="forecast")
 
     def words(self) -> dict[str, Any]:
         portfolio, overview = self._portfolio, overview_of(self._portfolio)

@@ -1,5 +1,6 @@
 """One product's forecast under the page's choices, by the same calls as `bassfit forecast`."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -15,7 +16,7 @@ from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import spec_from
-from bassfit.report.chart import forecast_chart
+from bassfit.report.chart import forecast_chart, what_if_chart
 from bassfit.report.method import method_section, warnings_in
 from bassfit.report.opening import opening_sentences
 from bassfit.report.page import report_html
@@ -41,6 +42,8 @@ class OneSeries:
         fit, forecast, horizon = self._fit, self._forecast, len(self._forecast.periods)
         method = method_section(fit, horizon)
         decided = {name: section_of(result) for name, result in self._decisions.items()}
+        if isinstance(plan := self._decisions.get("plan"), WhatIf) and decided["plan"].figures:
+            decided["plan"] = replace(decided["plan"], figures=[what_if_chart(plan, key="plan")])
         briefly = {
             name: (own.points if name == "plan" and own.points else own.sentences[-1:])[0]
             for name, own in decided.items()

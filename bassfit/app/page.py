@@ -24,8 +24,8 @@ EXAMPLES = (
     Example(
         "ipod.csv",
         "The iPod, as of 2006",
-        "Apple's published quarterly sales, as compiled by barefigur.es. The forecast is made from "
-        "the first five years, beside what happened.",
+        "Apple's published quarterly sales, as compiled by barefigur.es. The forecast from five "
+        "years stands beside what happened, but is no test: the defaults have seen the iPod.",
         {"until": "2006Q3", "like": "product"},
     ),
     Example(

@@ -16,6 +16,7 @@ from bassfit.tables.grid import as_typed
 from bassfit.tables.sources import open_grids
 
 _ROWS = 4
+_MOSTLY_ONE_A_DATE = 0.8
 _MOST_TRIED = 30  # columns, as the one that names the series
 
 
@@ -89,7 +90,7 @@ def _series_column(rows: Rows) -> int | None:
     """The first column that gives each of its names several dates, and none of them twice."""
     dated = np.flatnonzero(rows.stamps.kinds)
     starts, dates = np.unique(rows.stamps.starts[dated], return_inverse=True)
-    if len(starts) == len(dated):
+    if len(starts) >= _MOSTLY_ONE_A_DATE * len(dated):  # a stray repeat is a mistake
         return None
     for column in [column for column in rows.table.names if column not in rows.dates][:_MOST_TRIED]:
         names, codes = rows.texts(column)

@@ -29,6 +29,8 @@ def test_it_finds_the_column_that_tells_the_series_apart(preview):
     assert preview(" / ".join(["year,zone,sku,sales", *rows])).series.key == "sku"
     assert preview(" / ".join(["year,zone,sku,sales", *rows[:4]])).series is None
     assert preview(" / ".join(["year,zone,sku,sales", *rows, rows[0]])).series is None
+    one_slip = (f"{2000 + max(k, 1)},{k % 2},{k * k}" for k in range(12))
+    assert preview(" / ".join(["year,campaign,sales", *one_slip])).series is None
 
 
 def test_periods_that_run_across_give_rows(preview):

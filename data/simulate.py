@@ -10,19 +10,17 @@ from scipy.integrate import solve_ivp
 HERE = Path(__file__).parent
 
 
-def sales(
-    rng: np.random.Generator, market: float, p: np.ndarray, q: float | np.ndarray, r: float
-) -> np.ndarray:
-    """Expected sales under a p, and perhaps a q, for each period, with a little drift and noise."""
+def sales(rng: np.random.Generator, market: float, p: np.ndarray, q: float, r: float) -> np.ndarray:
+    """Expected sales under a p for each period, with a little drift and noise."""
 
-    def slopes(_: float, state: np.ndarray, own: float, heard: float) -> list[float]:
-        adopting = state[0] * (own + heard * state[1])
+    def slopes(_: float, state: np.ndarray, own: float) -> list[float]:
+        adopting = state[0] * (own + q * state[1])
         return [-adopting, adopting - r * state[1]]
 
     states = [np.array([1.0, 0.0])]
-    for rates in np.broadcast(p, q):
+    for own in p:
         states.append(
-            solve_ivp(slopes, (0, 1), states[-1], args=rates, rtol=1e-9, atol=1e-12).y[:, -1]
+            solve_ivp(slopes, (0, 1), states[-1], args=(own,), rtol=1e-9, atol=1e-12).y[:, -1]
         )
     luck = np.cumsum(0.03 * rng.standard_normal(len(p))) + 0.06 * rng.standard_normal(len(p))
     return -market * np.diff(np.array(states)[:, 0]) * np.exp(luck)
@@ -43,13 +41,11 @@ def promotion(rng: np.random.Generator) -> pd.DataFrame:
 
 
 def spending(rng: np.random.Generator) -> pd.DataFrame:
-    """Ads raise p, and referral rewards q, by the square root of what is spent."""
-    ads = rng.choice([0, 0, 500, 1000, 2000, 4000, 8000], 30)
-    rewards = rng.choice([0, 0, 0, 1000, 2000, 4000], 30)
-    p, q = 0.002 * (1 + np.sqrt(ads / 1000)), 0.11 * (1 + 0.3 * np.sqrt(rewards / 1000))
-    sold = rng.poisson(sales(rng, 100_000, p, q, 0.07))
-    months = pd.period_range(end="2025-12", periods=30, freq="M")
-    return pd.DataFrame({"month": months, "sales": sold, "ads": ads, "rewards": rewards})
+    """Advertising raises p by the square root of what is spent: 1,000 doubles it."""
+    ads = rng.choice([0, 0, 0, 500, 1000, 2000, 4000, 8000], 24)
+    sold = rng.poisson(sales(rng, 60_000, 0.003 * (1 + np.sqrt(ads / 1000)), 0.16, 0.08))
+    months = pd.period_range(end="2025-12", periods=24, freq="M")
+    return pd.DataFrame({"month": months, "sales": sold, "ads": ads})
 
 
 def regions(rng: np.random.Generator) -> pd.DataFrame:

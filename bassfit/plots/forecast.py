@@ -79,10 +79,14 @@ def mark_promotions(ax: Axes, sales: Sales, stop: int) -> None:
     x = x_values(run_of(sales.periods, 0, stop + 1))
     x = x.astype("datetime64[s]") if x.dtype.kind == "M" else x
     edges = x - (x[1] - x[0]) / 2
-    for one, colour in zip(promoted, cycle(_PROMOTION_COLOURS)):
+    for lane, (one, colour) in enumerate(zip(promoted, cycle(_PROMOTION_COLOURS))):
+        # Overlapping shades would be unreadable, so several drivers each get a strip at the foot.
+        foot, top, alpha = (0, 1, 0.14) if len(promoted) == 1 else (lane / 40, (lane + 1) / 40, 0.6)
         for at, (start, end) in enumerate(one.runs(stop)):
             label = None if at else legend_text(one.label)
-            ax.axvspan(edges[start], edges[end], color=colour, alpha=0.14, lw=0, label=label)
+            ax.axvspan(
+                *edges[[start, end]], foot, top, color=colour, alpha=alpha, lw=0, label=label
+            )
 
 
 def legend_text(text: str) -> str:

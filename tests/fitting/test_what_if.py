@@ -4,6 +4,7 @@ import pytest
 import bassfit
 from bassfit import BassfitError
 from bassfit.fitting.cautions import PlanWarning
+from bassfit.wording import amount
 
 RATES = {"p": 0.005, "q": 0.4, "r": 0.15}
 MARKET = 20_000
@@ -82,6 +83,23 @@ def test_an_empty_plan_changes_nothing(ipod, plan):
 def test_an_answer_that_rests_on_the_prior_for_r_says_so(ipod, known):
     assert "rests on the prior for r" in repr(ipod.what_if(r=0.5))
     assert "prior for r" not in repr(known.what_if(r=0.5))
+
+
+def test_both_totals_are_said(known):
+    result = known.what_if(p=2, horizon=6)
+    totals = result.totals()["median"]
+    for name, plan in {"plan": {"p": 2}, "baseline": None}.items():
+        assert totals[name] == pytest.approx(np.median(known.forecast(6, plan).draws.sum(axis=1)))
+    said = " ".join(repr(result).split())
+    assert said.index(amount(totals["plan"])) < said.index("with the plan")
+    assert said.index("with the plan") < said.index(amount(totals["baseline"]))
+
+
+def test_only_earlier_adoption_is_said_to_be_lost_later(known, root):
+    replaced = bassfit.load(root / "tests" / "stored" / "fit_format_2.nc")
+    results = [known.what_if(p=x, horizon=2) for x in (2, 0.5)]
+    results.append(replaced.what_if(successor="2026-09"))
+    assert ["adopt again" in " ".join(repr(x).split()) for x in results] == [True, False, False]
 
 
 def test_a_drivers_effect_is_found(promoted):

@@ -46,7 +46,7 @@ class BestPlan(Presented):
         amounts = {
             "best": best,
             "nothing": np.zeros_like(best),
-            "even": budget.even(),
+            "even": _even(drivers, budget),
             "as before": np.column_stack([np.resize(x.past[-horizon:], horizon) for x in drivers]),
         }
         self.periods = problem.periods(problem.steps, problem.steps + horizon)
@@ -106,7 +106,7 @@ class BestPlan(Presented):
             driver.name: (driver.past, planned)
             for driver, planned in zip(advice.drivers, advice.amounts["best"].T, strict=True)
         }
-        even = advice.amounts["even"][0].sum()
+        even = advice.amounts["even"].sum(axis=1).mean()
         return plot_spending(self.periods, spending, even, advice.problem.period_name, ax)
 
     def _section(self) -> Section:
@@ -125,6 +125,19 @@ def actions_for(problem: Problem, drivers: Sequence[Driver], amounts: np.ndarray
         }
         for at, end in pairwise([0, *changes.tolist(), len(amounts)])
     ]
+
+
+def _even(drivers: Sequence[Driver], budget: Budget) -> np.ndarray:
+    """A flag cannot be a little on in every period, so its campaigns are spaced evenly."""
+    amounts = budget.even()
+    for at, driver in enumerate(drivers):
+        if driver.is_flag and (budget.least[at], budget.most[at]) == (0, 1):
+            total = round(amounts[:, at].sum(), 9)
+            turns = np.arange(np.ceil(total))
+            places = ((turns + 0.5) * budget.periods / max(len(turns), 1)).astype(int)
+            amounts[:, at] = 0
+            amounts[places, at] = np.minimum(total - turns, 1)
+    return amounts
 
 
 def _compared(

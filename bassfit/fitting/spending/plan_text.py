@@ -97,8 +97,6 @@ def _unspent(advice: Advice) -> list[str]:
         return []
     if (best >= _ALL * budget.most).all():
         cause = "each period is at its limit. To allow more, give most (--most)"
-    elif budget.total - best.sum() < 1 and any(driver.is_flag for driver in advice.drivers):
-        cause = "a campaign is either on or off"
     else:
         cause = f"more is not expected to {'pay' if advice.aim.margin else 'sell more'}"
         cause += " within the limits" * bool((best >= _ALL * budget.most).any())
@@ -150,7 +148,7 @@ def _notes(advice: Advice) -> list[str]:
         if driver.is_flag:
             notes.append(
                 f"{name} has only been off or on, so the budget counts {problem.period_name}s with "
-                "it on. Spending evenly takes a part of it to have that part of its log effect."
+                "it on. Spending evenly means spacing them evenly."
             )
             continue
         seen = least == past.min() and most == past.max()

@@ -134,7 +134,7 @@ def test_what_cannot_be_simulated_is_said():
     ring = pose(sales_of(COUNTS), bassfit.ModelSpec(network="ring")).shape
     saved = simulated(sales_of(COUNTS), network=replace(ring, name="graph of 9 nodes"))
     sales = sales_of(COUNTS, drivers=pd.DataFrame({"price": np.arange(1.0, 13)}))
-    driven = simulated(sales, effects=[0.1], network="ring", drivers=["price"])
+    driven = simulated(sales, effects=[0.1], network="ring", drivers=["price"], saturation=False)
     for histories, cause in ((saved, "saved fit"), (driven, "constant rates")):
         assert agreement(histories) is None
         assert cause in histories.consumers.how

@@ -68,7 +68,8 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
         raise BassfitError("pooling learns the prior, but the model has one. Use one or the other.")
     if not series:
         return {}
-    family, specs = _Family(series, spec, common_frequency(series, spec)), {}
+    family = _Family(series, spec, common_frequency(series, spec))
+    specs: dict[str, ModelSpec] = {}
     times = {name: _times(series[name]) for name in sorted(series)}
     by_end = defaultdict(list)
     for name, own in times.items():

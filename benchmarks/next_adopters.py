@@ -82,20 +82,29 @@ def calibration(args):
 def without_network(counts, size, ahead, seed):
     """Draws of the adoptions to come if everyone hears from everyone, under the same priors.
 
-    The likelihood is binomial, with each period's adoptions spread evenly over it. Draws from the
-    prior are resampled by it.
+    A period's count is binomial, with the hazard that the equations give from the counts before it.
+    Draws from the prior are resampled by that likelihood.
     """
     rng = np.random.default_rng(seed)
     p, q, r = rng.lognormal(prior.log_medians(len(counts)), prior.SPREADS, (400_000, 3)).T
     fading, contagious, left, log_weights = np.exp(-r / STEPS), np.zeros(len(p)), size, 0
+    midway = np.sqrt(fading)
     for count in counts:
-        hazard = 0
+        hazard, fresh, share = 0, 0, 0  # of those left: the newly contagious, and the adopters
         for _ in range(STEPS):
-            hazard += (p + q * contagious) / STEPS
-            contagious = contagious * fading + count / STEPS / size * np.sqrt(fading)
+            hazard += (p + q * (contagious + fresh * left / size)) / STEPS
+            new = -np.expm1(-hazard) - share
+            contagious, fresh, share = (
+                contagious * fading,
+                fresh * fading + new * midway,
+                share + new,
+            )
+        contagious += count / size * fresh / share
         left -= count
-        log_weights += count * np.log(-np.expm1(-hazard)) - left * hazard
-    picks = rng.choice(len(p), 4000, p=softmax(log_weights))
+        log_weights += count * np.log(share) - left * hazard
+    weights = softmax(log_weights)
+    assert 1 / (weights @ weights) > 50, "too few effective draws"
+    picks = rng.choice(len(p), 4000, p=weights)
     p, q, fading, contagious, totals = p[picks], q[picks], fading[picks], contagious[picks], 0
     for _ in range(ahead * STEPS):
         new = rng.binomial(left - totals, -np.expm1(-(p + q * contagious) / STEPS))
@@ -103,19 +112,20 @@ def without_network(counts, size, ahead, seed):
     return totals
 
 
+def times_in(folder):
+    return pd.read_csv(folder / "nodes.csv", dtype={"id": str}, index_col="id")["time_of_adoption"]
+
+
 def survey_case(folder, cut, end):
     # The source named the target, so influence runs the other way.
     network = bassfit.as_network(folder / "edges.csv", directed=True, columns=("target", "source"))
-    people = pd.read_csv(folder / "nodes.csv", dtype={"id": str}, index_col="id")
-    times = people["time_of_adoption"]
+    times = times_in(folder)
     fit = bassfit.fit_adoptions(network, times, end=cut)
     forecast = fit.forecast(end - cut)
-    counts = [(times == period).sum() for period in range(1, cut + 1)]
     return {
         "chance": forecast.people["chance"].to_numpy(),
         "adopted": times[forecast.people.index].notna().to_numpy(),
         "totals": forecast.draws.sum(1),
-        "plain": without_network(counts, len(times), end - cut, cut),
         "p_value": fit.p_value,
     }
 
@@ -127,9 +137,15 @@ def surveys(args):
         for cut in (round(end / 3), round(end / 2), round(2 * end / 3)):
             work = partial(survey_case, args.folder / name, cut, end)
             case = kept(args.keep, f"{name}-{cut}", work)
+            times = times_in(args.folder / name)
+            counts = [(times == period).sum() for period in range(1, cut + 1)]
+            case["plain"] = without_network(counts, len(times), end - cut, cut)
             adopted, chance = case["adopted"], case["chance"]
             plain = np.full(len(adopted), case["plain"].mean() / len(adopted))
-            losses = [-np.log(np.where(adopted, x, 1 - x).clip(1e-4)) for x in (chance, plain)]
+            losses = [
+                -np.log(np.where(adopted, x, 1 - x).clip(1e-4))
+                for x in (chance, plain, chance.mean())
+            ]
             ranked = mannwhitneyu(chance[adopted], chance[~adopted])
             row = {"survey": name, "periods": cut, "left": len(adopted), "adopted": adopted.sum()}
             for model in ("totals", "plain"):
@@ -138,7 +154,7 @@ def surveys(args):
             row |= {
                 "log loss": losses[0].mean(),
                 "plain log loss": losses[1].mean(),
-                "error of the gap": pd.Series(losses[0] - losses[1]).sem(),
+                "evened log loss": losses[2].mean(),  # the same total, shared equally
                 "Brier": ((chance - adopted) ** 2).mean(),
                 "plain Brier": ((plain - adopted) ** 2).mean(),
                 "AUC": ranked.statistic / adopted.sum() / (~adopted).sum(),

@@ -1,6 +1,7 @@
 """Pictures of a fit to who adopted when."""
 
 from collections.abc import Callable, Mapping
+from textwrap import fill
 
 import numpy as np
 import pandas as pd
@@ -90,7 +91,7 @@ def plot_future(
 def plot_gains(table: pd.DataFrame, gifts: int, when: str, ax: Axes | None = None) -> Axes:
     """A bar for each row's `extra`, with a line from its `low` to its `high`."""
     ax = styled_axes(ax)
-    names = [name.replace(" ", "\n", 1).capitalize() for name in table.index]
+    names = [fill(name.capitalize(), 10) for name in table.index]
     ax.barh(names, table["extra"], 0.6, color=[ORANGE, SKY, SKY])
     ax.hlines(names, table["low"], table["high"], INK, label="80% range")
     ax.axvline(gifts, color=GREY, linestyle="--", label="Units given away")

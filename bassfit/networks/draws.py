@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
+from jax.typing import ArrayLike
 
 _BELOW_ONE = np.nextafter(np.float32(1), np.float32(0))
 _MULTIPLIERS, _KEY_STEPS, _ROUNDS = (0xD2511F53, 0xCD9E8D57), (0x9E3779B9, 0xBB67AE85), 10
@@ -35,6 +36,11 @@ class History(NamedTuple):
         """Without the events after `horizon`."""
         adoption, recovery = (jnp.where(t <= horizon, t, jnp.inf) for t in self[:2])
         return History(adoption, recovery, jnp.where(adoption < jnp.inf, self.influencer, NOBODY))
+
+
+def key_of(seed: ArrayLike, number: ArrayLike) -> jax.Array:
+    """A run's key depends only on the seed and on its own number."""
+    return jax.random.fold_in(jax.random.key(seed, impl="philox4x32"), number)
 
 
 def unit_waits(key: jax.Array, shape: tuple[int, ...]) -> jax.Array:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -13,7 +14,7 @@ from jax.typing import ArrayLike
 
 from bassfit.errors import BassfitError
 from bassfit.networks import changing, changing_counts, count_chain, percolation
-from bassfit.networks.draws import History, Scenario
+from bassfit.networks.draws import History, Scenario, key_of
 from bassfit.networks.graphs import Complete, Graph, Lattice, Network
 from bassfit.networks.memory import available_bytes, check_fits
 from bassfit.networks.schedule import Planned
@@ -74,8 +75,7 @@ def histories(
     """These fields of `History` for `count` runs from number `start`, each as runs x nodes."""
 
     def one(number: Array) -> tuple[Array, ...]:
-        key = jax.random.fold_in(jax.random.key(seed, impl="philox4x32"), number)
-        history = _history(layout, key, scenario)
+        history = _history(layout, key_of(seed, number), scenario)
         return tuple(getattr(history, field) for field in fields)
 
     numbers = jnp.asarray(start + jnp.arange(count), jnp.uint32)
@@ -92,6 +92,35 @@ def _history(layout: Layout, key: Array, scenario: Scenario | Planned) -> Histor
     if layout is None:
         return count_chain.run(key, scenario)
     return percolation.run(layout, key, scenario)
+
+
+@jax.jit
+def _delays(
+    layout: Lattice | Edges, scenario: Scenario, seed: ArrayLike, number: ArrayLike
+) -> tuple:
+    return percolation.delays_of(layout, key_of(seed, number), scenario)
+
+
+def _on_cpu(
+    layout: Lattice | Edges, scenario: Scenario, seed: int, number: int, *, fields: tuple[str, ...]
+) -> tuple[np.ndarray, ...]:
+    """What `histories` gives for one run's adoptions or recoveries, but sooner."""
+    from bassfit.networks.cpu_paths import arrivals  # Numba is slow to import
+
+    start, lasting, waits = map(np.asarray, _delays(layout, scenario, seed, number))
+    horizon: Any = np.float32(scenario.horizon)
+    times = arrivals(layout, start, waits, horizon)
+    with np.errstate(over="ignore"):
+        events = [times if field == "adoption" else times + lasting.ravel() for field in fields]
+    for values in events:
+        np.putmask(values, values > horizon, np.inf)
+    return tuple(values[None] for values in events)
+
+
+def _suits_loops(layout: Layout) -> bool:
+    """On a ring, doubling the stride beats them."""
+    ring = isinstance(layout, Lattice) and len(layout.sides) == 1
+    return layout is not None and not ring and jax.default_backend() == "cpu"
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,10 +147,14 @@ class Ensemble:
         )
         if isinstance(scenario, Planned) and size > 1:
             found = History._fields
+        plain = size == 1 and isinstance(scenario, Scenario) and found == ("adoption", "recovery")
+        play: Callable[..., tuple] = partial(histories, count=size, fields=found)
+        if plain and _suits_loops(layout):
+            play, found = partial(_on_cpu, fields=fields), fields
 
         @in_64_bits
         def rows_from(start: int) -> np.ndarray:
-            batch = histories(layout, scenario, self.seed, start, count=size, fields=found)
+            batch = play(layout, scenario, self.seed, start)
             return reduce(*(np.asarray(batch[found.index(f)])[: runs.stop - start] for f in fields))
 
         def fill(start: int) -> None:

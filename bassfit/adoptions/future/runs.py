@@ -11,7 +11,7 @@ from jax import Array, lax
 from bassfit.adoptions.future.present import Present
 from bassfit.checks import whole_number
 from bassfit.networks import percolation
-from bassfit.networks.draws import Scenario
+from bassfit.networks.draws import Scenario, key_of
 from bassfit.networks.ensemble import layout_of
 from bassfit.networks.memory import check_fits
 from bassfit.networks.shortest_paths import Edges
@@ -77,9 +77,10 @@ def _runs(
         number, (p, q, r), contagious = run
         # Those who have recovered are adopters whose edges carry nothing.
         shares = jnp.where((adopted & ~contagious)[edges.sources], 0, edges.shares)
-        key = jax.random.fold_in(jax.random.key(seed, impl="philox4x32"), number)
         scenario = Scenario(p, q, r, horizon, adopted | contagious)
-        times, recoveries, _ = percolation.run(edges._replace(shares=shares), key, scenario)
+        times, recoveries, _ = percolation.run(
+            edges._replace(shares=shares), key_of(seed, number), scenario
+        )
 
         at_risk = jnp.minimum(times, jnp.minimum(horizon, _FOREVER).astype(times.dtype))
         heard = (

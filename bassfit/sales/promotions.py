@@ -32,6 +32,7 @@ def promoted_periods(sales: Sales) -> list[Promoted]:
 
 
 def _promoted(name: str, column: pd.Series, sales: Sales) -> Promoted | None:
+    column = column.reset_index(drop=True).reindex(range(max(len(column), len(sales))))
     past = column.iloc[: len(sales)].dropna()
     if past.empty or (past.nunique() == 1 and past.iloc[0] not in (0, 1)):
         return None

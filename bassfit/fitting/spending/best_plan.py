@@ -20,6 +20,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
+from bassfit.progress import progress
 from bassfit.section import Presented, Section
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ class BestPlan(Presented):
     ) -> None:
         problem, draws, horizon = solution.problem, solution.draws, budget.periods
         worth, costs = aim.weights(horizon, PERIODS_PER_YEAR.get(problem.period_name, 1.0))
-        best = best_amounts(Response(problem, draws, drivers, worth), budget, costs)
+        with progress("Finding the best plan (slow only the first time)"):
+            best = best_amounts(Response(problem, draws, drivers, worth), budget, costs)
         amounts = {
             "best": best,
             "nothing": np.zeros_like(best),
@@ -52,8 +54,8 @@ class BestPlan(Presented):
         self.periods = problem.periods(problem.steps, problem.steps + horizon)
         self.plan = actions_for(problem, drivers, best)
 
-        lengths, sales = np.ones(horizon + min(horizon, _LONGEST_AFTERMATH)), {}
-        values, later = {}, {}
+        lengths = np.ones(horizon + min(horizon, _LONGEST_AFTERMATH))
+        sales, values, later = {}, {}, {}
         for name, spent in amounts.items():
             course = course_of(problem, draws, lengths, actions_for(problem, drivers, spent))
             drawn = future_sales(problem, draws, course, solution.seed, counted=False)

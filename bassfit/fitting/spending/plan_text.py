@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.fitting.findings import Findings
+from bassfit.fitting.spending.request import SURE, chance_it_helps
 from bassfit.fitting.text.sentences import about, effect_sentence, percent, range_words
 from bassfit.inference.decisions.aim import Aim
 from bassfit.inference.decisions.spending import Budget
@@ -17,7 +18,6 @@ from bassfit.periods.calendar import PERIODS_PER_YEAR
 from bassfit.section import Section
 from bassfit.wording import amount, counted, listed, quoted
 
-_SURE = 0.95  # the chance of an effect's sign, below which the sales say little of it
 _SLIGHT = 0.02  # of the gain over spending nothing
 _ALL = 0.999  # of the budget
 _OTHERS = {
@@ -42,14 +42,15 @@ def doubts(drivers: Sequence[Driver], draws: Draws, findings: Findings) -> list[
     """What must be said before any advice."""
     found = []
     for driver in drivers:
-        helps, name = np.mean(draws.effects[:, driver.columns[0]] > 0), quoted(driver.name)
+        helps, name = chance_it_helps(driver, draws), quoted(driver.name)
         effect = effect_sentence(driver, findings)
-        if helps <= 1 - _SURE:
+        decided_by = findings.table.loc[f"effect of {driver.name}", "decided_by"]
+        if helps <= 1 - SURE:
             found.append(
                 f"WARNING: sales have been lower when {name} was higher, so there is no case for "
                 f"spending on it. {effect}"
             )
-        elif helps < _SURE or findings.table.loc[f"effect of {driver.name}"].iloc[-1] == "prior":
+        elif helps < SURE or decided_by == "prior":
             found.append(
                 f"WARNING: the sales say little about what {name} does, so this plan rests largely "
                 f"on the prior. {effect} The chance that it helps at all is {percent(helps)}. "

@@ -13,6 +13,12 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws
 from bassfit.wording import amount, counted, listed, quoted
 
+SURE = 0.95  # the chance of an effect's sign, below which the sales say little of it
+
+
+def chance_it_helps(driver: Driver, draws: Draws) -> float:
+    return float(np.mean(draws.effects[:, driver.columns[0]] > 0))
+
 
 def chosen_drivers(problem: Problem, draws: Draws, asked: Any) -> list[Driver]:
     """Those named; or else the ones that look most like spending."""
@@ -24,9 +30,9 @@ def chosen_drivers(problem: Problem, draws: Draws, asked: Any) -> list[Driver]:
     if asked is None:
 
         def likeness(driver: Driver) -> tuple[bool, ...]:
-            # Prices have no zeros and lower the sales, and holidays are flags.
-            helps = np.median(draws.effects[:, driver.columns[0]]) > 0
-            return not _fault(driver), bool(helps or not driver.base), not driver.is_flag
+            # A price has no zeros and does not raise the sales, and a holiday is a flag.
+            helps = chance_it_helps(driver, draws) >= SURE
+            return not _fault(driver), helps or not driver.base, not driver.is_flag
 
         best = max(map(likeness, problem.drivers))
         drivers = [driver for driver in problem.drivers if likeness(driver) == best]

@@ -89,7 +89,7 @@ def jaxified(
 
 def free_variables(model: pm.Model) -> list[Any]:
     """In the order of a position, which a model's copy does not keep: ours, then the user's."""
-    own = ("log_parameters", "market_score", "effects", "saturation")
+    own = ("log_parameters", "market_score", "effects", "saturation_scores")
     return sorted(model.value_vars, key=lambda x: (*own, x.name).index(x.name))
 
 
@@ -110,7 +110,7 @@ def _effects(data: Mapping[str, Any]) -> list[Any]:
     parts = [scores[:-1] if "successor" in data else scores]
     if bent:
         own = (data["saturating"] * parts[0]).sum(axis=1)
-        parts.append(bends_of(pt, own, pm.Normal("saturation", shape=bent)).ravel())
+        parts.append(bends_of(pt, own, pm.Normal("saturation_scores", shape=bent)).ravel())
     if "successor" in data:
         rate = pt.exp(data["successor"][0] + data["successor"][1] * scores[-1])
         parts.append(pm.Deterministic("decline", rate)[None])

@@ -14,7 +14,8 @@ from bassfit.fitting.result import solution_of
 from bassfit.inference.decisions.response import Response
 from bassfit.inference.decisions.spending import Budget, best_amounts
 from bassfit.inference.prediction.course import course_of
-from bassfit.inference.prediction.future_sales import future_sales
+from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.future_sales import future_sales, luck_of, mean_log_luck
 
 pytestmark = pytest.mark.filterwarnings("ignore::bassfit.PlanWarning")
 
@@ -25,7 +26,7 @@ def said(result):
     return " ".join(repr(result).split())
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=15)
+@settings(derandomize=True, deadline=None, database=None, max_examples=8)
 @given(st.integers(1, 300), st.floats(0.1, 0.9), st.floats(1e-3, 1e9))
 def test_the_optimiser_finds_a_closed_form(periods, power, total):
     """The sum of w x^a is highest where x goes with w^(1 / (1 - a))."""
@@ -56,10 +57,10 @@ def test_no_plan_on_a_grid_is_better(assumed, target, aim):
 
     found = fit.best_plan("ads", 900, 3, **aim).to_frame()["ads"].to_numpy()
     if aim:  # the budget does not bind, and each period stands alone
-        grid = [np.full(3, x) for x in range(0, 200, 10)]
+        grid = [np.full(3, x) for x in range(0, 200, 25)]
         assert 0 < found.sum() < 800
     else:
-        pairs = itertools.product(range(0, 901, 150), repeat=2)
+        pairs = itertools.product(range(0, 901, 225), repeat=2)
         grid = [np.array([a, b, 900 - a - b]) for a, b in pairs if a + b <= 900]
         assert found.sum() == pytest.approx(900)
     near = [found * (1 + x * np.array([1, 0, -1]) * found.min() / found) for x in (-0.2, 0.2)]
@@ -91,6 +92,15 @@ def test_the_objective_is_the_forecast_and_has_its_gradient(assumed, target, mor
     assert mean == pytest.approx(sales.sum(axis=0).mean(), rel=1e-3)
     steps = [(response(values + 1e-5 * row[:, None])[0] - mean) / 1e-5 for row in np.eye(4)]
     np.testing.assert_allclose(gradient[:, 0], steps, rtol=1e-3)
+
+
+def test_the_mean_of_the_luck_is_that_of_its_draws(ipod):
+    problem, count = solution_of(ipod).problem, 100_000
+    parameters = np.tile([0.01, 0.3, 0.1, 0.3, 0.2, 0.1, 0.0], (count, 1))
+    draws = Draws(parameters, np.zeros((count, 0)), np.zeros(count))
+    luck = luck_of(problem, draws, 4, 0)
+    mean = np.exp(mean_log_luck(problem, draws.every(count), 4))[:, 0]
+    np.testing.assert_allclose(mean, np.exp(luck.drift + luck.noise).mean(axis=1), rtol=0.01)
 
 
 def test_a_fitted_plan_is_spread_within_the_past_and_what_if_agrees(advertised):

@@ -65,12 +65,15 @@ class Response:
             pushes[steps:, driver.columns] = 0
         log_factors = draws.effects @ pushes
         self._others = log_factors[steps:]
+        first, repeats, pace = (padded(x, self._room) for x in _weights(problem, draws, worth))
         market = _Market(
             problem.shape.numbers,
             draws.rates,
             padded(log_factors[:steps], _room(steps, 64)),
             np.array([steps, len(worth)]),
-            *(padded(x, self._room) for x in _weights(problem, draws, worth)),
+            first,
+            repeats,
+            pace,
             np.float64(bool(problem.spec.market_size)),
         )
         kind = problem.shape.kind

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import bassfit
 from bassfit import BassfitError
 from bassfit.cli.main import main
-from bassfit.networks.ensemble import histories
+from bassfit.networks.ensemble import _delays
 from bassfit.plots.style import ORANGE
 
 OPTIONS = {"p": 0.01, "q": 0.3, "r": 0.05, "horizon": 20, "runs": 3}
@@ -26,10 +26,10 @@ def simulate(network="lattice:100x100", **changes):
 )  # fmt: skip
 def test_every_option_matters_and_none_compiles(change):
     before = simulate().adoption_times
-    compiled = histories._cache_size()
+    compiled = _delays._cache_size()
     np.testing.assert_array_equal(simulate().adoption_times, before)
     assert not np.array_equal(simulate(**change).adoption_times, before)
-    assert histories._cache_size() == compiled
+    assert _delays._cache_size() == compiled > 0
 
 
 @pytest.mark.parametrize("network", ["lattice:100x100", "ring:5"])

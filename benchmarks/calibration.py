@@ -44,24 +44,31 @@ STUDIES = {
 }
 
 
-def ranked(history, seed, **settings):
-    """A row for each quantity, with the share of the posterior that lies below the truth."""
+def fitted(history, seed, **settings):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", bassfit.ConvergenceWarning)  # counted, and kept
-        fit = bassfit.fit(history.sales, seed, **settings)
+        return bassfit.fit(history.sales, seed, **settings)
+
+
+def ranked(history, seed, **settings):
+    return ranks_in(fitted(history, seed, **settings), history)
+
+
+def ranks_in(fit, history):
+    """A row for each quantity, with the share of the posterior that lies below the truth."""
     names = ("p", "q", "r", "noise", "drift", "surprises", "repeats")
     draws = dict(zip(names, solution_of(fit).draws.parameters.T, strict=True))
     draws["market_size"] = solution_of(fit).draws.market_size(solution_of(fit).problem)
-    if settings.get("counts"):  # people are whole
+    if fit.spec.counts:  # people are whole
         draws["market_size"] = np.round(draws["market_size"])
     if "next_sales" in history.truth:
         draws["next_sales"] = fit.forecast(1).draws[:, 0]
-    rng = np.random.default_rng(seed)
+    rng = np.random.default_rng(fit.seed)
     for name, truth in history.truth.items():
         ties = rng.random() * np.mean(draws[name] == truth)
         low, median, high = np.percentile(draws[name], (10, 50, 90))
         yield {
-            "set": seed,
+            "set": fit.seed,
             "quantity": name,
             "truth": truth,
             "low": low,

@@ -18,6 +18,7 @@ from bassfit.inference.model.spec_prior import prior_for
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
 SOLD = (200, 50_000)  # well inside MARKETS, so that their ends hardly matter
+_HOPELESS = 3  # times the most that may sell
 _SMALL_MARKET = 300
 _FINE = 16  # points in a period, for the simulator's rate of adoption
 
@@ -55,7 +56,7 @@ def from_model(rng, periods):
 
 
 def from_consumers(rng, periods, *, bare, markets=MARKETS, **beliefs):
-    """The exact simulator on the complete graph.
+    """The exact simulator on the complete graph, or on the 2D lattice if that is the `network`.
 
     `bare` gives its adoptions as they are. Otherwise they are seen through the noise, the drift
     and the repeat purchases that were drawn with p, q and r.
@@ -64,26 +65,65 @@ def from_consumers(rng, periods, *, bare, markets=MARKETS, **beliefs):
     while True:
         truth = from_prior(rng, **beliefs)
         size = int(rng.choice(markets, p=chances / chances.sum()))
-        sales, expected = adoptions(rng, bassfit.complete_graph(size), truth, periods)
+        if beliefs.get("network"):
+            luck = luck_of(rng, truth, periods)
+            if size * sold_on_lattice(truth, luck) > _HOPELESS * SOLD[1]:
+                continue
+            sales, expected = on_lattice(rng, size, truth, periods)
+        else:
+            sales, expected = on_complete_graph(rng, size, truth, periods)
+            luck = None if bare else luck_of(rng, truth, periods)
         remaining = size - sales.sum()
         if not bare:
-            sales = seen_in_market(rng, truth, sales, expected)
+            sales = seen_in_market(rng, truth, sales, expected, luck)
         if SOLD[0] <= sales.sum() <= SOLD[1] and np.count_nonzero(sales) >= 3:
             rates = {name: truth[name] for name in "pqr"}
             return History(annual(sales), {**rates, "market_size": sales.sum() + remaining})
 
 
-def seen_in_market(rng, truth, first, expected):
+def luck_of(rng, truth, periods):
+    level, noise = level_and_noise(rng, truth, periods)
+    return np.exp(np.minimum(level - level[-1] + noise, 20))
+
+
+def sold_on_lattice(truth, luck):
+    """The share of a large lattice that would buy. It only spares runs that would be refused."""
+    rates = {name: truth[name] for name in "pqr"}
+    return np.diff(bassfit.adoption(np.arange(len(luck) + 1), **rates, network="lattice-2d")) @ luck
+
+
+def seen_in_market(rng, truth, first, expected, factor):
     """Adoptions as sales: bad luck loses some, and good luck and repeat purchases bring more."""
-    level, noise = level_and_noise(rng, truth, len(first))
-    factor = np.exp(np.minimum(level - level[-1] + noise, 20))
     further = expected * np.maximum(factor - 1, 0) + repeat_purchases(truth, first) * factor
     return rng.binomial(first, np.minimum(factor, 1)) + rng.poisson(further)
 
 
-def adoptions(rng, network, truth, periods):
+def on_lattice(rng, size, truth, periods):
+    """As `on_complete_graph`, on a square of `size` nodes."""
+    (p, q, r), side = (truth[name] for name in "pqr"), round(size**0.5)
+    network, t = bassfit.lattice((side, side)), np.arange(periods + 1)
+    run = bassfit.simulate(network, p=p, q=q, r=r, horizon=periods, seed=int(rng.integers(2**31)))
+    times = run.adoption_times.reshape(side, side)
+    adopters = np.isfinite(times)
+    start, end = times[adopters], run.recovery_times.reshape(side, side)[adopters]
+
+    def time_after(moments):
+        """The time that has passed since each of `moments`, summed, at each of `t`."""
+        moments = moments[moments < periods].astype(float)
+        first = np.ceil(moments).astype(int)
+        counts, sums = (np.bincount(first, x, len(t)).cumsum() for x in (None, moments))
+        return counts * t - sums
+
+    pressure = p * (size * t - time_after(start))
+    for axis, step in network.shifts:
+        stop = np.maximum(np.minimum(end, np.roll(times, step, axis)[adopters]), start)
+        pressure += q / 4 * (time_after(start) - time_after(stop))
+    return np.histogram(start, t)[0], np.maximum(np.diff(pressure), 0)
+
+
+def on_complete_graph(rng, size, truth, periods):
     """One run's adoptions in each period, and how many its rates led one to expect."""
-    p, q, r = (truth[name] for name in "pqr")
+    (p, q, r), network = (truth[name] for name in "pqr"), bassfit.complete_graph(size)
     run = bassfit.simulate(network, p=p, q=q, r=r, horizon=periods, seed=int(rng.integers(2**31)))
     adopted, recovered = (
         np.asarray(times[0]) for times in (run.adoption_times, run.recovery_times)

@@ -1,6 +1,6 @@
 """Histories simulated on a 2D lattice, fitted on the lattice and as if all heard from all.
 
-python benchmarks/lattice_fit.py --sets 40
+python benchmarks/lattice_fit.py --table ranks.csv
 """
 
 import argparse
@@ -8,56 +8,68 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from calibration import ranked, summary
-from calibration_histories import History, annual, from_prior, seen_in_market
+from calibration import fitted, ranks_in, summary
+from calibration_histories import MARKETS, History, annual, from_consumers, on_lattice
 
-import bassfit
+from bassfit.fitting.result import solution_of
+from bassfit.inference.sampling.evidence import log_evidence
+from bassfit.validation.networks.comparison import CLEAR_ODDS
 
-LATTICE = bassfit.lattice((500, 500))
-FEWEST_SOLD = 200
-CLEAN = {"p": 0.003, "q": 1.2, "r": 0.2}
+CLEAN, ONE_MARKET = {"p": 0.003, "q": 1.2, "r": 0.2}, 500**2
 FITS = {"lattice": {"network": "lattice-2d"}, "complete graph": {}}
+SETTINGS = {"counts": True, "track_record": False, "false_start": False}
 
 
-def on_lattice(rng, periods, clean):
-    """The simulator's adoptions, seen through noise and drift, all from the default prior.
+def history_of(number, periods=12, seed=0, clean=False, one_market=False):
+    """The simulator's adoptions, seen through noise and drift, all from the lattice's prior.
 
     If `clean`, a whole wave at the rates CLEAN, with a noise of 5% and nothing else.
     """
-    while True:
-        truth = CLEAN if clean else from_prior(rng)
-        rates = {name: truth[name] for name in "pqr"}
-        run = bassfit.simulate(LATTICE, **rates, horizon=periods, seed=int(rng.integers(2**31)))
-        first = np.histogram(run.adoption_times, np.arange(periods + 1))[0]
-        if clean:
-            sales = np.round(first * rng.lognormal(0, 0.05, periods))
-        else:
-            sales = seen_in_market(rng, truth, first, first)
-        if sales.sum() >= FEWEST_SOLD and np.count_nonzero(sales) >= 3:
-            market_size = sales.sum() + LATTICE.size - first.sum()
-            return History(annual(sales), {**rates, "market_size": market_size})
+    rng = np.random.default_rng([seed, number])
+    if not clean:
+        markets = np.array([ONE_MARKET]) if one_market else MARKETS
+        return from_consumers(rng, periods, bare=False, markets=markets, **FITS["lattice"])
+    first = on_lattice(rng, ONE_MARKET, CLEAN, periods)[0]
+    sales = np.round(first * rng.lognormal(0, 0.05, periods))
+    return History(annual(sales), {**CLEAN, "market_size": sales.sum() + ONE_MARKET - first.sum()})
+
+
+def rows_of(history, number, drift=True):
+    for name, settings in FITS.items():
+        fit = fitted(history, number, **SETTINGS, **settings, drift=drift)
+        evidence = log_evidence(solution_of(fit).problem, solution_of(fit).sample.flat, number)
+        yield from (
+            {"fit": name, "log_evidence": evidence, **row} for row in ranks_in(fit, history)
+        )
+
+
+def report(rows):
+    for name, group in rows.groupby("fit", sort=False):
+        converged = group.groupby("set")["converged"].all()
+        print(f"Fitted on the {name}; {converged.sum()} of {len(converged)} converged")
+        print(summary(group).round(3).to_string())
+    evidence = rows.pivot_table("log_evidence", "set", "fit")
+    gaps = evidence["lattice"] - evidence["complete graph"]
+    for name, gap in zip(FITS, (-gaps, gaps), strict=True):
+        print(f"The evidence rules out the {name} in {(gap > np.log(CLEAR_ODDS)).sum()}")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sets", type=int, default=40)
+    parser.add_argument("--sets", type=int, default=300)
     parser.add_argument("--periods", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--clean", action="store_true", help="one clear wave, without drift")
-    parser.add_argument("--table", type=Path, help="a CSV file for every rank, kept up to date")
+    parser.add_argument("--one-market", action="store_true", help="always 500 x 500 people")
+    parser.add_argument("--table", type=Path, help="a CSV file of the ranks; a rerun continues it")
     args = parser.parse_args()
-    rows = []
-    for number in range(args.sets):
-        history = on_lattice(np.random.default_rng([args.seed, number]), args.periods, args.clean)
-        for name, settings in FITS.items():
-            found = ranked(history, number, counts=True, drift=not args.clean, **settings)
-            rows += [{"fit": name, **row} for row in found]
+    rows = pd.read_csv(args.table).to_dict("records") if args.table and args.table.exists() else []
+    for number in range(rows[-1]["set"] + 1 if rows else 0, args.sets):
+        history = history_of(number, args.periods, args.seed, args.clean, args.one_market)
+        rows += rows_of(history, number, drift=not args.clean)
         if args.table:
             pd.DataFrame(rows).to_csv(args.table, index=False)
-    for name, group in pd.DataFrame(rows).groupby("fit", sort=False):
-        converged = group.groupby("set")["converged"].all().sum()
-        print(f"Fitted on the {name}; {converged} of {args.sets} converged")
-        print(summary(group).round(3).to_string())
+    report(pd.DataFrame(rows))
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def misfit(branching, r, dimensions):
             return lattice_tree.step(state, (p, 1.0, r), h, branching, 2 * dimensions)
 
         found = p * LENGTHS + jax.lax.scan(step, lattice_tree.launch(), LENGTHS)[1]
-        wanted = lattice.hazard_increments(EDGES, p, 1.0, r, dimensions)
+        wanted = jnp.diff(lattice.hazard(EDGES, p, 1.0, r, dimensions))
         weights = jnp.exp(-jnp.cumsum(wanted)) * LENGTHS / (1 + EDGES[1:])
         return jnp.log(found / wanted) * jnp.sqrt(weights / weights.sum() / len(SHARES))
 

@@ -28,28 +28,22 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 @partial(jax.jit, static_argnames="dimensions")
 def hazard(t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int) -> Array:
     """H = -log S at the times `t`, of any shape and order. It is zero before launch."""
-    whole, part, _ = _integrals(p, q, r, dimensions)(t)
+    whole, part = _integrals(p, q, r, dimensions)(t)
     return whole + part
 
 
-@partial(jax.jit, static_argnames="dimensions")
-def hazard_increments(
-    edges: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
-) -> Array:
-    """The rise of H between neighbouring times in `edges`: positive even where H dwarfs it."""
-    whole, part, least = _integrals(p, q, r, dimensions)(edges)
-    return jnp.maximum(jnp.diff(whole) + jnp.diff(part), jnp.diff(least))
-
-
 def stepper(p: Array, q: Array, r: Array, dimensions: int) -> tuple[tuple, Callable]:
-    """`hazard_increments` a period at a time: a first state, and the next one with its rise."""
+    """The state at launch, and from a state and a length of time the next state and the rise of H.
+
+    The rise is positive even where H dwarfs it.
+    """
     integrals = _integrals(p, q, r, dimensions)
 
-    def period(state: tuple) -> tuple[tuple, Array]:
-        whole, part, _ = integrals(state[0] + 1)
-        return (state[0] + 1, whole, part), jnp.maximum(whole - state[1] + (part - state[2]), p / 2)
+    def step(state: tuple, length: ArrayLike = 1.0) -> tuple[tuple, Array]:
+        whole, part = integrals(t := state[0] + length)
+        return (t, whole, part), jnp.maximum(whole - state[1] + (part - state[2]), p * length / 2)
 
-    return (jnp.zeros(()),) * 3, period
+    return (jnp.zeros(()),) * 3, step
 
 
 def time_span(share: ArrayLike) -> Array:
@@ -59,8 +53,8 @@ def time_span(share: ArrayLike) -> Array:
 
 def _integrals(
     p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
-) -> Callable[[ArrayLike], tuple[Array, Array, Array]]:
-    """From times: H up to the last knot before each, H from there on, and half the hazard of p."""
+) -> Callable[[ArrayLike], tuple[Array, Array]]:
+    """From times: H up to the last knot before each, and H from there on."""
     p, q, r = (jnp.asarray(x, jnp.float64) for x in (p, q, r))
     # The pace is p + q, unless that would put the share of p below the table's edge.
     share = jnp.hypot((p + 1e-100) / (p + q + 1e-100), SMALLEST_SHARE)
@@ -83,7 +77,7 @@ def _integrals(
     totals = integral(np.arange(cells), cubics, 1.0) @ np.tri(cells, k=-1).T
     last = jnp.exp(sum(power[-1] for power in cubics))
 
-    def at(t: ArrayLike) -> tuple[Array, Array, Array]:
+    def at(t: ArrayLike) -> tuple[Array, Array]:
         t = jnp.asarray(t, jnp.float64)
         t = jnp.where(t < 0, 0.0, jnp.minimum(t, 1e18))
         inside = jnp.minimum(pace * t, _LAST_HAZARD / share)
@@ -91,7 +85,7 @@ def _integrals(
         cell = jnp.clip(position.astype(jnp.int32), 0, cells - 1)
         beyond = (pace * t - inside) * last
         part = integral(cell, [power[cell] for power in cubics], position - cell) + beyond
-        return p / pace * totals[cell], p / pace * part, p * t / 2
+        return p / pace * totals[cell], p / pace * part
 
     return at
 

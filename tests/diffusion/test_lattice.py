@@ -1,5 +1,6 @@
 import itertools
 import runpy
+from functools import partial
 from pathlib import Path
 
 import jax
@@ -9,6 +10,12 @@ import pytest
 
 import bassfit
 from bassfit.diffusion import lattice
+
+
+@partial(jax.jit, static_argnums=(1, 2))
+def rises(rates, periods, dimensions):
+    start, step = lattice.stepper(*rates, dimensions)
+    return jax.lax.scan(step, start, np.ones(periods))[1]
 
 
 @pytest.mark.parametrize("shape", [(300, 300), (48, 48, 48)])
@@ -26,7 +33,7 @@ def test_follows_the_tree_where_loops_cannot_matter(dimensions, degree_rises):
     for rates, periods in (((1e-7, 0.05, 0.02), 20), ((0.01, 0.1, 0.7), 2000)):
         p, q, r = rates
         tree = degree_rises(np.full(periods, p), q, r, 2 * dimensions, steps=8)
-        found = lattice.hazard_increments(np.arange(periods + 1), *rates, dimensions)
+        found = rises(rates, periods, dimensions)
         np.testing.assert_allclose(found, tree, rtol=0.01)
     assert lattice.hazard(7, 0.1, 0, 0, dimensions) == pytest.approx(0.7, rel=1e-4)
     assert lattice.hazard(7, 0, 1, 0, dimensions) == 0
@@ -37,7 +44,7 @@ def test_increments_are_positive_and_differentiable(dimensions):
     @jax.jit
     @jax.value_and_grad
     def total(rates):
-        return jnp.log(lattice.hazard_increments(np.arange(2001), *rates, dimensions)).sum()
+        return jnp.log(rises(rates, 2000, dimensions)).sum()
 
     for rates in itertools.product([1e-20, 1e-9, 1e-3, 50], [0, 1, 1e4], [0, 1e-6, 0.3, 1e4]):
         value, gradient = total(np.array(rates, float))

@@ -22,7 +22,7 @@ type Rates = tuple[Array, Array, Array]  # p, q and r
 type Step = Callable[[Any, Rates], tuple[Any, Array, Array]]
 
 
-def stepper(kind: str, network: Array, first: Rates, room: int = 0) -> tuple[Any, Step]:
+def stepper(kind: str, network: Array, first: Rates) -> tuple[Any, Step]:
     """The state at launch, and a step of the curve on the network of a `Shape`.
 
     `first` is the rates before any driver or plan. A lattice takes steps of one period, and its

@@ -90,7 +90,7 @@ def _on_lattice(
     shape: Shape, rates: np.ndarray, effects: np.ndarray, schedule: tuple, given: np.ndarray | None
 ) -> np.ndarray:
     (pushes, lengths, factors), count = schedule, len(rates)
-    tabled = _tabled(shape.kind, rates, lengths)[: len(lengths), :count]
+    tabled = _tabled(shape.kind, rates, lengths)[:, :count]
     if given is None and not pushes[..., :2].any() and (factors == 1).all():
         return tabled
     tree = replace(shape, kind=shape.kind.replace("lattice", "tree"))
@@ -106,14 +106,20 @@ def _on_lattice(
 
 
 def _tabled(kind: str, rates: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    def rises(rates: Array, edges: Array) -> Array:
-        return jax.vmap(lambda own: lattice.hazard_increments(edges, *own, int(kind[-1])))(rates)
+    def rises(rates: Array, lengths: Array, count: Array) -> Array:
+        start, step = lattice.stepper(rates[0], rates[1], rates[2], int(kind[-1]))
 
-    room = max(2 * _ROOM, 1 << len(lengths).bit_length())
-    edges = np.concatenate([[0.0], np.cumsum(padded(lengths, room))])
+        def period(k: Array, carried: tuple) -> tuple:
+            state, rise = step(carried[0], lengths[k])
+            return state, lax.dynamic_update_index_in_dim(carried[1], rise, k, 0)
+
+        return lax.fori_loop(0, count, period, (start, jnp.zeros_like(lengths)))[1]
+
+    steps = padded(lengths, max(8 * _ROOM, 1 << len(lengths).bit_length()))
     groups = padded(rates, -(-len(rates) // LANES) * LANES).reshape(-1, LANES, 3)
-    run = compiled_once(f"rises {kind}", lambda: rises, groups[0], edges)
-    return np.vstack([run(group, edges) for group in groups]).T
+    rest = steps, np.int64(len(lengths))
+    run = compiled_once(f"rises {kind}", lambda: jax.vmap(rises, (0, None, None)), groups[0], *rest)
+    return np.vstack([np.asarray(run(group, *rest))[:, : len(lengths)] for group in groups]).T
 
 
 def _stepped(

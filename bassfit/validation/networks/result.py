@@ -1,22 +1,23 @@
 """The answers that `network_corrections` gives."""
 
-from typing import TYPE_CHECKING
+import warnings
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import network_notes
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.section import Presented, Section
-from bassfit.wording import amount, counted
+from bassfit.validation.networks import text
+from bassfit.validation.networks.comparison import Comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-SAME_RATES, SAME_SALES = "same rates", "same sales"
-_LEAST_GAP = 4  # a smaller difference in score means little, whatever its standard error
 
 
 class NetworkCorrections(Presented):
@@ -24,29 +25,65 @@ class NetworkCorrections(Presented):
 
     Attributes:
         fits: the fit on each network by its name, starting with the one that was given.
-        scores: each fit's leave-one-out log score less the first's, with its standard error.
+        weights: each network's chance given the sales, if all were equally likely before.
     """
 
     def __init__(
-        self,
-        fits: dict[str, Fit],
-        frame: pd.DataFrame,
-        scores: pd.DataFrame,
-        shapes: dict[str, Shape],
-        horizon: int,
+        self, fits: dict[str, Fit], comparison: Comparison, shapes: dict[str, Shape]
     ) -> None:
-        self.fits, self.scores = fits, scores
-        self._frame, self._shapes, self._horizon = frame, shapes, horizon
+        self.fits, self.weights = fits, comparison.weights
+        self._found, self._shapes, self._horizon = comparison, shapes, comparison.horizon
         self._base, self._first = next(iter(fits.items()))
+
+    @property
+    def sentence(self) -> str:
+        """Whether the forecast, the peak and the plan's gain would change, and what to do."""
+        return text.verdict(self._found)[0]
 
     def to_frame(self) -> pd.DataFrame:
         """The median and 80% range of each quantity, by question and network.
 
         With the "same rates": `peak_delay` in periods, and `peak_change` and `adopters_change` (by
         the horizon) as shares, so that -0.4 is 40% fewer. With the "same sales": `p`, `q`, `r`,
-        `market_size`, and `forecast_total` over the horizon.
+        `market_size`, `peak_time` and `peak_sales`, and over the horizon `forecast_total` and the
+        plan's `extra_sales`.
         """
-        return self._frame.copy()
+        return self._found.to_frame()
+
+    def forecast(self, horizon: int | None = None, plan: Any = None) -> Forecast:
+        """The forecast averaged over the networks: each gives its weight's share of the draws."""
+        horizon = self._horizon if horizon is None else horizon
+        count = len(solution_of(self._first).draws.rates)
+        shares = np.diff(np.round(count * self.weights.cumsum()), prepend=0).astype(int)
+        draws = [
+            every[np.arange(share) * len(every) // share]
+            for fit, share in zip(self.fits.values(), shares, strict=True)
+            if share
+            for every in [fit.forecast(horizon, plan).draws]
+        ]
+        return Forecast(self._found.problem, np.vstack(draws))
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        """By network, less the first's: the leave-one-out log `score` and the `log_evidence`.
+
+        Also the score's `standard_error`, the `doubtful_periods` whose Pareto k is too high to rely
+        on, the network's `weight`, and whether its fit `converged`.
+        """
+        import arviz  # slow to import, and the report does not need it
+
+        fits, evidence = self.fits, self._found.log_evidence
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Estimated shape parameter")  # the result says it
+            loos = {name: arviz.loo(x.idata, pointwise=True, reff=1.0) for name, x in fits.items()}
+        compared = arviz.compare(loos, "pseudo-bma", reference=self._base, round_to="none")
+        scores = compared.loc[list(fits), ["elpd_diff", "dse"]].rename_axis("network")
+        return scores.set_axis(["score", "standard_error"], axis=1).assign(
+            converged=[fit.convergence.converged for fit in fits.values()],
+            doubtful_periods=[int((loo.pareto_k > loo.good_k).sum()) for loo in loos.values()],
+            log_evidence=evidence - evidence[self._base],
+            weight=self.weights,
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """With the same sales: each network's forecast."""
@@ -70,86 +107,20 @@ class NetworkCorrections(Presented):
         return plot_curves(problem.periods(0, len(pushes)), curves, problem.period_name, ax)
 
     def _section(self) -> Section:
-        name = solution_of(self._first).problem.period_name
-        span = counted(self._horizon, name)
-        same_rates = self._table(
-            SAME_RATES,
-            {
-                "peak_delay": f"peak later by, {name}s",
-                "peak_change": "peak's height",
-                "adopters_change": f"all adopters, {span} on",
-            },
-        )
-        rates = self._table(SAME_SALES, {rate: rate for rate in "pqr"})
-        totals = self._table(
-            SAME_SALES, {"market_size": "market size", "forecast_total": f"sales in {span}"}
-        )
-        totals["score"] = [
-            f"{score:+z.1f} ± {error:.1f}" if network != self._base else ""
-            for network, score, error, *_ in self.scores.itertuples()
+        doubts = [
+            f"WARNING: the fit on the {name} did not converge."
+            for name, fit in self.fits.items()
+            if not fit.convergence.converged
         ]
-        notes = [
-            f"Each cell is a median and its 80% range. The score is the leave-one-out log score, "
-            f"less that of the {self._base}, with its standard error; higher is better.",
-            "On a sparse network word of mouth can die out locally. The peak may then come sooner, "
-            "because there is hardly a wave at all.",
-            *(
-                note
-                for fit in self.fits.values()
-                for note in network_notes(solution_of(fit).problem)
-            ),
-            *(
-                f"WARNING: the fit on the {network} did not converge."
-                for network in self.scores.index[~self.scores["converged"]]
-            ),
-        ]
-        if doubtful := self.scores["doubtful_periods"].max():
-            notes.append(
-                f"The scores are rough: up to {counted(doubtful, 'period')} sway a fit too much to "
-                "be left out reliably (high Pareto k)."
-            )
+        curves = [x for fit in self.fits.values() for x in network_notes(solution_of(fit).problem)]
         return Section(
             "What a network would change",
+            [*text.verdict(self._found), *doubts],
+            text.points(self._found, self.forecast().draws.sum(axis=1)),
+            text.tables(self._found),
             [
-                f"The first table keeps p, q and r as they were fitted on the {self._base}, and "
-                "changes the network. The others keep the sales, and fit them on each network.",
-                self._verdict(),
+                ("The same sales fitted on each network: the median forecasts.", self.plot),
+                ("Your fit's rates on each network: first purchases.", self.plot_curves),
             ],
-            tables=[same_rates, rates, totals],
-            figures=[
-                ("The same rates: first purchases on each network.", self.plot_curves),
-                ("The same sales: each network's median forecast.", self.plot),
-            ],
-            notes=notes,
+            [*text.notes(self._found), *curves],
         )
-
-    def _verdict(self) -> str:
-        scores = self.scores
-        clear = scores["score"].abs() > np.maximum(2 * scores["standard_error"], _LEAST_GAP)
-        if not clear.any():
-            return "The sales cannot tell these networks apart: all predict them about as well."
-        sides = (("better", scores["score"] > 0), ("worse", scores["score"] < 0))
-        parts = [
-            f"clearly {word} by the {' and the '.join(scores.index[clear & side])}"
-            for word, side in sides
-            if (clear & side).any()
-        ]
-        return (
-            f"The sales can tell some networks apart. Compared with the {self._base}, they are "
-            f"predicted {', and '.join(parts)}."
-        )
-
-    def _table(self, question: str, headings: dict[str, str]) -> pd.DataFrame:
-        rows = self._frame[self._frame["question"] == question]
-        table = {question: rows["network"].unique()}
-        for quantity, heading in headings.items():
-            show = "{:+z.0%}".format if quantity.endswith("change") else _short
-            table[heading] = [
-                f"{show(row.median)} ({show(row.low)} to {show(row.high)})"
-                for row in rows[rows["quantity"] == quantity].itertuples()
-            ]
-        return pd.DataFrame(table)
-
-
-def _short(value: float) -> str:
-    return f"{value:.0e}".replace("e-0", "e-") if 0 < abs(value) < 1e-3 else amount(value, 2)

@@ -18,6 +18,7 @@ from bassfit.wording import amount
 _LONGEST_LEAP = 0.05  # in units of 1 / (p + q + r); the error goes with its square
 _LEAPS = 30_000  # in a whole history, at most
 _LOG2_NODES = (10, 17)  # of a network that stands for an unbounded one
+_WORK = 2**18  # nodes times stretches of constant rates, in one run
 _LARGEST_COUNT = 1e12  # chance is lost in rounding above this
 
 
@@ -34,9 +35,9 @@ def consumers_of(
     problem: Problem, draws: Draws, curve: np.ndarray, people: np.ndarray, rng: np.random.Generator
 ) -> Consumers:
     """One run for each draw, in a market of `people`. `curve` is the equation's shares."""
-    shape, typical = problem.shape, float(np.median(people))
+    shape, typical, pushes = problem.shape, float(np.median(people)), problem.pushes(problem.steps)
     if shape.kind == "complete":
-        rates = driven_rates(draws.rates, draws.effects, problem.pushes(problem.steps))
+        rates = driven_rates(draws.rates, draws.effects, pushes)
         adoptions, expected = on_complete_graph(rates, people, rng)
         how = (
             f"Each run has its whole market, typically {amount(typical, 2)} consumers who all hear "
@@ -44,22 +45,17 @@ def consumers_of(
         )
         return Consumers(adoptions, expected, adoptions / people, how)
 
-    network = None if problem.drivers else _network(problem, typical)
-    if network is None:
-        cause = (
-            "the network simulator needs constant rates, and the drivers change them"
-            if problem.drivers
-            else "a saved fit does not hold the graph (to simulate it, fit the sales again)"
-        )
+    if (network := _network(problem, typical)) is None:
         how = (
-            f"The consumers could not be simulated on the {shape.name}: {cause}. They adopt "
-            "independently along the fitted curve instead, which leaves out local chains of luck."
+            f"The consumers could not be simulated on the {shape.name}: a saved fit does not hold "
+            "the graph (to simulate it, fit the sales again). They adopt independently along the "
+            "fitted curve instead, which leaves out local chains of luck."
         )
         return Consumers(_independently(curve, people, rng), curve * people, None, how)
 
-    runs = [
-        _on_network(network, *one, rng) for one in zip(draws.rates, curve.T, people, strict=True)
-    ]
+    factors = driven_rates(np.ones_like(draws.rates), draws.effects, pushes).swapaxes(0, 1)
+    each = zip(draws.rates, factors, curve.T, people, strict=True)
+    runs = [_on_network(network, *one, rng) for one in each]
     adoptions, shares = (np.column_stack(part) for part in zip(*runs, strict=True))
     how = (
         f"Each run is on a {network!r}, and its market is typically {amount(typical, 2)} "
@@ -75,7 +71,7 @@ def on_complete_graph(
     """Each period's adoptions and their expectation, for rates of periods x draws x 3.
 
     Here people differ only in their state, so binomial leaps on the counts follow a billion as
-    quickly as a hundred. Unlike the exact simulator, they also let the rates change.
+    quickly as a hundred.
     """
     waiting, contagious = people.astype(float), np.zeros(len(people))
     adoptions, expected = np.zeros((2, *rates.shape[:2]))
@@ -115,7 +111,9 @@ def _network(problem: Problem, people: float) -> Network | None:
         return problem.graph
     names = {shape_and_graph(name)[0].name: name for name in UNBOUNDED}
     name = names.get(problem.shape.name)
-    size = 2 ** int(np.clip(np.round(np.log2(people)), *_LOG2_NODES))
+    # Each change of the rates costs about as much as a whole run.
+    changes = np.diff(problem.pushes(problem.steps)[..., :2], axis=0).any(axis=(1, 2)).sum()
+    size = 2 ** int(np.clip(np.round(np.log2(min(people, _WORK / (1 + changes)))), *_LOG2_NODES))
     if name == "scale-free":
         return builders.barabasi_albert(size)
     dimensions = {"ring": 1, "lattice-2d": 2, "lattice-3d": 3}.get(str(name))
@@ -123,11 +121,22 @@ def _network(problem: Problem, people: float) -> Network | None:
 
 
 def _on_network(
-    network: Network, rates: np.ndarray, curve: np.ndarray, people: float, rng: np.random.Generator
+    network: Network,
+    rates: np.ndarray,
+    factors: np.ndarray,
+    curve: np.ndarray,
+    people: float,
+    rng: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The adoptions in a market of `people`, and the network's own shares."""
     (p, q, r), edges = rates.tolist(), np.arange(len(curve) + 1.0)
-    run = simulate(network, p=p, q=q, r=r, horizon=len(curve), seed=int(rng.integers(2**31)))
+    plan = [
+        {"p": on_p, "q": on_q, "start": period, "periods": 1}
+        for period, (on_p, on_q, _) in enumerate(factors.tolist(), start=1)
+        if (on_p, on_q) != (1, 1)
+    ]
+    seed = int(rng.integers(2**31))
+    run = simulate(network, p=p, q=q, r=r, horizon=len(curve), seed=seed, plan=plan)
     counts = np.diff(count_by(run.adoption_times, edges)[0])
     shares = counts / network.size
     if people <= network.size:

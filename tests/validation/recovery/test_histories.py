@@ -133,12 +133,16 @@ def test_a_curve_that_is_wrong_for_the_graph_is_seen():
 def test_what_cannot_be_simulated_is_said():
     ring = pose(sales_of(COUNTS), bassfit.ModelSpec(network="ring")).shape
     saved = simulated(sales_of(COUNTS), network=replace(ring, name="graph of 9 nodes"))
-    sales = sales_of(COUNTS, drivers=pd.DataFrame({"price": np.arange(1.0, 13)}))
-    driven = simulated(sales, effects=[0.1], network="ring", drivers=["price"], saturation=False)
-    for histories, cause in ((saved, "saved fit"), (driven, "constant rates")):
-        assert agreement(histories) is None
-        assert cause in histories.consumers.how
-        assert histories.figures.sum(axis=0).mean() == pytest.approx(COUNTS.sum(), rel=0.03)
+    assert agreement(saved) is None
+    assert "saved fit" in saved.consumers.how
+    assert saved.figures.sum(axis=0).mean() == pytest.approx(COUNTS.sum(), rel=0.03)
+
+
+def test_drivers_move_the_consumers_on_a_network():
+    sales = sales_of(COUNTS, drivers=pd.DataFrame({"ads": np.repeat([0.0, 1, 0], 4)}))
+    driven = simulated(sales, 20, [1.0], network="ring", drivers={"ads": "q"}, saturation=False)
+    assert abs(agreement(driven).bias) < 0.03
+    assert driven.curve[4].mean() > 1.5 * driven.curve[3].mean()
 
 
 def test_sales_unlike_the_model_are_seen():

@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from bassfit.errors import BassfitError
-
 CLASSES = 4  # of degree; more would slow every gradient
 KNOTS = 17  # of the correction, evenly spaced in the adopted share
 PLAIN = 2 * CLASSES  # how many numbers come before the correction
@@ -31,13 +29,6 @@ class Shape:
     # Against the simulator at the fitted rates: the largest gap in the adopted share before any
     # correction and after it, and the simulator's own standard error. Empty if not measured.
     errors: tuple[float, ...] = ()
-
-    def check_rates_may_change(self, cause: str) -> None:
-        if self.kind.startswith("lattice"):
-            raise BassfitError(
-                f"the curve of a {self.name} is tabulated for constant rates, so it cannot take "
-                f"{cause}. Use no network, a ring, a scale-free graph or an edge list."
-            )
 
     def has_curve_of(self, other: "Shape") -> bool:
         return self.kind == other.kind and np.array_equal(self.numbers, other.numbers)

@@ -1,0 +1,75 @@
+"""The draws of a comparison between networks, and what follows from them."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bassfit.inference.model.problem import Problem
+
+SAME_RATES, SAME_SALES = "same rates", "same sales"
+CLEAR_ODDS = 20  # a network is ruled out if the sales are this much likelier on another
+NOTABLE = 0.1  # a smaller change in a median is none
+
+type ByNetwork = dict[str, dict[str, np.ndarray]]  # the draws of each quantity
+
+
+class Comparison(NamedTuple):
+    problem: Problem  # that of the fit which was given; its network comes first
+    horizon: int
+    same_rates: ByNetwork
+    same_sales: ByNetwork
+    log_evidence: pd.Series
+    plan_notes: list[str]  # what the plan is, and any doubts about it
+
+    @property
+    def own(self) -> str:
+        return self.problem.shape.name
+
+    @property
+    def weights(self) -> pd.Series:
+        odds = np.exp(self.log_evidence - self.log_evidence.max())
+        return (odds / odds.sum()).rename("weight").rename_axis("network")
+
+    @property
+    def ruled_out(self) -> list[str]:
+        weights = self.weights
+        return list(weights.index[weights * CLEAR_ODDS < weights.max()])
+
+    @property
+    def rivals(self) -> list[str]:
+        """The other networks that the sales allow; or all others, if they allow none."""
+        others = [name for name in self.same_sales if name != self.own]
+        return [name for name in others if name not in self.ruled_out] or others
+
+    def quantiles(self, network: str, quantity: str) -> np.ndarray:
+        """The median and the 80% range, with the same sales."""
+        return _quantiles(self.same_sales[network][quantity])
+
+    def medians(self, quantity: str) -> np.ndarray:
+        """On each of the `rivals`."""
+        return np.array([self.quantiles(name, quantity)[0] for name in self.rivals])
+
+    def changes(self, quantity: str) -> bool:
+        """Whether a rival's median is notably different, and outside the middle fifth of the draws.
+
+        A smaller move is lost in what is uncertain anyway, and may be the sampler's own noise.
+        """
+        draws, medians = self.same_sales[self.own][quantity], self.medians(quantity)
+        low, own, high = np.percentile(draws, (40, 50, 60), method="inverted_cdf")
+        least = max(NOTABLE * abs(own), float(quantity == "peak_time"))
+        return bool(((np.abs(medians - own) > least) & ((medians < low) | (medians > high))).any())
+
+    def to_frame(self) -> pd.DataFrame:
+        rows = [
+            (question, network, quantity, *_quantiles(values))
+            for question, answers in ((SAME_RATES, self.same_rates), (SAME_SALES, self.same_sales))
+            for network, quantities in answers.items()
+            for quantity, values in quantities.items()
+        ]
+        columns = ["question", "network", "quantity", "median", "low", "high"]
+        return pd.DataFrame(rows, columns=columns)
+
+
+def _quantiles(values: np.ndarray) -> np.ndarray:
+    return np.percentile(values, (50, 10, 90), method="inverted_cdf")

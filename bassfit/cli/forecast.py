@@ -74,7 +74,7 @@ def run(args: argparse.Namespace) -> int | None:
     if args.validate:
         extras.append(bassfit.validate(fit))
     if args.networks:
-        extras.append(bassfit.network_corrections(fit, horizon=args.horizon))
+        extras.append(bassfit.network_corrections(fit, horizon=args.horizon, plan=args.what_if))
     deliver_forecast(args, fit, extras)
     return None
 

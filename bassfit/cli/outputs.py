@@ -69,11 +69,12 @@ def remark(remarks: Iterable[str]) -> None:
 
 def deliver_check(
     args: argparse.Namespace,
-    names: tuple[str, str],
+    names: Sequence[str],
     title: str,
     sales: "Sales",
     result: Any,
     facts: dict[str, Any],
+    more: Mapping[str, str] | None = None,
 ) -> None:
     """Deliver a result about `sales` as its table and a page of its own, under the two `names`."""
     from bassfit.report.page import sections_html
@@ -81,7 +82,7 @@ def deliver_check(
 
     read = " ".join((f"Read {sales.describe()}.", *sales.notes))
     page = sections_html(f"{title} {sales.name}", read, [section_of(result)])
-    files = dict(zip(names, (csv_text(result.to_frame()), page), strict=True))
+    files = dict(zip(names, (csv_text(result.to_frame()), page), strict=True)) | dict(more or {})
     deliver(args, files, f"{read}\n\n{result!r}", facts)
 
 

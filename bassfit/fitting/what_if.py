@@ -10,6 +10,7 @@ import pandas as pd
 from bassfit.fitting.cautions import PlanWarning, plan_cautions, wait_for
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.forecast import quantile_columns
+from bassfit.fitting.other_networks import LocalGain, local_gain
 from bassfit.fitting.text.sentences import about, range_words
 from bassfit.inference.model.plan import RATES, Action
 from bassfit.inference.model.problem import Problem
@@ -40,7 +41,7 @@ class WhatIf(Presented):
         self, problem: Problem, draws: Draws, findings: Findings, plan: Sequence[Action],
         horizon: int, seed: int, warn: bool = True,
     ) -> None:  # fmt: skip
-        self._problem, self._plan = problem, plan
+        self._problem, self._plan, self._seed = problem, plan, seed
         self._baseline, planned = (
             future_sales(problem, draws, course, seed, counted=False).T
             for actions in ((), plan)
@@ -91,6 +92,13 @@ class WhatIf(Presented):
         """Sales over the horizon under the `plan` and the `baseline`: medians and 80% ranges."""
         rows = {name: np.percentile(x, (50, 10, 90)) for name, x in self._totals.items()}
         return pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
+
+    def if_local(self, networks: Any = None) -> LocalGain:
+        """How much of the gain would survive if people heard only from their neighbours.
+
+        The same sales are fitted on each of `networks`, as in `network_corrections`.
+        """
+        return local_gain(self._problem, self._plan, self.draws, self._seed, networks)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """The extra sales in each period."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
@@ -75,7 +76,10 @@ def _degree_distribution(network: Network) -> _Distribution:
     if isinstance(network, Complete):
         return None
     if isinstance(network, Graph):
-        return network.degree_distribution
+        # Spare places with no share let graphs with a few more degrees reuse the compiled code.
+        found, shares = network.degree_distribution
+        spare = (0, -len(found) % 8)
+        return np.pad(found, spare, mode="edge"), np.pad(shares, spare)
     return jnp.array([len(network.shifts)]), jnp.ones(1)
 
 

@@ -3,13 +3,17 @@
 import datetime
 import io
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 from xlsxwriter import Workbook
 
 from bassfit import __version__
+from bassfit.report.long_tables import Batches, with_rows
+
+ANY_SIZE = "[>=1000]#,##0;General"  # for a column whose figures are of all sizes
 
 _LINE = 15  # points
 _TALLEST_ROW = 409
@@ -30,14 +34,11 @@ class Column(NamedTuple):
 
 
 class Book:
-    """With `streamed`, each row goes to a temporary file once the next one is begun."""
-
-    def __init__(self, streamed: bool = False) -> None:
+    def __init__(self) -> None:
+        self.long_tables: dict[int, Batches] = {}
         self._content = io.BytesIO()
         self._formats: dict[tuple[Any, ...], Any] = {}
-        self.workbook = Workbook(
-            self._content, {"constant_memory" if streamed else "in_memory": True}
-        )
+        self.workbook = Workbook(self._content, {"in_memory": True})
         # A fixed date makes the file repeatable, and shows that nobody has saved it since.
         self.workbook.set_properties(
             {
@@ -54,7 +55,8 @@ class Book:
 
     def content(self) -> bytes:
         self.workbook.close()
-        return self._content.getvalue()
+        content = self._content.getvalue()
+        return with_rows(content, self.long_tables) if self.long_tables else content
 
 
 class Sheet:
@@ -64,7 +66,7 @@ class Sheet:
         self.cells.set_paper(9)  # A4
         self.cells.fit_to_pages(1, 0)
         self.cells.hide_gridlines(2)
-        self.cells.ignore_errors({"number_stored_as_text": "A:A"})
+        self.cells.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         for at, width in enumerate(widths):
             self.cells.set_column(at, at, width)
 
@@ -89,6 +91,16 @@ class Sheet:
         self.header(columns)
         self.rows(columns)
 
+    def long_table(self, batches: Iterator[Sequence[Column]], count: int) -> None:
+        """The whole sheet, of `count` rows. The batches are drawn only as the file is written."""
+        self.header(first := next(batches))
+        self.row = count
+        self.rows([column._replace(values=[0]) for column in first])
+        self.add_filter()
+        self.book.long_tables[self.cells.index + 1] = (
+            list(map(_cells, columns)) for columns in chain([first], batches)
+        )
+
     def header(self, columns: Sequence[Column]) -> None:
         look = {"bold": True, "bottom": 1, "bg_color": "#E5F1F7", "text_wrap": True}
         for at, column in enumerate(columns):
@@ -98,12 +110,15 @@ class Sheet:
             self.cells.freeze_panes(1, 1)
             self.cells.repeat_rows(0)
 
+    def add_filter(self) -> None:
+        self.cells.autofilter(0, 0, self.row - 1, len(self._widths) - 1)
+
     def rows(self, columns: Sequence[Column]) -> None:
         styles = [
             self.book.format(num_format=column.format or "@", **_aligned(column, at))
             for at, column in enumerate(columns)
         ]
-        for values in zip(*(np.asarray(x.values, object).tolist() for x in columns), strict=True):
+        for values in zip(*map(_cells, columns), strict=True):
             for at, value in enumerate(values):
                 if isinstance(value, str):
                     self._text(self.row, at, value, styles[at])
@@ -138,6 +153,12 @@ def number_format(values: Any) -> str:
         return "#,##0"
     places = int(np.clip(2 - np.floor(np.log10(np.median(values))), 0, 8))
     return f"#,##0.{'0' * places}".rstrip(".")
+
+
+def _cells(column: Column) -> list[Any]:
+    values = np.array(column.values, object)
+    values[values != values] = None  # NaN
+    return values.tolist()
 
 
 def _aligned(column: Column, at: int) -> dict[str, Any]:

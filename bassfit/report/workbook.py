@@ -12,8 +12,9 @@ from bassfit.fitting.text.sentences import DECIDERS, statements
 from bassfit.periods.calendar import frequency_of, labels
 from bassfit.report.method import method_section, titles, warnings_in
 from bassfit.report.opening import opening_sentences
-from bassfit.report.sheets import Book, Column, Sheet, number_format, rounded
+from bassfit.report.sheets import ANY_SIZE, Book, Column, Sheet, number_format, rounded
 from bassfit.report.timeline import Timeline, timeline_of
+from bassfit.sales.series import Sales
 from bassfit.section import Presented, Section, section_of
 from bassfit.wording import counted
 
@@ -22,9 +23,10 @@ RANGES = (
     "more than the high one. Forecasts, lows and highs do not add up across periods: each total "
     "is taken from whole possible futures."
 )
+DATE = "yyyy-mm-dd"
 PROSE_WIDTHS = (26, 18, 18, 18, 18)
 
-_LEVELS = {"Forecast": 50, "Low (10%)": 10, "High (90%)": 90}
+LEVELS = {"Forecast": 50, "Low (10%)": 10, "High (90%)": 90}
 _TOTALS = {"day": ("year", "quarter", "month"), "year": ("year",), "period": ()}
 _DAY_ZERO = pd.Period("1899-12-30", "D").ordinal
 _FIRST_DAY, _LAST_DAY = 61, 2_958_465  # March 1900 to 9999, the dates that spreadsheets agree on
@@ -44,7 +46,7 @@ def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = 
         summary.say([f"{found.text} {DECIDERS[found.decided_by]}"])
 
     for result in include:
-        _result_sheet(book, result)
+        result_sheet(book, section_of(result))
     last = section_sheet(book, "Assumptions", method)
     last.heading("The model's parameters")
     last.say(
@@ -56,8 +58,8 @@ def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = 
         [
             Column("Quantity", [name.replace("_", " ") for name in table.index]),
             *(
-                Column(name, rounded(table[end]), "[>=1000]#,##0;General")
-                for name, end in zip(("Median", *[*_LEVELS][1:]), table, strict=False)
+                Column(name, rounded(table[end]), ANY_SIZE)
+                for name, end in zip(("Median", *[*LEVELS][1:]), table, strict=False)
             ),
             Column("Decided by", table["decided_by"]),
         ]
@@ -87,12 +89,9 @@ def section_sheet(book: Book, name: str, section: Section) -> Sheet:
 
 def add_forecast(summary: Sheet, forecast: FutureSales, timeline: Timeline) -> None:
     """The sheets Forecast and Totals; and on `summary`, the horizon's total and the chart."""
-    draws, period_name = forecast.draws, timeline.period_name
-    total = np.percentile(draws.sum(axis=1), [*_LEVELS.values()], method="inverted_cdf")
-    span = f"{'Next' if timeline.past else 'First'} {counted(draws.shape[1], period_name)}"
-    whole = [Column("Sales", [span]), *_estimates(dict(zip(_LEVELS, total[:, None], strict=True)))]
+    period_name, whole = timeline.period_name, horizon_columns(forecast, timeline.period_name)
     summary.row += 1
-    summary.table(whole)
+    summary.table([whole[0], *whole[2:]])
 
     columns = period_columns(timeline)
     sheet = Sheet(summary.book, "Forecast", [_width(column) for column in columns])
@@ -103,10 +102,10 @@ def add_forecast(summary: Sheet, forecast: FutureSales, timeline: Timeline) -> N
     totals = Sheet(summary.book, "Totals", PROSE_WIDTHS)
     totals.say(["Totals"], "title")
     totals.say([RANGES], "quiet")
-    totals.table([whole[0], Column("Sold", [""], "0"), *whole[1:]])
-    for every in _TOTALS.get(timeline.sales.frequency, ("year", "quarter")):
+    totals.table(whole)
+    for every in longer_periods(timeline.sales):
         totals.heading(f"By {every}")
-        totals.table(_total_columns(timeline, every, forecast.to_frame(every)))
+        totals.table(total_columns(forecast, timeline.sales, every))
     if isinstance(timeline.future, pd.PeriodIndex):
         totals.row += 1
         note = (
@@ -123,22 +122,23 @@ def period_columns(timeline: Timeline) -> list[Column]:
     sold = timeline.sold_before + sales.total
     running = {
         name: np.r_[before, rounded(frame[f"cumulative_{level}"], sold)]
-        for name, level in zip(("", ", low", ", high"), _LEVELS.values(), strict=True)
+        for name, level in zip(("", ", low", ", high"), LEVELS.values(), strict=True)
     }
     running[""][:past] = timeline.running_total(sales)[:past]
     columns = [
         *date_columns(periods),
         Column("Sold", np.r_[sales.values[:past], after], number_format(sales.values)),
-        *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in _LEVELS.items()}),
+        *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in LEVELS.items()}),
         *(
             Column(f"Running total{name}", values, number_format(running[""]))
             for name, values in running.items()
         ),
     ]
-    notes = {f"Promoted: {name}": own for name, own in timeline.promoted.items()} | _odd_figures(
-        timeline
-    )
-    said = [". ".join(x for x, own in notes.items() if own[at]) for at in range(len(periods))]
+    promoted = timeline.promoted.items()
+    said = [
+        ". ".join(filter(None, [odd, *(f"Promoted: {name}" for name, on in promoted if on[at])]))
+        for at, odd in enumerate([*figure_notes(sales)[:past], *[""] * len(frame)])
+    ]
     return [*columns, Column("Note", said)] if any(said) else columns
 
 
@@ -147,23 +147,21 @@ def date_columns(periods: pd.Index) -> list[Column]:
         return [Column("Period", periods, "0")]
     days = periods.asfreq("D", how="start").asi8 - _DAY_ZERO
     days = np.where((days >= _FIRST_DAY) & (days <= _LAST_DAY), days, np.nan)
-    return [Column("Period", labels(periods)), Column("Starts on", days, "yyyy-mm-dd")]
+    return [Column("Period", labels(periods)), Column("Starts on", days, DATE)]
 
 
 def _width(column: Column) -> int:
     """Enough for its heading and its widest cell, which would else show as ####."""
-    if not column.format or column.name == "Starts on":
+    if not column.format or column.format == DATE:
         return min(max(12, *(len(str(text)) + 2 for text in column.values)), 60)
     largest = np.nanmax(np.asarray(column.values, float), initial=0)
     return max(len(column.name), len(f"{largest:,.0f}") + len(column.format) - 5, 9) + 3
 
 
-def _odd_figures(timeline: Timeline) -> dict[str, np.ndarray]:
-    spans = np.r_[timeline.sales.spans[: timeline.past], np.ones(len(timeline.future), int)]
-    notes = {f"Sum of {span} periods": spans == span for span in np.unique(spans[spans > 1])}
-    if timeline.sales.opening_total:
-        notes["All since launch"] = np.arange(len(spans)) == 0
-    return notes
+def figure_notes(sales: Sales) -> list[str]:
+    """For each period, what its figure covers if that is more than the period."""
+    notes = [f"Sum of {span} periods" if span > 1 else "" for span in sales.spans.tolist()]
+    return ["All since launch", *notes[1:]] if sales.opening_total else notes
 
 
 def _estimates(values: Mapping[str, np.ndarray]) -> list[Column]:
@@ -172,19 +170,32 @@ def _estimates(values: Mapping[str, np.ndarray]) -> list[Column]:
     return [Column(name, own, style) for name, own in shown.items()]
 
 
-def _total_columns(timeline: Timeline, every: str, frame: pd.DataFrame) -> list[Column]:
-    sales, groups = timeline.sales, timeline.periods
+def longer_periods(sales: Sales) -> tuple[str, ...]:
+    return _TOTALS.get(sales.frequency, ("year", "quarter"))
+
+
+def horizon_columns(forecast: FutureSales, period_name: str) -> list[Column]:
+    total = np.percentile(forecast.draws.sum(axis=1), [*LEVELS.values()])
+    count = counted(len(forecast.periods), period_name)
+    span = f"{'Next' if forecast.sales.total else 'First'} {count}"
+    estimates = _estimates(dict(zip(LEVELS, total[:, None], strict=True)))
+    return [Column("Period", [span]), Column("Sold", [np.nan], "0"), *estimates]
+
+
+def total_columns(forecast: FutureSales, sales: Sales, every: str) -> list[Column]:
+    """A row for each year or the like, from the start of `sales` to the end of the forecast."""
+    past = len(sales) if sales.total else 0
+    groups = sales.periods[:past]
     if every != sales.frequency:
         middles = groups.asfreq("D", how="start") + 3 * (sales.frequency == "week")
         groups = middles.asfreq(every[0].upper())
-    names = labels(groups[: timeline.past])
-    sold = pd.Series(sales.values[: timeline.past]).groupby(names, sort=False).sum(min_count=1)
-    rows = list(dict.fromkeys([*names, *frame["period"]]))
-    frame = frame.set_index("period").reindex(rows)
+    names, frame = labels(groups), forecast.to_frame(every).set_index("period")
+    sold = pd.Series(sales.values[:past], names).groupby(level=0, sort=False).sum(min_count=1)
+    rows = list(dict.fromkeys([*names, *frame.index]))
     return [
         Column(every.capitalize(), rows),
         Column("Sold", sold.reindex(rows), number_format(sold)),
-        *_estimates({name: frame[f"sales_{level}"] for name, level in _LEVELS.items()}),
+        *_estimates({name: frame[f"sales_{x}"].reindex(rows) for name, x in LEVELS.items()}),
     ]
 
 
@@ -219,7 +230,7 @@ def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
     chart.set_y_axis(
         {
             "min": 0,
-            "num_format": "[>=1000]#,##0;General",
+            "num_format": ANY_SIZE,
             "line": {"none": True},
             "major_gridlines": {"visible": True, "line": {"color": "#E6E6E6"}},
         }
@@ -232,8 +243,7 @@ def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
     summary.row += _CHART_ROWS + 1
 
 
-def _result_sheet(book: Book, result: Presented) -> None:
-    section = section_of(result)
+def result_sheet(book: Book, section: Section) -> None:
     name = re.sub(r"[^\w ]", "", section.title)[:28].strip()
     taken = [sheet.name.casefold() for sheet in book.workbook.worksheets()]
     sheet = section_sheet(

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
 import bassfit
 from bassfit.output_folder import write_results
@@ -87,15 +88,26 @@ def test_other_results_get_sheets_with_numbers(book):
     assert all(isinstance(value, int | float) for value in last[1:])
 
 
-@pytest.mark.parametrize("streamed", [False, True])
-def test_text_stays_text(streamed):
-    texts = ["=1+1", "{=A1}", "+1", "007", "https://example.org", "<r>&</r>", "<b>日本語</b>"]
-    sheet = Sheet(book := Book(streamed), "Texts", [20, 20])
-    sheet.say(texts)
-    sheet.table([Column(texts[0], texts)])
-    cells = openpyxl.load_workbook(io.BytesIO(book.content()))["Texts"]["A"]
-    assert [cell.value for cell in cells] == [*texts, texts[0], *texts]
+def test_text_stays_text_however_it_is_written():
+    texts = [
+        "=1+1",
+        "{=A1}",
+        "+1",
+        "007",
+        "https://example.org",
+        "<r>&</r>",
+        " <b>日本語\x07_x0041_",
+    ]
+    short, long = (Sheet(book, name, [20, 20]) for book in [Book()] for name in ("short", "long"))
+    short.say(texts)
+    short.table([Column(texts[0], texts)])
+    long.long_table(([Column("a", texts), Column("b", [x] * 7, "0")] for x in (1e-7, np.inf)), 14)
+    content = short.book.content()
+    cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for cell in sheet["A"]]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+    read = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name
+    assert [row[0] for row in read("short").to_python()] == [*texts, texts[0], *texts]
+    assert read("long").to_python()[1:] == [[text, x] for x in (1e-7, "") for text in texts]
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)

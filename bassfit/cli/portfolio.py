@@ -10,7 +10,15 @@ from bassfit.cli.outputs import check_output, deliver, remark
 from bassfit.errors import BassfitError
 from bassfit.wording import quoted
 
-_FILES = ("forecast.csv", "series.csv", "report.html", "what_if.csv", "total.csv", "subtotals.csv")
+_FILES = (
+    "forecast.csv",
+    "series.csv",
+    "report.html",
+    "what_if.csv",
+    "total.csv",
+    "subtotals.csv",
+    "forecast.xlsx",
+)
 _FINISHED = "finished"  # the folder in --out from which a later run resumes
 _SOME_FAILED = 1
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import batched
 from typing import TYPE_CHECKING, Any
 
@@ -96,7 +96,7 @@ class Overview:
 
     def page(self, include: Sequence[Section] = ()) -> str:
         from bassfit.plots.portfolio import sparkline
-        from bassfit.report.templating import render
+        from bassfit.report.page import render
 
         rows = [_cells(self.outlooks[name]) | {"line": None} for name in self._ranking]
         for row, name in zip(rows[:_SPARKLINES], self._ranking, strict=False):
@@ -106,7 +106,7 @@ class Overview:
         largest = self._ranking[:_PLOTTED]
         drawn = Section(
             "Each series" if len(self.outlooks) <= _PLOTTED else f"The {_PLOTTED} largest series",
-            figures=[(self._label(name), partial(self.plot_series, name)) for name in largest],
+            figures=list(map(self._chart, largest)),
         )
         how = Section(
             "What was read, and how it was fitted",
@@ -121,7 +121,7 @@ class Overview:
             title=f"Forecasts of {len(self.outlooks):,} series",
             subtitle=f"From {self.source}",
             total=self._total_values(),
-            lead=self._opening(),
+            lead=self._lead(),
             warnings=self._warnings(),
             failures=self.failures,
             failures_are_few=len(self.failures) <= _OPEN_FAILURES,
@@ -138,6 +138,21 @@ class Overview:
                 *[how] * bool(how.sentences or how.points),
             ],
         )
+
+    def workbook(self, include: Sequence[Section] = ()) -> bytes:
+        from bassfit.portfolio.workbook import Words, portfolio_workbook
+
+        method = Section("What was assumed", self._settings(), self._notes(), notes=self._method())
+        words = Words(
+            f"Forecasts of {len(self.outlooks):,} series",
+            f"From {self.source}",
+            [*self.totals.sentences()[1:], *self._warnings()],
+            self._lead(),
+            [*include, *filter(None, [self.pooling])],
+            method,
+        )
+        ranked = {name: self.outlooks[name] for name in self._ranking}
+        return portfolio_workbook(words, self.totals, ranked, self.failures, self.groups)
 
     @cached_property
     def pooling(self) -> Section | None:
@@ -189,6 +204,12 @@ class Overview:
             f"The peak {listed(peaks)}."
         )
 
+    def _lead(self) -> list[str]:
+        from bassfit.report.opening import planning_sentence
+
+        plan = [planning_sentence(self.totals.whole)] if self.totals.whole else []
+        return [self.totals.sentences()[0], self._opening(), *plan]
+
     def _method(self) -> list[str]:
         whole = self.totals.whole
         unplanned = ["The total is without the plan."] * bool(self.spec.plan)
@@ -198,8 +219,7 @@ class Overview:
         from bassfit.report.chart import chart_html
         from bassfit.report.timeline import timeline_of
 
-        lead, *omissions = self.totals.sentences()
-        values = {"lead": lead, "omissions": omissions, "chart": None}
+        values: dict[str, Any] = {"omissions": self.totals.sentences()[1:], "chart": None}
         if (whole := self.totals.whole) is None:
             return values
         timeline = timeline_of(whole)
@@ -239,8 +259,14 @@ class Overview:
         )
         return f"{which} totals: the median, and its 80% range.", self.plot_totals
 
-    def _label(self, name: str) -> str:
-        return name + ("" if self.outlooks[name].converged else " (did not converge)")
+    def _chart(self, name: str) -> str:
+        from bassfit.report.chart import chart_html
+        from bassfit.report.timeline import Timeline
+
+        own = self.outlooks[name]
+        before, period_name = own.figures["sold"] - own.sales.total, own.figures["frequency"]
+        timeline = Timeline(own.sales, own.periods, own.frame, before, period_name)
+        return chart_html(timeline, caption="" if own.converged else "It did not converge.")
 
     def _printed_row(self, name: str) -> dict[str, str]:
         cells = _cells(self.outlooks[name])

@@ -97,7 +97,7 @@ class Portfolio(Presented):
         return self._overview.plot_series(name, ax)
 
     def save(self, folder: PathLike) -> None:
-        """Write forecast.csv, series.csv, total.csv, report.html, and any subtotals or what-if.
+        """Write forecast.csv, series.csv, total.csv, forecast.xlsx, report.html and any others.
 
         What an earlier run left there and these do not replace moves to a folder `earlier-N`.
         """
@@ -132,11 +132,16 @@ class Portfolio(Presented):
         return {"series": name, "status": status, **outlook.figures, **last, "notes": notes}
 
 
-def files_of(portfolio: Portfolio, include: Sequence[Presented] = ()) -> dict[str, str]:
+def files_of(portfolio: Portfolio, include: Sequence[Presented] = ()) -> dict[str, str | bytes]:
     tables = {"forecast": portfolio.to_frame(), "series": portfolio.summary().reset_index()}
     tables |= _totals(portfolio) | {"what_if": portfolio.what_if}
     files = {f"{name}.csv": _csv(table) for name, table in tables.items() if table is not None}
-    return files | {"report.html": portfolio._overview.page(list(map(section_of, include)))}
+    overview, sections = portfolio._overview, list(map(section_of, include))
+    return {
+        **files,
+        "forecast.xlsx": overview.workbook(sections),
+        "report.html": overview.page(sections),
+    }
 
 
 def facts_of(portfolio: Portfolio) -> dict[str, Any]:

@@ -142,5 +142,5 @@ def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path, 
     assert "<summary>91 to 100:" in table
     assert all(f"<td>{name}</td>" in table for name in data)
     assert len(table) < 900 * len(data)
-    assert page.count("<figure>") == 7
+    assert page.count("<figure") == 8
     assert len(repr(result).splitlines()) < 50

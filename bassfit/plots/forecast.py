@@ -84,9 +84,8 @@ def mark_promotions(ax: Axes, sales: Sales, stop: int) -> None:
         foot, top, alpha = (0, 1, 0.14) if len(promoted) == 1 else (lane / 40, (lane + 1) / 40, 0.6)
         for at, (start, end) in enumerate(one.runs(stop)):
             label = None if at else legend_text(one.label)
-            ax.axvspan(
-                *edges[[start, end]], foot, top, color=colour, alpha=alpha, lw=0, label=label
-            )
+            left, right = edges[start], edges[end]
+            ax.axvspan(left, right, foot, top, color=colour, alpha=alpha, lw=0, label=label)
 
 
 def legend_text(text: str) -> str:

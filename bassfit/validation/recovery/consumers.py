@@ -17,8 +17,8 @@ from bassfit.wording import amount
 
 _LONGEST_LEAP = 0.05  # in units of 1 / (p + q + r); the error goes with its square
 _LEAPS = 30_000  # in a whole history, at most
-_LOG2_NODES = (10, 17)  # of a network that stands for an unbounded one
-_WORK = 2**18  # nodes times stretches of constant rates, in one run
+_LOG2_NODES = (10, 16)  # of a network that stands for an unbounded one
+_WORK = 2**17  # nodes times stretches of constant rates, in one run
 _LARGEST_COUNT = 1e12  # chance is lost in rounding above this
 
 

@@ -15,10 +15,10 @@ from bassfit.validation.recovery.result import Validation
 
 FEWEST_REFITS, MOST_REFITS = 2, 1000
 
-_RUNS, _NETWORK_RUNS = 200, 80
+_RUNS, _NETWORK_RUNS = 200, 40
 _USUAL_REFITS = (4, 40)
-# About a minute of two cores, in periods refitted on the complete graph; and one refit's overhead.
-_BUDGET, _OVERHEAD = 4000, 20
+# About ten seconds of two cores, in periods refitted on the complete graph; and one refit's overhead.
+_BUDGET, _OVERHEAD = 1950, 24
 _NETWORK_COST = 3
 
 
@@ -30,7 +30,7 @@ def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) ->
 
     Args:
         refits: how many histories to fit. By default 40, or fewer for a long history, so as to
-            take about a minute.
+            take under 20 seconds.
         seed: by default the fit's.
     """
     if not isinstance(fit, Fit):

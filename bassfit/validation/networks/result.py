@@ -29,9 +29,13 @@ class NetworkCorrections(Presented):
     """
 
     def __init__(
-        self, fits: dict[str, Fit], comparison: Comparison, shapes: dict[str, Shape]
+        self,
+        fits: dict[str, Fit],
+        forecasts: dict[str, Forecast],
+        comparison: Comparison,
+        shapes: dict[str, Shape],
     ) -> None:
-        self.fits, self.weights = fits, comparison.weights
+        self.fits, self.weights, self._forecasts = fits, comparison.weights, forecasts
         self._found, self._shapes, self._horizon = comparison, shapes, comparison.horizon
         self._base, self._first = next(iter(fits.items()))
 
@@ -52,14 +56,15 @@ class NetworkCorrections(Presented):
 
     def forecast(self, horizon: int | None = None, plan: Any = None) -> Forecast:
         """The forecast averaged over the networks: each gives its weight's share of the draws."""
-        horizon = self._horizon if horizon is None else horizon
-        count = len(solution_of(self._first).draws.rates)
+        forecasts = self._forecasts
+        if horizon is not None or plan is not None:
+            horizon = self._horizon if horizon is None else horizon
+            forecasts = {name: fit.forecast(horizon, plan) for name, fit in self.fits.items()}
+        count = len(forecasts[self._base].draws)
         shares = np.diff(np.round(count * self.weights.cumsum()), prepend=0).astype(int)
         draws = [
-            every[np.arange(share) * len(every) // share]
-            for fit, share in zip(self.fits.values(), shares, strict=True)
-            if share
-            for every in [fit.forecast(horizon, plan).draws]
+            one.draws[np.arange(share) * len(one.draws) // max(share, 1)]
+            for one, share in zip(forecasts.values(), shares, strict=True)
         ]
         return Forecast(self._found.problem, np.vstack(draws))
 
@@ -89,9 +94,8 @@ class NetworkCorrections(Presented):
         """With the same sales: each network's forecast."""
         from bassfit.plots.networks import plot_forecasts
 
-        forecasts = {name: fit.forecast(self._horizon) for name, fit in self.fits.items()}
-        frames = {name: forecast.to_frame() for name, forecast in forecasts.items()}
-        return plot_forecasts(self._first.sales, forecasts[self._base].periods, frames, ax)
+        frames = {name: forecast.to_frame() for name, forecast in self._forecasts.items()}
+        return plot_forecasts(self._first.sales, self._forecasts[self._base].periods, frames, ax)
 
     def plot_curves(self, ax: "Axes | None" = None) -> "Axes":
         """With the same rates, the fit's medians: each network's first purchases."""

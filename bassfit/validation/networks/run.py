@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.fitting.forecast import checked_horizon
+from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.other_networks import gain_of, problems_on, solved
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.inference.model.network.shape import Shape
@@ -58,7 +58,8 @@ def network_corrections(
             for name, shape in shapes.items()
             for wave in [_wave(shape, rates, own.steps + horizon)]
         }
-        same_sales = {name: _quantities(one, actions, horizon) for name, one in fits.items()}
+        forecasts = {name: one.forecast(horizon) for name, one in fits.items()}
+        same_sales = {name: _quantities(fits[name], forecasts[name], actions) for name in fits}
         evidence = {
             name: log_evidence(x.problem, x.sample.flat, fit.seed)
             for name, x in zip(fits, map(solution_of, fits.values()), strict=True)
@@ -67,20 +68,20 @@ def network_corrections(
         plan_words = plan_words.replace("The plan", "No plan was given, so this is an example")
     plan_notes = [plan_words, *plan_cautions]
     comparison = Comparison(own, horizon, same_rates, same_sales, pd.Series(evidence), plan_notes)
-    return NetworkCorrections(fits, comparison, {own.shape.name: own.shape, **shapes})
+    return NetworkCorrections(fits, forecasts, comparison, {own.shape.name: own.shape, **shapes})
 
 
-def _quantities(fit: Fit, plan: list[Action], horizon: int) -> dict[str, np.ndarray]:
+def _quantities(fit: Fit, forecast: Forecast, plan: list[Action]) -> dict[str, np.ndarray]:
     solution = solution_of(fit)
     problem, draws = solution.problem, solution.draws
     peak = solution.findings.peak
     return {
         **dict(zip("pqr", draws.rates.T, strict=True)),
         "market_size": draws.market_size(problem),
-        "forecast_total": fit.forecast(horizon).draws.sum(axis=1),
+        "forecast_total": forecast.draws.sum(axis=1),
         "peak_time": peak.position + 1.0,
         "peak_sales": peak.sales,
-        "extra_sales": gain_of(solution, plan, horizon),
+        "extra_sales": gain_of(solution, plan, len(forecast.periods)),
     }
 
 

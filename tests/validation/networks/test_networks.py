@@ -97,6 +97,13 @@ def test_corrections_answer_both_questions(compared):
     assert medians["same sales", "2D lattice", "extra_sales"] == pytest.approx(gain)
 
 
+def test_a_what_if_says_how_much_survives(compared):
+    local = compared.fits["complete graph"].what_if("q=2,periods=2", 4).if_local("lattice-2d")
+    gains = compared.to_frame().query("quantity == 'extra_sales'")["median"].to_numpy()
+    assert list(local.to_frame()["survives"]) == pytest.approx(gains / gains[0], rel=0.01)
+    assert "four neighbours" in " ".join(repr(local).split())
+
+
 @pytest.mark.parametrize(
     ("own", "other", "words"),
     [
@@ -112,7 +119,7 @@ def test_a_share_is_given_only_of_a_clear_gain(ipod, own, other, words):
 
 def test_the_average_mixes_the_draws_by_their_evidence(compared):
     found = compared._found._replace(log_evidence=np.log(compared.weights * 0 + [1, 3]))
-    draws = NetworkCorrections(compared.fits, found, {}).forecast().draws[:, 0]
+    draws = NetworkCorrections(compared.fits, {}, found, {}).forecast(1).draws[:, 0]
     shares = [np.isin(draws, fit.forecast(1).draws).mean() for fit in compared.fits.values()]
     assert shares == pytest.approx([0.25, 0.75], abs=0.001)
 

@@ -31,7 +31,8 @@ class Shape:
     errors: tuple[float, ...] = ()
 
     def has_curve_of(self, other: "Shape") -> bool:
-        return self.kind == other.kind and np.array_equal(self.numbers, other.numbers)
+        alike = self.kind != "degrees" or np.array_equal(self.numbers, other.numbers)
+        return self.kind == other.kind and alike
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "numbers": self.numbers.tolist()}

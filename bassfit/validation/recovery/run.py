@@ -17,7 +17,7 @@ FEWEST_REFITS, MOST_REFITS = 2, 1000
 
 _RUNS, _NETWORK_RUNS = 200, 40
 _USUAL_REFITS = (4, 40)
-# About ten seconds of two cores, in periods refitted on the complete graph; and one refit's overhead.
+# About 10 s of two cores, in periods refitted on the complete graph; and one refit's overhead.
 _BUDGET, _OVERHEAD = 1950, 24
 _NETWORK_COST = 3
 

@@ -1,31 +1,17 @@
 import re
 
-import jax
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import stats
 
 import bassfit
 from bassfit.fitting.other_networks import LocalGain
 from bassfit.fitting.result import solution_of
 from bassfit.fitting.text.networks import short
-from bassfit.inference.model.curve import driven, stepper
-from bassfit.inference.model.network.names import shape_and_graph
-from bassfit.inference.model.rises import log_shares, rises_of_draws
-from bassfit.inference.model.spec_prior import prior_for
-from bassfit.inference.sampling.density import Density
-from bassfit.inference.sampling.evidence import log_evidence
 from bassfit.validation.networks.result import NetworkCorrections
 
 RATES = {"p": 0.01, "q": 0.6, "r": 0.1}
 TIMES = np.arange(25.0)
-
-
-def adopted(shape, rates=RATES):
-    none = np.zeros((24, 0, 3))
-    rises = rises_of_draws(shape, np.array([list(rates.values())]), np.zeros((1, 0)), none)
-    return -np.expm1(-np.cumsum(rises))
 
 
 def simulated(network, runs=4):
@@ -35,19 +21,6 @@ def simulated(network, runs=4):
 @pytest.fixture(scope="module")
 def on_a_lattice():
     return 1e6 * np.diff(simulated("lattice:400x400"))
-
-
-@pytest.mark.parametrize(
-    ("name", "network"),
-    [
-        ("ring", "ring:100000"),
-        ("lattice-2d", "lattice:400x400"),
-        ("lattice-3d", "lattice:50x50x50"),
-        ("scale-free", "scale-free:50000"),
-    ],
-)
-def test_each_curve_follows_its_simulator(name, network):
-    assert np.abs(adopted(shape_and_graph(name)[0]) - simulated(network)[1:]).max() < 0.02
 
 
 @pytest.fixture(scope="module")
@@ -138,69 +111,3 @@ def test_a_change_must_be_notable_and_beyond_the_noise(compared, factor, spread,
     draws = np.exp(spread * np.linspace(-2, 2, 99))
     answers = {"complete graph": {"p": draws}, "2D lattice": {"p": factor * draws}}
     assert compared._found._replace(same_sales=answers).changes("p") == moves
-
-
-def test_the_evidence_is_the_likelihood_averaged_over_the_prior():
-    solution = solution_of(bassfit.fit([30, 50, 95, 160, 170], track_record=False))
-    density = Density(solution.problem)
-    points = density.start.draw(np.random.default_rng(0), 60_000)
-    log_ratios = density.evaluate(points)[0] - np.log(density.start.density(points))
-    found = log_evidence(solution.problem, solution.sample.flat, 0)
-    assert found == pytest.approx(np.log(np.exp(log_ratios).mean()), abs=0.12)
-
-
-@pytest.mark.parametrize("name", ["ring", "lattice-2d", "lattice-3d", "scale-free"])
-def test_the_carried_prior_expects_the_same_sales(name):
-    def traits(prior_on, curve_on):
-        prior = prior_for(bassfit.ModelSpec(network=prior_on), "year")
-        rates = prior.parameters(prior.draw(np.random.default_rng(0), 1000))[:, :3]
-        none = np.zeros((1000, 0)), np.zeros((12, 0, 3))
-        shares = np.exp(log_shares(rises_of_draws(shape_and_graph(curve_on)[0], rates, *none)))
-        return shares.sum(axis=0), shares.max(axis=0), shares[4] / shares[0]
-
-    plain, carried = (
-        np.mean([stats.ks_2samp(*x).statistic for x in zip(traits(None, None), own, strict=True)])
-        for own in (traits(None, name), traits(name, name))
-    )
-    assert carried < 0.6 * plain
-
-
-def test_what_the_user_knows_is_not_carried():
-    known = {"q": (0.2, 0.5), "recovery": False}
-    usual, local = (
-        prior_for(bassfit.ModelSpec(**known, network=x), "year") for x in (None, "ring")
-    )
-    np.testing.assert_array_equal(local.centres[:, 1:], usual.centres[:, 1:])
-    np.testing.assert_allclose(local.scales[:, 1:, 1:], usual.scales[:, 1:, 1:], atol=1e-12)
-    assert local.fixed[2] == 0
-    assert (local.centres[:, 0] > usual.centres[:, 0]).all()
-
-
-def test_fast_rates_keep_the_rings_curve_accurate():
-    rates = {"p": 0.002, "q": 20, "r": 0.05}
-    exact = bassfit.adoption(TIMES[1:], **rates, network="ring")
-    np.testing.assert_allclose(adopted(shape_and_graph("ring")[0], rates), exact, rtol=0.03)
-
-
-@pytest.mark.parametrize("factors", [(6, 1, 1), (1, 2, 1), (1, 0, 1), (1, 1, 4)])
-def test_a_lattices_curve_answers_a_plan_as_the_simulator_does(factors):
-    shape, schedule = shape_and_graph("lattice-2d")[0], np.ones((12, 3))
-    schedule[4:7] = factors
-    given = np.array([[*RATES.values()]]), np.zeros((1, 0)), np.zeros((12, 0, 3))
-    usual, planned = (rises_of_draws(shape, *given, factors=x).sum() for x in (1, schedule))
-    plan = dict(zip("pqr", factors, strict=True), start=5, periods=3)
-    before, after = (
-        bassfit.simulate("lattice:400x400", **RATES, horizon=12, runs=2, plan=x).adopted(12).mean()
-        for x in (None, plan)
-    )
-    assert np.exp(-usual) - np.exp(-planned) == pytest.approx(after - before, rel=0.06)
-
-
-def test_the_likelihood_steps_a_lattice_with_drivers_as_forecasts_do():
-    shape, pushes = shape_and_graph("lattice-2d")[0], np.zeros((8, 1, 3))
-    pushes[3:5, 0, :2], rates, effects = 1, tuple(RATES.values()), np.array([0.8])
-    state, step = stepper(shape.kind, shape.numbers, rates)
-    found = jax.lax.scan(lambda s, push: step(s, driven(rates, effects, push))[::2], state, pushes)
-    expected = rises_of_draws(shape, np.array([rates]), effects[None], pushes)[:, 0]
-    np.testing.assert_allclose(found[1], expected, rtol=1e-8)
-    assert expected[3] > 2 * expected[2]

@@ -6,7 +6,7 @@ H always rises, starts as p t, and ends at the rate p. benchmarks/curve_table.py
 """
 
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, partial, reduce
 from importlib.resources import files
 
 import jax
@@ -96,13 +96,14 @@ def _cubics_in_time(share: Array, recovery: Array, dimensions: int) -> list[Arra
     row, by_row = _cell(1 - jnp.log(share) / np.log(SMALLEST_SHARE), table.shape[0])
     column, by_column = _cell(recovery, table.shape[1])
     rows, width = jnp.asarray(table.reshape(-1, table.shape[2])), table.shape[1]
-    spline = sum(
+    terms = (
         TABLE_UNIT * by_row[i] * by_column[j] * rows[(row + i) * width + column + j]
         for i in range(4)
         for j in range(4)
     )
+    spline = reduce(jnp.add, terms)
     shifted = spline[:-3], spline[1:-2], spline[2:-1], spline[3:]
-    return [sum(x * weight for x, weight in zip(shifted, power, strict=True)) for power in _BASIS]
+    return [reduce(jnp.add, map(jnp.multiply, shifted, power)) for power in _BASIS]
 
 
 _BASIS = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6

@@ -49,7 +49,7 @@ class LocalGain(Presented):
         """How much of the gain survives."""
         frame = self.to_frame()
         own, others = frame.iloc[0], frame.iloc[1:]
-        change = f"the plan changes sales by {with_range(*own[['median', 'low', 'high']])}"
+        change = f"the plan changes sales by {with_range(own[['median', 'low', 'high']])}"
         start = f"Over {self._span}, {change} on the {own['network']}."
         unclear = " That is no clear gain or loss." * bool(np.isnan(own["survives"]))
         where = listed([f"the {name}" for name in others["network"]])
@@ -57,7 +57,7 @@ class LocalGain(Presented):
 
     def _section(self) -> Section:
         rows = [
-            (name, with_range(*gain, words=False), "" if np.isnan(share) else f"{share:z,.0%}")
+            (name, with_range(gain, words=False), "" if np.isnan(share) else f"{share:z,.0%}")
             for name, *gain, share in self.to_frame().itertuples(index=False)
         ]
         return Section(

@@ -64,7 +64,7 @@ def run(network: Lattice | Edges, key: Array, planned: Planned) -> History:
     never, zero = jnp.full(shape, jnp.inf, jnp.float32), jnp.zeros(shape, jnp.float32)
     first = jnp.where(planned.first.reshape(shape), zero, never)
     launch = History(first, never, jnp.full(shape, OUTSIDE, jnp.int32))
-    state = lax.fori_loop(0, schedule.count, piece, (launch, _Clocks(jnp.float32(0), zero, zero)))
+    state = lax.fori_loop(0, schedule.pieces, piece, (launch, _Clocks(jnp.float32(0), zero, zero)))
     return History(*(field.ravel() for field in state[0])).until(horizon)
 
 

@@ -51,7 +51,7 @@ def run(key: Array, planned: Planned) -> History:
     zero = jnp.zeros((), jnp.float64)
     times = jnp.where(jnp.arange(2 * size + 1) < first, zero, jnp.inf)
     launch = _Chain(zero, first, first, jnp.int32(0), zero, zero, times), jnp.full(size, jnp.inf)
-    chain, gifts = lax.fori_loop(0, schedule.count, piece, launch)
+    chain, gifts = lax.fori_loop(0, schedule.pieces, piece, launch)
 
     adoptions = jnp.minimum(chain.times[:size], gifts)
     ranks = jnp.argsort(adoptions)

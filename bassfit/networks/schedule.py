@@ -16,7 +16,7 @@ _GIFT_STREAM = 1 << 30  # apart from the keys that a baseline run splits off
 class Schedule(NamedTuple):
     """The arrays have spare room, so that one compilation serves most plans."""
 
-    count: Array  # of pieces
+    pieces: Array  # how many
     starts: Array  # the first is zero, and after the last comes inf
     factors: Array  # pieces x 3, on p, q and r
     at_random: Array  # the units given to random non-adopters as each piece starts

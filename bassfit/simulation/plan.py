@@ -10,7 +10,7 @@ from bassfit.errors import BassfitError
 from bassfit.inference.model.plan import RATES, Action, TypedNames
 from bassfit.networks.graphs import Network
 from bassfit.networks.schedule import NO_GIFT, Schedule
-from bassfit.wording import amount, counted, listed
+from bassfit.wording import amount, counted, listed, quoted
 
 _LAST_PERIOD = 2**23  # times are in 32 bits, which hold no moment between later periods' ends
 _MOST_LOTS = 10_000
@@ -89,10 +89,11 @@ def plan_words(plan: Sequence[Action], horizon: float) -> str:
         start, stop = _span(action)
         changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
         if isinstance(gift := action.get("give_away"), list):
-            changes.append(f"give a unit to {listed(list(map(repr, gift)), 3) or 'nobody'}")
+            names = [quoted(name) if isinstance(name, str) else name for name in gift]
+            changes.append(f"give a unit to {listed(names, 3) or 'nobody'}")
         elif gift is not None:
             changes.append(f"give away {amount(gift, 6)} at random")
-        length = "on" if stop == np.inf else f"for {counted(int(stop - start), 'period')}"
+        length = "on" if stop > _LAST_PERIOD else f"for {counted(int(stop - start), 'period')}"
         late = " (after the horizon, so it has no effect here)" * (start >= horizon)
         return f"{' and '.join(changes) or 'no change'}, from period {start + 1:,} {length}{late}"
 

@@ -33,9 +33,8 @@ def short(value: float) -> str:
     return "over 1,000 trillion" if value >= 9.95e14 else amount(value, 2)
 
 
-def with_range(
-    median: float, low: float, high: float, show: Callable[[Any], str] = short, words: bool = True
-) -> str:
+def with_range(quantiles: Any, show: Callable[[Any], str] = short, words: bool = True) -> str:
+    median, low, high = quantiles
     if show(low) == show(high):
         return show(median)
     return f"{show(median)} ({'80% range ' * words}{show(low)} to {show(high)})"

@@ -53,7 +53,7 @@ def points(found: Comparison, averaged: np.ndarray) -> list[str]:
     span = counted(found.horizon, found.problem.period_name)
 
     def yours(quantity: str) -> str:
-        return with_range(*found.quantiles(own, quantity))
+        return with_range(found.quantiles(own, quantity))
 
     def moves(quantity: str) -> str:
         median, others = found.quantiles(own, quantity)[0], found.medians(quantity)
@@ -65,14 +65,14 @@ def points(found: Comparison, averaged: np.ndarray) -> list[str]:
     return [
         f"Forecast: {yours('forecast_total')} in the next {span}. Elsewhere it moves by "
         f"{moves('forecast_total')}.",
-        f"Peak: {with_range(*found.quantiles(own, 'peak_time'), date)}. Elsewhere it comes in "
+        f"Peak: {with_range(found.quantiles(own, 'peak_time'), date)}. Elsewhere it comes in "
         f"{span_words(found.medians('peak_time'), date)}, and its height moves by "
         f"{moves('peak_sales')}.",
         f"Plan: it changes sales by {yours('extra_sales')}.{unclear} Elsewhere "
         f"{survival(gain['survives'][1:], gain['median'][1:])}. {' '.join(found.plan_notes)}",
         f"Market size: {yours('market_size')}. Elsewhere it moves by {moves('market_size')}.",
         f"Averaged over all the networks by their evidence, expect "
-        f"{with_range(*np.percentile(averaged, (50, 10, 90)))} in the next {span}. "
+        f"{with_range(np.percentile(averaged, (50, 10, 90)))} in the next {span}. "
         f"{_evidence(found)}",
     ]
 
@@ -83,7 +83,7 @@ def tables(found: Comparison) -> list[pd.DataFrame]:
 
     def same_sales(**columns: tuple[str, Callable]) -> pd.DataFrame:
         cells = {
-            heading: [with_range(*found.quantiles(x, key), show, False) for x in found.same_sales]
+            heading: [with_range(found.quantiles(x, key), show, False) for x in found.same_sales]
             for key, (heading, show) in columns.items()
         }
         return pd.DataFrame({"network": list(found.same_sales), **cells})

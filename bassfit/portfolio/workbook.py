@@ -10,7 +10,7 @@ from bassfit.periods.calendar import run_of
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.total.result import Total, Totals
 from bassfit.report import workbook
-from bassfit.report.sheets import ANY_SIZE, Book, Column, Sheet, rounded
+from bassfit.report.sheets import ANY_SIZE, SIGNED, Book, Column, Sheet, rounded
 from bassfit.report.timeline import timeline_of
 from bassfit.report.workbook import LEVELS
 from bassfit.section import Section
@@ -19,6 +19,7 @@ from bassfit.wording import counted
 # What keeps the workbook quick to write and to open, however many series there are.
 _MOST_ROWS, _MOST_GROUPS_IN_DETAIL = 250_000, 50
 _BATCH = 100  # series
+_EXTRA = "Extra with the plan"
 
 
 class Words(NamedTuple):
@@ -95,7 +96,7 @@ def _series_columns(
         return [own.figures[key] for own in found] + [None] * len(failures)
 
     def estimate(name: str, key: str) -> Column:
-        return Column(name, rounded(figure(key)), ANY_SIZE)
+        return Column(name, rounded(figure(key)), SIGNED if name == _EXTRA else ANY_SIZE)
 
     statuses = ["ok" if own.converged else "unconverged" for own in found]
     return [
@@ -105,7 +106,7 @@ def _series_columns(
         Column("Last figure", figure("last")),
         Column("Sold", figure("sold"), ANY_SIZE),
         *(estimate(name, f"total_{level}") for name, level in LEVELS.items()),
-        *([estimate("Extra with the plan", "extra_sales_50")] if planned else []),
+        *([estimate(_EXTRA, "extra_sales_50")] if planned else []),
         Column("Peak", figure("peak_period_50")),
         Column("Peak, early (10%)", figure("peak_period_10")),
         Column("Peak, late (90%)", figure("peak_period_90")),
@@ -148,8 +149,8 @@ def _period_batches(
             Column("Starts on", day, workbook.DATE),
             Column("Sold", sold, ANY_SIZE),
             *(
-                Column(name, rounded(values), ANY_SIZE)
-                for name, values in zip([*LEVELS, "Extra with the plan"], estimates, strict=False)
+                Column(name, rounded(values), SIGNED if name == _EXTRA else ANY_SIZE)
+                for name, values in zip([*LEVELS, _EXTRA], estimates, strict=False)
             ),
             Column("Note", note),
         ]

@@ -82,7 +82,7 @@ def _round_ones(
     new = np.flatnonzero(np.r_[opens, np.diff(numbers) > 0])
     least = max(len(new) / _MOST_DATES, 1)
     step = next((step for step in steps if step >= least), round(_round_step(least)))
-    return [(int(at), label(at)) for at in new if numbers[at] % step == 0]
+    return [(at, label(at)) for at in new.tolist() if numbers[at] % step == 0]
 
 
 def _round_step(least: float) -> float:

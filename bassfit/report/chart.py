@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from inspect import ismethod
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from markupsafe import Markup
 
 from bassfit.fitting.forecast import Forecast, FutureSales
 from bassfit.fitting.result import Fit
+from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.what_if import WhatIf
 from bassfit.periods.calendar import frequency_of
 from bassfit.report.drawing import Drawing, Trace
@@ -65,13 +67,15 @@ def what_if_chart(what_if: WhatIf, caption: str = "", key: str = "") -> Markup:
 
 
 def chart_for(figure: Figure | str) -> Figure | str:
-    """A chart in place of a section's figure, if that is the plot of a forecast or a what-if."""
+    """A chart in place of a section's figure, if that is the plot of a result that has one."""
     if isinstance(figure, str):
         return figure
     caption, draw = figure
     result = draw.__self__ if ismethod(draw) and draw.__name__ == "plot" else None
     if isinstance(result, FutureSales):
         return chart_html(timeline_of(result), caption=caption)
+    if isinstance(result, PastPromotions):
+        return _promotions_chart(result, caption)
     return what_if_chart(result, caption) if isinstance(result, WhatIf) else figure
 
 
@@ -82,6 +86,19 @@ def trend_chart(sales: Sales, period_name: str, trend: np.ndarray, caption: str)
         Trace("trend", "Trend", trend[1], {"80% range": trend[::2]}),
     ]
     return Drawing(sales.name, sales.periods, period_name, {"sales": traces}).html(caption)
+
+
+def _promotions_chart(promotions: PastPromotions, caption: str) -> Markup:
+    problem = promotions._problem
+    sales, frames = problem.sales, promotions.to_frame().groupby("driver", sort=False)
+    traces, marked = [Trace("sold", "Sold", sold := per_period(sales), {})], {}
+    for (driver, frame), style in zip(frames, cycle(("forecast", "trend", "actual"))):
+        median, *ends = sold - frame[["extra_50", "extra_90", "extra_10"]].to_numpy().T
+        name = f"Without promotions of {driver}"
+        traces.append(Trace(style, name, median, {"80% range": np.array(ends)}))
+        marked[str(driver)] = frame["promoted"].to_numpy()
+    drawing = Drawing(sales.name, sales.periods, problem.period_name, {"sales": traces}, marked)
+    return drawing.html(caption)
 
 
 def _estimate(name: str, frame: pd.DataFrame, kind: str, after: int = 0) -> Trace:

@@ -128,7 +128,10 @@ def _view(kind: str, traces: Sequence[Trace], log: bool, across: np.ndarray) -> 
         shapes.append(
             {
                 "style": trace.style,
-                "bands": [_band(across, scale.depths(ends)) for ends in trace.bands.values()],
+                "bands": [
+                    "".join(_band(across, ends, run) for run in runs)
+                    for ends in map(scale.depths, trace.bands.values())
+                ],
                 "line": "".join(_path(across[run], depths[run]) for run in runs),
                 "dots": [(round(across[at], 2), round(depths[at], 2)) for at in dotted],
             }
@@ -138,8 +141,7 @@ def _view(kind: str, traces: Sequence[Trace], log: bool, across: np.ndarray) -> 
     return {"kind": kind, "scale": scale, "shapes": shapes}
 
 
-def _band(across: np.ndarray, ends: np.ndarray) -> str:
-    known = np.flatnonzero(~np.isnan(ends[0]))
+def _band(across: np.ndarray, ends: np.ndarray, known: np.ndarray) -> str:
     x = across[known]
     if len(known) == 1:  # a bar, as wide as half its period
         x, known = x + np.array([-25, 25]) / len(across), known.repeat(2)

@@ -1,7 +1,7 @@
 """The rows of a long table, streamed into a workbook that is otherwise finished.
 
-XlsxWriter does everything else, but takes ten times as long over each cell. It leaves a sample row
-in the place of the table's last, from which the rows here take their styles.
+XlsxWriter does everything else, but is several times as slow for each cell. It leaves a sample row
+under the headings, from which the rows here take their styles.
 """
 
 import io
@@ -10,18 +10,21 @@ import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from html import escape
 from math import isfinite
-from typing import Any
-
-type Batches = Iterable[Sequence[Sequence[Any]]]  # each is some rows, as a list of columns
+from typing import Any, NamedTuple
 
 _LONGEST_TEXT = 32_767
 # What XML cannot hold is written _x001F_, and so is the _ of anything that only looks like that.
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 
 
-def with_rows(workbook: bytes, tables: Mapping[int, Batches]) -> bytes:
+class LongTable(NamedTuple):
+    length: int
+    batches: Iterable[Sequence[Sequence[Any]]]  # each is some rows, as a list of columns
+
+
+def with_rows(workbook: bytes, tables: Mapping[int, LongTable]) -> bytes:
     """`tables` are by the number of their sheet, from 1. Each follows a single row of headings."""
-    parts = {f"xl/worksheets/sheet{number}.xml": batches for number, batches in tables.items()}
+    parts = {f"xl/worksheets/sheet{number}.xml": table for number, table in tables.items()}
     content = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(workbook)) as old, zipfile.ZipFile(content, "w") as new:
         for entry in old.infolist():
@@ -34,12 +37,12 @@ def with_rows(workbook: bytes, tables: Mapping[int, Batches]) -> bytes:
     return content.getvalue()
 
 
-def _filled(xml: str, batches: Batches) -> Iterator[str]:
+def _filled(xml: str, table: LongTable) -> Iterator[str]:
     start, end = xml.rindex("<row "), xml.rindex("</sheetData>")
     sample = re.findall(r'<c r="([A-Z]+)\d+" s="(\d+)"', xml[start:end])
-    yield xml[:start]
+    yield re.sub(r'(<dimension ref="A1:[A-Z]+)2', rf"\g<1>{table.length + 1}", xml[:start])
     first = 2
-    for columns in batches:
+    for columns in table.batches:
         rows = list(map(str, range(first, first + len(columns[0]))))
         cells = [_cells(own, rows, *look) for own, look in zip(columns, sample, strict=True)]
         lines = zip(rows, map("".join, zip(*cells, strict=True)), strict=True)

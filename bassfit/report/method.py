@@ -1,11 +1,16 @@
-"""What the report and the workbook both say of where a forecast came from."""
+"""What the report and the workbook both say, beside the forecast itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import settings
 from bassfit.fitting.text.kinds import kind_sentences
+from bassfit.fitting.text.past_launches import alike_section
 from bassfit.fitting.text.sentences import assumptions, reading_sentence
 from bassfit.fitting.text.trust import trust_sentence
-from bassfit.section import Section
+from bassfit.section import Presented, Section, section_of
 from bassfit.wording import counted
 
 _LIMITS = (
@@ -25,6 +30,13 @@ def titles(fit: Fit) -> tuple[str, str]:
     problem = solution_of(fit).problem
     source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
     return f"Forecast of {fit.sales.name}", source if problem.steps else "Before launch"
+
+
+def further_sections(fit: Fit, horizon: int, include: Sequence[Presented]) -> list[Section]:
+    sections, promotions = list(map(section_of, include)), section_of(fit.promotions())
+    if promotions.tables and not any(isinstance(result, PastPromotions) for result in include):
+        sections.append(replace(promotions, sentences=()))  # they are among the fit's statements
+    return [*sections, *filter(None, [alike_section(solution_of(fit).problem, horizon)])]
 
 
 def method_section(fit: Fit, horizon: int) -> Section:

@@ -10,7 +10,7 @@ from bassfit.sales.series import Sales
 from bassfit.wording import amount, counted
 
 # The periods that one orders and budgets for: about a quarter, or four weeks of days.
-_SOON = {"day": 28, "week": 13, "month": 3}
+SOON = {"day": 28, "week": 13, "month": 3}
 _IN_A_YEAR = {"day": 364, "week": 52, "month": 12, "quarter": 4}
 _LIKELY = 0.65
 
@@ -29,7 +29,8 @@ def peak_sentence(peaked: float | None, when: str) -> str:
     guess = f"best guess for the peak is {when or 'the launch itself'}"
     if peaked is None:
         return f"The {guess}."
-    chance = "under 1%" if peaked < 0.01 else "over 99%" if peaked > 0.99 else f"{peaked:.0%}"
+    # On real launches the model's surest verdicts are too sure.
+    chance = "under 10%" if peaked < 0.1 else "over 90%" if peaked > 0.9 else f"{peaked:.0%}"
     if peaked >= _LIKELY:
         when = f"around {when}" if when else "at launch"
         return f"Sales have probably peaked (the chance is {chance}), {when}."
@@ -42,7 +43,7 @@ def peak_sentence(peaked: float | None, when: str) -> str:
 
 def planning_sentence(forecast: FutureSales) -> str:
     sales, name = forecast.sales, forecast._history.period_name
-    count = min(_SOON.get(name, 1), len(forecast.periods))
+    count = min(SOON.get(name, 1), len(forecast.periods))
     low, median, high = np.percentile(forecast.draws[:, :count].sum(axis=1), (10, 50, 90))
     span = counted(count, name) if count > 1 else name
     return (

@@ -5,24 +5,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from bassfit.errors import BassfitError
 from bassfit.families.page import page_values
 from bassfit.families.result import FamilyFit
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
-from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import forecast_table, rate_table
-from bassfit.fitting.text.past_launches import alike_section
 from bassfit.fitting.text.sentences import (
     DECIDERS,
     statements,
 )
 from bassfit.report import templating
 from bassfit.report.chart import chart_for, chart_html, trend_chart
-from bassfit.report.method import method_section, titles, warnings_in
+from bassfit.report.method import further_sections, method_section, titles, warnings_in
 from bassfit.report.opening import opening_sentences
 from bassfit.report.timeline import timeline_of
-from bassfit.section import Presented, Section, section_of
+from bassfit.report.workbook import workbook_bytes
+from bassfit.section import Presented, Section
 
 _TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "year"}
 
@@ -30,12 +30,20 @@ _TOTALS_BY = {"day": "month", "week": "quarter", "month": "year", "quarter": "ye
 def write_report(
     path: PathLike, fit: Fit | FamilyFit, horizon: int = 12, include: Sequence[Presented] = ()
 ) -> None:
-    """Write the page for `fit`, with a section for each result in `include`, such as a backtest."""
-    if isinstance(fit, FamilyFit):
-        page = render("family.html", **page_values(fit, fit.forecast(horizon), include))
+    """Write the page for `fit`, with a section for each result in `include`, such as a backtest.
+
+    A `path` that ends in .xlsx gets the workbook.
+    """
+    content: str | bytes
+    wants_workbook = Path(path).suffix.lower() == ".xlsx"
+    if not isinstance(fit, FamilyFit):
+        write = workbook_bytes if wants_workbook else report_html
+        content = write(fit, fit.forecast(horizon), include)
+    elif wants_workbook:
+        raise BassfitError(f"{path}: a family has no workbook. Give a name that ends in .html.")
     else:
-        page = report_html(fit, fit.forecast(horizon), include)
-    write_files({Path(path): page})
+        content = render("family.html", **page_values(fit, fit.forecast(horizon), include))
+    write_files({Path(path): content})
 
 
 def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> str:
@@ -65,20 +73,11 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
         totals=forecast_table(totals).rename(columns={"period": every}),
         every=every,
         sections=[
-            *(section_of(result) for result in include),
-            *_promotions(fit, include),
-            *filter(None, [alike_section(problem, horizon)]),
+            *further_sections(fit, horizon, include),
             method,
             Section("The model's parameters", tables=[rate_table(problem, findings)]),
         ],
     )
-
-
-def _promotions(fit: Fit, include: Sequence[Presented]) -> list[Section]:
-    """Their table and chart. The cards have the sentences."""
-    section = section_of(fit.promotions())
-    included = any(isinstance(result, PastPromotions) for result in include)
-    return [replace(section, sentences=())] if section.tables and not included else []
 
 
 def sections_html(title: str, subtitle: str, sections: Sequence[Section]) -> str:

@@ -11,9 +11,11 @@ import numpy as np
 from xlsxwriter import Workbook
 
 from bassfit import __version__
-from bassfit.report.long_tables import Batches, with_rows
+from bassfit.report.long_tables import LongTable, with_rows
 
-ANY_SIZE = "[>=1000]#,##0;General"  # for a column whose figures are of all sizes
+# For figures of all sizes, but none below zero: under a condition, a spreadsheet may drop the sign.
+ANY_SIZE = "[>=1000]#,##0;General"
+SIGNED = "General"
 
 _LINE = 15  # points
 _TALLEST_ROW = 409
@@ -35,7 +37,7 @@ class Column(NamedTuple):
 
 class Book:
     def __init__(self) -> None:
-        self.long_tables: dict[int, Batches] = {}
+        self.long_tables: dict[int, LongTable] = {}
         self._content = io.BytesIO()
         self._formats: dict[tuple[Any, ...], Any] = {}
         self.workbook = Workbook(self._content, {"in_memory": True})
@@ -94,11 +96,11 @@ class Sheet:
     def long_table(self, batches: Iterator[Sequence[Column]], count: int) -> None:
         """The whole sheet, of `count` rows. The batches are drawn only as the file is written."""
         self.header(first := next(batches))
-        self.row = count
         self.rows([column._replace(values=[0]) for column in first])
+        self.row = count + 1
         self.add_filter()
-        self.book.long_tables[self.cells.index + 1] = (
-            list(map(_cells, columns)) for columns in chain([first], batches)
+        self.book.long_tables[self.cells.index + 1] = LongTable(
+            count, (list(map(_cells, columns)) for columns in chain([first], batches))
         )
 
     def header(self, columns: Sequence[Column]) -> None:

@@ -7,7 +7,6 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
-import numpy as np
 import pandas as pd
 
 from bassfit import __version__
@@ -43,8 +42,8 @@ def _picture(figure: Figure) -> object:
 def _holds_words(frame: pd.DataFrame) -> list[bool]:
     """For each column, whether it is mostly words, which read best from the left."""
     return [
-        not at or np.mean([_is_words(str(cell)) for cell in column.iloc[:50]] or 0) > 0.5
-        for at, (_, column) in enumerate(frame.items())
+        not at or 2 * sum(_is_words(str(cell)) for cell in column) > len(column)
+        for at, (_, column) in enumerate(frame.head(50).items())
     ]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
@@ -10,12 +11,12 @@ from bassfit.fitting.forecast import Forecast, FutureSales
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import DECIDERS, statements
 from bassfit.periods.calendar import frequency_of, labels
-from bassfit.report.method import method_section, titles, warnings_in
+from bassfit.report.method import further_sections, method_section, titles, warnings_in
 from bassfit.report.opening import opening_sentences
-from bassfit.report.sheets import ANY_SIZE, Book, Column, Sheet, number_format, rounded
+from bassfit.report.sheets import ANY_SIZE, SIGNED, Book, Column, Sheet, number_format, rounded
 from bassfit.report.timeline import Timeline, timeline_of
 from bassfit.sales.series import Sales
-from bassfit.section import Presented, Section, section_of
+from bassfit.section import Presented, Section
 from bassfit.wording import counted
 
 RANGES = (
@@ -31,6 +32,8 @@ _TOTALS = {"day": ("year", "quarter", "month"), "year": ("year",), "period": ()}
 _DAY_ZERO = pd.Period("1899-12-30", "D").ordinal
 _FIRST_DAY, _LAST_DAY = 61, 2_958_465  # March 1900 to 9999, the dates that spreadsheets agree on
 _CHART_ROWS = 18
+_SIZES = {"": 1, " million": 1e6, " billion": 1e9, " trillion": 1e12}
+_AMOUNT = re.compile(rf"(-?\d[\d,]*\.?\d*(?:e[-+]\d+)?)({'|'.join(_SIZES)})")
 
 
 def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ()) -> bytes:
@@ -45,8 +48,8 @@ def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = 
         summary.heading(f"{found.topic}: {found.headline}")
         summary.say([f"{found.text} {DECIDERS[found.decided_by]}"])
 
-    for result in include:
-        result_sheet(book, section_of(result))
+    for section in further_sections(fit, len(forecast.periods), include):
+        result_sheet(book, section)
     last = section_sheet(book, "Assumptions", method)
     last.heading("The model's parameters")
     last.say(
@@ -80,7 +83,12 @@ def summary_sheet(
 
 
 def section_sheet(book: Book, name: str, section: Section) -> Sheet:
-    sheet = Sheet(book, name, PROSE_WIDTHS)
+    widths = [
+        [max(len(str(text)) + 3 for text in [heading, *own]) for heading, own in table.items()]
+        for table in section.tables
+    ]
+    widest = map(max, zip_longest(PROSE_WIDTHS, *widths, fillvalue=0))
+    sheet = Sheet(book, name, [min(width, 60) for width in widest])
     sheet.say([section.title], "title")
     sheet.say([*section.sentences, *section.points])
     sheet.say(section.notes, "quiet")
@@ -97,7 +105,7 @@ def add_forecast(summary: Sheet, forecast: FutureSales, timeline: Timeline) -> N
     sheet = Sheet(summary.book, "Forecast", [_width(column) for column in columns])
     sheet.cells.set_landscape()
     sheet.table(columns)
-    _chart(summary, columns, period_name)
+    _chart(summary, columns, period_name, first=1 + timeline.sales.opening_total)
 
     totals = Sheet(summary.book, "Totals", PROSE_WIDTHS)
     totals.say(["Totals"], "title")
@@ -189,7 +197,10 @@ def total_columns(forecast: FutureSales, sales: Sales, every: str) -> list[Colum
     if every != sales.frequency:
         middles = groups.asfreq("D", how="start") + 3 * (sales.frequency == "week")
         groups = middles.asfreq(every[0].upper())
-    names, frame = labels(groups), forecast.to_frame(every).set_index("period")
+    names, frame = (
+        labels(groups),
+        forecast.to_frame(None if every == sales.frequency else every).set_index("period"),
+    )
     sold = pd.Series(sales.values[:past], names).groupby(level=0, sort=False).sum(min_count=1)
     rows = list(dict.fromkeys([*names, *frame.index]))
     return [
@@ -199,7 +210,8 @@ def total_columns(forecast: FutureSales, sales: Sales, every: str) -> list[Colum
     ]
 
 
-def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
+def _chart(summary: Sheet, columns: Sequence[Column], period_name: str, first: int) -> None:
+    """From the row `first`, since all that sold before the figures begin would dwarf the rest."""
     count, names = len(columns[0].values), [column.name for column in columns]
     chart = summary.book.workbook.add_chart({"type": "line"})
     edge = {"color": "#56B4E9", "width": 1.25, "dash_type": "dash"}
@@ -218,8 +230,8 @@ def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
             chart.add_series(
                 {
                     "name": ["Forecast", 0, at],
-                    "categories": ["Forecast", 1, 0, count, 0],
-                    "values": ["Forecast", 1, at, count, at],
+                    "categories": ["Forecast", first, 0, count, 0],
+                    "values": ["Forecast", first, at, count, at],
                     "line": line,
                     "marker": None if (known[1:] & known[:-1]).any() else dots,
                 }
@@ -244,23 +256,25 @@ def _chart(summary: Sheet, columns: Sequence[Column], period_name: str) -> None:
 
 
 def result_sheet(book: Book, section: Section) -> None:
-    name = re.sub(r"[^\w ]", "", section.title)[:28].strip()
+    name = re.sub(r"[^\w ]", "", section.title)[:28].strip() or "More"
     taken = [sheet.name.casefold() for sheet in book.workbook.worksheets()]
     sheet = section_sheet(
-        book, f"{name} {len(taken)}" if name.casefold() in taken else name, section
+        book,
+        f"{name} {len(taken)}" if name.casefold() in (*taken, "assumptions", "history") else name,
+        section,
     )
     for table in section.tables:
         sheet.row += 1
-        sheet.table([_read_back(str(name), values) for name, values in table.items()])
+        sheet.table(
+            [_read_back(str(name), own, not at) for at, (name, own) in enumerate(table.items())]
+        )
 
 
-def _read_back(name: str, shown: pd.Series) -> Column:
+def _read_back(name: str, shown: pd.Series, is_label: bool) -> Column:
     """A column of a section's table, as numbers if `amount` wrote it."""
-    sizes = {"": 1, " million": 1e6, " billion": 1e9, " trillion": 1e12}
-    found = [
-        re.fullmatch(rf"(-?\d[\d,]*\.?\d*(?:e[-+]\d+)?)({'|'.join(sizes)})", str(x)) for x in shown
-    ]
-    if name == "period" or not all(found):
-        return Column(name, [str(text) for text in shown])
-    values = [float(f"{float(x[1].replace(',', '')) * sizes[x[2]]:.12g}") for x in found if x]
-    return Column(name, values, number_format(values))
+    texts = list(map(str, shown))
+    found = [x for x in map(_AMOUNT.fullmatch, texts) if x]
+    if is_label or len(found) < len(texts):
+        return Column(name, texts)
+    values = [float(f"{float(x[1].replace(',', '')) * _SIZES[x[2]]:.12g}") for x in found]
+    return Column(name, values, ANY_SIZE if min(values, default=0) >= 0 else SIGNED)

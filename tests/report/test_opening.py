@@ -29,7 +29,7 @@ def test_the_opening_agrees_with_the_forecast(ipod):
 @pytest.mark.parametrize(
     ("chance", "when", "said"),
     [
-        (1.0, "2024", "probably peaked (the chance is over 99%), around 2024."),
+        (1.0, "2024", "probably peaked (the chance is over 90%), around 2024."),
         (0.7, "", "probably peaked (the chance is 70%), at launch."),
         (0.5, "2024", "too early to say whether sales have peaked (the chance is 50%)."),
         (0.2, "2030", "not peaked (the chance that they have is 20%), and the best guess for the"),

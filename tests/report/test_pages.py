@@ -12,8 +12,8 @@ import pytest
 import bassfit
 from bassfit.cli.main import main
 from bassfit.plots.style import shortened
-from bassfit.report.page import report_html
-from bassfit.section import Presented, Section
+from bassfit.report.page import report_html, sections_html
+from bassfit.section import Presented, Section, section_of
 
 NAME = '<b>x</b> $5 & $6 =1+1 日本語 "><script>alert(1)</script> ' + "long" * 20
 
@@ -81,3 +81,10 @@ def test_the_default_report_needs_no_matplotlib_and_ends_with_the_parameters(ipo
     page = report_html(ipod, ipod.forecast(4))
     assert page.count('<figure class="chart"') == 2
     assert re.findall("<h2>(.*)</h2>", page)[-1] == "The model&#39;s parameters"
+
+
+def test_a_what_if_gets_a_chart_whose_scale_can_go_below_zero(ipod):
+    page = sections_html("", "", [section_of(ipod.what_if(q=0.2, horizon=2))])
+    assert "<img" not in page
+    assert 'type="checkbox" value="log"' not in page
+    assert all(float(low) < 0 for low in re.findall('data-low="(.*?)"', page) or [0])

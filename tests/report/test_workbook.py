@@ -27,7 +27,7 @@ def forecast(ipod):
 
 @pytest.fixture(scope="module")
 def content(ipod, forecast):
-    return workbook_bytes(ipod, forecast, [ipod.what_if(p=2, horizon=3)] * 2)
+    return workbook_bytes(ipod, forecast, [ipod.what_if(q=0.5, horizon=3)] * 2)
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +84,9 @@ def test_other_results_get_sheets_with_numbers(book):
         "What if 4",
         "Assumptions",
     ]
-    last = next(row for row in book["What if"].values if row[0] == "2007Q2")
-    assert all(isinstance(value, int | float) for value in last[1:])
+    last = next(row for row in book["What if"].rows if row[0].value == "2007Q2")
+    assert last[2].value < 0
+    assert last[2].number_format == "General"  # LibreOffice drops the sign under a condition
 
 
 def test_text_stays_text_however_it_is_written():
@@ -105,6 +106,7 @@ def test_text_stays_text_however_it_is_written():
     content = short.book.content()
     cells = [cell for sheet in openpyxl.load_workbook(io.BytesIO(content)) for cell in sheet["A"]]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+    assert openpyxl.load_workbook(io.BytesIO(content), read_only=True)["long"].max_row == 15
     read = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name
     assert [row[0] for row in read("short").to_python()] == [*texts, texts[0], *texts]
     assert read("long").to_python()[1:] == [[text, x] for x in (1e-7, "") for text in texts]
@@ -126,11 +128,10 @@ def test_a_date_that_spreadsheets_lack_keeps_its_label():
     assert rows == [("1899", None), ("1900", None), ("1901", datetime.datetime(1901, 1, 1))]
 
 
-def test_before_launch_there_is_no_history():
+def test_before_launch_there_is_no_history(tmp_path):
     fit = bassfit.prelaunch(5000, frequency="week")
-    table = pd.read_excel(
-        io.BytesIO(workbook_bytes(fit, fit.forecast(1))), "Forecast", engine="calamine"
-    )
+    bassfit.write_report(tmp_path / "first.xlsx", fit, horizon=1)
+    table = pd.read_excel(tmp_path / "first.xlsx", "Forecast", engine="calamine")
     assert list(table["Period"]) == [1]
     assert table["Sold"].isna().all()
 

@@ -11,6 +11,7 @@ from bassfit.families.likelihood import LINKS, SHARED
 from bassfit.families.prediction import SOURCES, future_of, split_of
 from bassfit.families.sampling import FamilyDraws
 from bassfit.inference.sampling.convergence import Convergence
+from bassfit.sales.series import per_period
 
 ALL = "all"  # in place of a member, for what they share
 
@@ -36,8 +37,6 @@ class FamilySolution:
     @cached_property
     def past(self) -> dict[str, pd.Series]:
         """Each member's sales per period; none for one to come."""
-        from bassfit.plots.forecast import per_period
-
         return {
             member.sales.name: pd.Series(per_period(member.sales), member.sales.periods).iloc[
                 : member.steps

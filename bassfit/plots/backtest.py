@@ -5,10 +5,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from bassfit.plots.forecast import finished, per_period, plot_history
+from bassfit.plots.forecast import finished, plot_history
 from bassfit.plots.style import BLUE, GREY, INK, ORANGE, styled_axes
 from bassfit.plots.timeline import x_values
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 
 _STYLES = ((BLUE, "o"), (ORANGE, "s"), (GREY, "^"))
 

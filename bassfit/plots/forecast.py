@@ -10,7 +10,7 @@ from bassfit.periods.calendar import run_of
 from bassfit.plots.style import BLUE, GREEN, INK, ORANGE, PURPLE, RED, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
 from bassfit.sales.promotions import promoted_periods
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 
 _PROMOTION_COLOURS = (GREEN, PURPLE, RED)
 _MOST_MARKERS = 80
@@ -103,16 +103,6 @@ def plot_bands(
         ends = frame[f"{kind}_{low}"], frame[f"{kind}_{high}"]
         band = ax.vlines if single else ax.fill_between
         band(x, *ends, color=BLUE, alpha=alpha, linewidth=12 * single, label=f"{high - low}% range")
-
-
-def per_period(sales: Sales) -> np.ndarray:
-    """The sales, with a figure for several periods spread evenly over them."""
-    values = sales.values.copy()
-    for end in np.flatnonzero(sales.spans > 1):
-        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
-    if sales.opening_total:
-        values[0] = np.nan
-    return values
 
 
 def finished(ax: Axes, sales: Sales, unit: str) -> Axes:

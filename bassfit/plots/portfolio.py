@@ -8,9 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from bassfit.plots.forecast import per_period
 from bassfit.plots.style import BLUE, RED, literal, styled_axes
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 from bassfit.wording import amount
 
 _LONGEST_NAME = 22

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bassfit.periods.calendar import run_of
-from bassfit.plots.forecast import finished, legend_text, mark_promotions, per_period, plot_history
+from bassfit.plots.forecast import finished, legend_text, mark_promotions, plot_history
 from bassfit.plots.style import BLUE, INK, ORANGE, SERIES_COLOURS, SKY, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 
 _FEWEST_PAST = 12  # periods of past spending to show; twice the horizon if that is more
 

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from bassfit.plots.forecast import finished, per_period, plot_history
+from bassfit.plots.forecast import finished, plot_history
 from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, literal, styled_axes
 from bassfit.plots.timeline import x_values
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 
 _EDGE = 30.0  # a refit that is further off than this factor is drawn at it
 _TICKS = {0.1: "1/10", 0.5: "1/2", 1: "1", 2: "2", 10: "10"}

@@ -14,8 +14,8 @@ from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.what_if import WhatIf
 from bassfit.periods.calendar import frequency_of
 from bassfit.report.drawing import Drawing, Trace
-from bassfit.report.timeline import Timeline, per_period, timeline_of
-from bassfit.sales.series import Sales
+from bassfit.report.timeline import Timeline, timeline_of
+from bassfit.sales.series import Sales, per_period
 from bassfit.section import Figure
 
 _BANDS = {"80% range": (10, 90), "50% range": (25, 75)}

@@ -55,13 +55,3 @@ def timeline_of(forecast: FutureSales, whole: Sales | None = None) -> Timeline:
     history, sales = forecast._history, forecast.sales if whole is None else whole
     before = history.sold - sales.total
     return Timeline(sales, forecast.periods, forecast.to_frame(), before, history.period_name)
-
-
-def per_period(sales: Sales) -> np.ndarray:
-    """The sales, with a figure for several periods spread evenly over them."""
-    values = sales.values.copy()
-    for end in np.flatnonzero(sales.spans > 1):
-        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
-    if sales.opening_total:
-        values[0] = np.nan
-    return values

@@ -115,6 +115,16 @@ class Sales:
         return bool(len(steps) > 20 and (steps < 0).sum() <= 1) or bool(zeros.sum() >= 4)
 
 
+def per_period(sales: Sales) -> np.ndarray:
+    """The sales, with a figure for several periods spread evenly over them."""
+    values = sales.values.copy()
+    for end in np.flatnonzero(sales.spans > 1):
+        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
+    if sales.opening_total:
+        values[0] = np.nan
+    return values
+
+
 def _figure(value: float) -> str:
     return np.format_float_positional(value, trim="-")
 

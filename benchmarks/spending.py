@@ -1,6 +1,6 @@
 """How often what is said of promotions comes true, on simulated histories.
 
-    python benchmarks/spending.py [--histories 150]
+    python benchmarks/spending.py [--histories 150] [--no-seasons]
 
 The truth comes from code of its own, and not from the prior: Runge-Kutta steps of the paper's
 equations, with a response to spending that is not among the model's curves.
@@ -15,6 +15,10 @@ import numpy as np
 import pandas as pd
 
 import bassfit
+from bassfit.fitting.fit import sales_and_spec
+from bassfit.fitting.solution import Solution
+from bassfit.inference.model.problem import Problem, pose
+from bassfit.inference.sampling.sampler import QUICK, Sample, sample
 
 HORIZON = 12
 RESPONSES = {
@@ -71,8 +75,7 @@ class Truth(NamedTuple):
         return dict(zip(PARTS, (direct, seeded, direct + seeded - extra, extra), strict=True))
 
 
-def trial(number: int) -> dict[str, object]:
-    """Simulate one history, fit it, and set each claim beside the truth."""
+def history(number: int, seasons: bool = True) -> tuple[Truth, Problem]:
     rng = np.random.default_rng([16, number])
 
     def between(low: float, high: float) -> float:
@@ -90,13 +93,25 @@ def trial(number: int) -> dict[str, object]:
         between(5e4, 1e6) * np.exp(luck),
     )
     ads = np.round(1000 * rng.lognormal(-0.2, 0.65, count))
-    if bursts := rng.random() < 0.7:
+    if rng.random() < 0.7:  # in bursts
         ads[rng.permutation(count)[: count // 2]] = 0
     months = pd.period_range("2022-01", periods=count, freq="M")
     table = pd.DataFrame({"month": months, "sales": rng.poisson(truth.sales(ads)), "ads": ads})
 
+    return truth, pose(
+        *sales_and_spec(
+            table, None, {"drivers": {"ads": target}, "false_start": False, "seasons": seasons}
+        )
+    )
+
+
+def trial(number: int, seasons: bool = True, drawn: Sample | None = None) -> dict[str, object]:
+    """Fit one history, with as few draws as `validate` takes, and judge each claim by the truth."""
+    truth, problem = history(number, seasons)
+    fit = bassfit.Fit(Solution(problem, drawn or sample(problem, number, QUICK), number))
+    ads, target = problem.drivers[0].past, truth.target
+    count, bursts, useless = len(ads), not ads.all(), truth.factor(1000.0) == 1
     with warnings.catch_warnings(action="ignore"):
-        fit = bassfit.fit(table, number, drivers={"ads": target})
         best = fit.best_plan("ads", HORIZON * ads.mean(), HORIZON)
     plans = best.summary()
 
@@ -124,7 +139,6 @@ def trial(number: int) -> dict[str, object]:
         claims[f"gain over {name}"] = value, plans.loc[name, ["gain_low", "gain_high"]]
     return {
         "target": target,
-        "shape": shape,
         "bursts": bursts,
         "useless": useless,
         "sampler": fit.convergence.sampler,
@@ -153,6 +167,8 @@ def report(rows: pd.DataFrame) -> None:
     table = said.agg(n=("won", "size"), said=("chance", "mean"), happened=("won", "mean"))
     print(f"\nThe chance of beating even spending\n{table.round(2)}")
     print(f"In all: said {working['chance'].mean():.2f}, happened {working['won'].mean():.2f}")
+    clear = working[~working["warned"]]
+    print(f"If unwarned: said {clear['chance'].mean():.2f}, happened {clear['won'].mean():.2f}")
     added = working["over even"] / (working["over nothing"] - working["over even"]).abs()
     print(
         f"\nAdded to what even spending brings: {added.quantile([0.1, 0.5, 0.9]).round(3).tolist()}"
@@ -164,4 +180,6 @@ def report(rows: pd.DataFrame) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--histories", type=int, default=150)
-    report(pd.DataFrame(map(trial, range(parser.parse_args().histories))))
+    parser.add_argument("--no-seasons", action="store_true", help="tell the fit there are none")
+    args = parser.parse_args()
+    report(pd.DataFrame(trial(number, not args.no_seasons) for number in range(args.histories)))

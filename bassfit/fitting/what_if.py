@@ -139,9 +139,9 @@ class WhatIf(Presented):
         notes = [
             "The plan and the baseline share the same luck, so their difference is surer than "
             "either total."
-            + " Units given away are not sales."
-            * any("give_away" in x for x in self._plan)
         ]
+        if any("give_away" in action for action in self._plan):
+            notes.append("Units given away are not sales.")
         if self._rests_on_r:
             notes.append(
                 "This answer rests on the prior for r, how soon adopters stop influencing others, "

@@ -84,6 +84,8 @@ def _advice(advice: Advice, periods: list[str]) -> str:
         return f"{opening} nothing on {listed(names)}."
     parts = [f"{amount(x, 4)} on {name}" for name, x in zip(names, best.sum(axis=0), strict=True)]
     each, text = best.sum(axis=1), f"{opening} {listed(parts)}"
+    if len(each) == 1:
+        return f"{text}."
     if np.ptp(each) <= _SLIGHT * each.max():
         return f"{text}, about the same in each {advice.problem.period_name}."
     prefix = {"period": "period ", "week": "the week of "}.get(advice.problem.sales.frequency, "")

@@ -54,7 +54,7 @@ class OneSeries:
                 "lead",
                 warnings=warnings_in(method),
                 sentences=opening_sentences(fit, forecast),
-                hindsight=hindsight_sentence(forecast, self.whole),
+                hindsight=hindsight_sentence(forecast.draws, forecast.periods, self.whole),
                 notes=driver_cautions(solution_of(fit).problem, horizon),
             ),
             "decisions": part("decisions", decided.values()),

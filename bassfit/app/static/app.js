@@ -74,7 +74,7 @@ function showCutOff() {
   const label = until || `${stops.at(-1)}, the end of the file`;
   $("slider").max = stops.length - 1;
   $("slider").value = until ? stops.indexOf(until) : stops.length - 1;
-  $("slider").ariaValueText = $("cut-off-label").value = label;
+  $("slider").ariaValueText = $("cut-off-label").textContent = label;
 }
 
 function showNoAnswer() {

@@ -1,15 +1,15 @@
 """A forecast from an earlier cut-off, against what then happened."""
 
 import numpy as np
+import pandas as pd
 
-from bassfit.fitting.forecast import FutureSales
 from bassfit.sales.series import Sales
 from bassfit.wording import amount, counted
 
 
-def hindsight_sentence(forecast: FutureSales, whole: Sales) -> str | None:
+def hindsight_sentence(draws: np.ndarray, periods: pd.Index, whole: Sales) -> str | None:
     """Over those of the forecast's periods that the figures of `whole` cover, if there are any."""
-    places = whole.periods.get_indexer(forecast.periods)
+    places = whole.periods.get_indexer(periods)
     covered, sold = np.zeros(len(places), bool), 0.0
     for end, place in enumerate(places):
         start = end + 1 - whole.spans[place]
@@ -18,7 +18,7 @@ def hindsight_sentence(forecast: FutureSales, whole: Sales) -> str | None:
             sold += whole.values[place]
     if not covered.any():
         return None
-    totals = forecast.draws[:, covered].sum(axis=1)
+    totals = draws[:, covered].sum(axis=1)
     low, high = np.percentile(totals, (10, 90), method="inverted_cdf")
     where = "below" if sold < low else "above" if sold > high else "within"
     span = f"the {counted(int(covered.sum()), whole.frequency)} that followed"

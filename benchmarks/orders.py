@@ -6,10 +6,10 @@ The cases are accuracy.py's, with one order for the near horizon. A unit sells f
 salvaged, so at a margin m the best order is the quantile m of demand. Hindsight orders what then
 sold. `--peer` takes what forecast_peers.py wrote, and a peer orders its own quantile m.
 
-A few dead products would decide a mean of each case's share lost. So within a source, each case is
-scaled by the larger of its recent sales and what then sold; the loss is divided by hindsight's
-profit; and the sources count alike. It also scores the stated chances: of running out, of the
-profit's range, and of reaching a target by a date.
+The profit lost is summed within a source, and divided by hindsight's. That is done in money, where
+the largest launches decide, and with each case divided by its recent sales. A weight must not
+depend on what then sold, or the best order would no longer score best. It also scores the stated
+chances: of running out, of the profit's range, and of reaching a target by a date.
 """
 
 import argparse
@@ -38,7 +38,7 @@ def at_recent_pace(case: Case) -> float:
 
 def order_rows(case: Case, forecast: Forecast, peers: dict[str, np.ndarray]) -> Iterator[dict]:
     sold = truth_of(case).sum()
-    scale = max(sold, at_recent_pace(case))
+    pace = at_recent_pace(case)
     for margin in MARGINS:
         order, level = forecast.order(price=1, cost=1 - margin), list(LEVELS).index(margin)
         quantities = {
@@ -49,13 +49,13 @@ def order_rows(case: Case, forecast: Forecast, peers: dict[str, np.ndarray]) -> 
         for method, quantity in quantities.items():
             profit = min(sold, quantity) - (1 - margin) * quantity
             row = {"source": case.launch.source, "method": method, "margin": margin}
-            row |= {"lost": (margin * sold - profit) / scale, "possible": margin * sold / scale}
+            row |= {"lost": margin * sold - profit, "possible": margin * sold, "pace": pace}
             if method == "bassfit":
                 low, high = order.profit_range
                 row |= {
                     "said to run out": order.chance_of_running_out,
                     "ran out": sold > quantity,
-                    "profit within its range": low - 1e-9 * scale <= profit <= high + 1e-9 * scale,
+                    "profit within its range": low - 1e-9 * pace <= profit <= high + 1e-9 * pace,
                 }
             yield row
 
@@ -68,11 +68,12 @@ def target_rows(case: Case, forecast: Forecast) -> Iterator[dict]:
 
 
 def print_scores(orders: pd.DataFrame, targets: pd.DataFrame) -> None:
-    sums = orders.groupby(["method", "margin", "source"], sort=False)[["lost", "possible"]].sum()
-    shares = (sums["lost"] / sums["possible"]).groupby(["method", "margin"], sort=False)
-    for name in ("mean", "median"):
-        print(f"The share of hindsight's profit that is lost, as the {name} over sources:")
-        print(shares.agg(name).unstack().round(3).to_string(), end="\n\n")
+    for name, scale in (("in money", 1), ("by recent sales", orders["pace"])):
+        scaled = orders[["lost", "possible"]].div(scale, axis=0)
+        sums = scaled.groupby([orders[key] for key in ("method", "margin", "source")]).sum()
+        shares = (sums["lost"] / sums["possible"]).groupby(["method", "margin"])
+        print(f"The share of hindsight's profit that is lost, {name}, over the sources:")
+        print(shares.agg(["median", "mean"]).unstack().round(2).to_string(), end="\n\n")
     said = ["said to run out", "ran out", "profit within its range"]
     own = orders[orders["method"] == "bassfit"].astype(dict.fromkeys(said, float))
     by_source = own.groupby(["margin", "source"])[said].mean()

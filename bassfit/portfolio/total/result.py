@@ -83,11 +83,6 @@ class Totals(NamedTuple):
         return [_lead(self.whole), *_off_sale(self.whole)]
 
 
-def sold_before(total: Total) -> float:
-    """What sold before the summed history begins."""
-    return total._history.sold - total.sales.total
-
-
 def _lead(total: Total) -> str:
     (low, median, high), makeup = spread(total.draws.sum(axis=1)), total._makeup
     span = counted(len(total.periods), total._history.period_name)

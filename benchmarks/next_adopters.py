@@ -71,12 +71,18 @@ def calibration(args):
             }
         )
     table = pd.concat(rows, ignore_index=True)
-    bins = table.groupby(pd.cut(table["chance"], BINS), observed=True)
+    for rates, people in table.groupby(table["seed"] % 2):
+        print("Fixed rates" if rates else "Rates from the prior", reliability(people), sep="\n")
+    print(pd.DataFrame(ranges).groupby("rates").mean().round(3))
+
+
+def reliability(people):
+    bins = people.groupby(pd.cut(people["chance"], BINS), observed=True)
     found = bins[["chance", "adopted"]].mean().assign(people=bins.size())
     for name, part in bins:  # people of one data set err together, so the error is by set
         misses = (part["adopted"] - part["chance"]).groupby(part["seed"]).sum()
         found.loc[name, "error"] = np.sqrt((misses**2).sum()) / len(part)
-    print(found.round(3), pd.DataFrame(ranges).groupby("rates").mean().round(3), sep="\n")
+    return found.round(3)
 
 
 def without_network(counts, size, ahead, seed):

@@ -134,7 +134,7 @@ def batches():
     print("| case | clock | bassfit | EoN | ratio |\n| --- | --- | --- | --- | --- |")
     shares = []
     for name, (network, graph) in cases().items():
-        each = ours(network, 0.01, runs=BATCH, repeats=3, clock=both_clocks) / BATCH
+        each = ours(network, 0.01, runs=BATCH, repeats=9, clock=both_clocks) / BATCH
         peers = eon(graph, 0.01, clock=both_clocks)
         for label, seconds, peer in zip(("wall", "CPU"), each, peers, strict=True):
             print(

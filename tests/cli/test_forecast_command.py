@@ -185,7 +185,7 @@ def test_an_earlier_plan_and_fit_do_not_stay_beside_other_results(capsys):
     assert contents("bassfit-out/earlier-1") == {name: first[name] for name in gone}
     assert "what_if.csv and fit.nc went to" in capsys.readouterr().err
     assert main(["forecast", "sales.csv"]) == 0
-    assert set(contents("bassfit-out/earlier-2")) == {"series.csv"}
+    assert set(contents("bassfit-out/earlier-2")) == {"series.csv", "total.csv"}
     left = {path.name for path in Path("bassfit-out").iterdir() if path.is_file()}
     assert left == {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html"}
 

@@ -31,6 +31,7 @@ class History(NamedTuple):
     period_name: str
     whole: bool  # the sales come in whole units
     unreported: Any = 0.0  # for each draw, how far the truth lies above estimates among the sales
+    as_read: Sales | None = None  # with any false start, which counts in a year's total
 
 
 class FutureSales(Presented):
@@ -85,7 +86,7 @@ class FutureSales(Presented):
             lead_time: how many periods pass before the order arrives.
         """
         terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time)
-        sales, _, period_name, whole, _ = self._history
+        sales, _, period_name, whole, *_ = self._history
         return Order(self.draws, self.periods, terms, sales.name, period_name, whole)
 
     def target(self, amount: float, by: object = None, *, from_now: bool = False) -> Target:
@@ -106,7 +107,7 @@ class FutureSales(Presented):
         return before + np.cumsum(self.draws, axis=1)
 
     def _totals(self, every: str) -> tuple[pd.Index, np.ndarray, np.ndarray]:
-        history = self.sales
+        history = self._history.as_read or self.sales
         finest = PERIODS_PER_YEAR.get(history.frequency, 0)
         longer = [name for name, count in PERIODS_PER_YEAR.items() if count <= finest]
         if every not in longer:
@@ -141,7 +142,11 @@ class Forecast(FutureSales):
 
     def __init__(self, problem: Problem, draws: np.ndarray) -> None:
         history = History(
-            problem.sales, problem.sold, problem.period_name, in_whole_units(problem.sales)
+            problem.sales,
+            problem.sold,
+            problem.period_name,
+            in_whole_units(problem.sales),
+            as_read=problem.whole,
         )
         super().__init__(history, draws)
         self._problem = problem

@@ -63,6 +63,11 @@ def test_pre_orders_count_in_totals_and_change_nothing_else():
     assert "pre-orders" not in said(bassfit.fit(early.sales, launch="2021-12"))
 
 
+def test_pre_orders_count_in_the_years_total():
+    year = bassfit.fit(monthly([3, *WAVE[:4]])).forecast(7).to_frame("year").iloc[0]
+    assert year["sales_50"] == pytest.approx(year["cumulative_50"], rel=1e-12)
+
+
 def test_a_launch_given_within_the_sales_sets_the_earlier_ones_aside():
     given = bassfit.fit(monthly([300, *WAVE], "2021-12"), launch="2022-01")
     np.testing.assert_allclose(given.forecast().draws, bassfit.fit(monthly(WAVE)).forecast().draws)

@@ -176,11 +176,12 @@ class Seeds(Presented):
             "links to non-adopters": self._people["audience"].to_numpy(),
             "chance of buying anyway": [f"{chance:.0%}" for chance in self._people["chance"]],
         }
+        whom = "seed" if count == 1 else counted(count, "seed")
         extra, sales = table.loc["chosen", ["extra", "extra_sales"]]
         return Section(
             "Whom to give it to",
             sentences=[
-                f"Giving the product to the {counted(count, 'seed')} below should bring "
+                f"Giving the product to the {whom} below should bring "
                 f"{_tenths(extra)} extra adoptions {self._when}, on top of {amount(self._anyway)}. "
                 f"Without the free units, that is {_tenths(abs(sales))} "
                 f"{'more' if sales >= 0 else 'fewer'} sales."

@@ -1,6 +1,7 @@
 """A sales history and a spec, turned into the numbers that the model needs."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -159,11 +160,12 @@ def pose(
     if seasons is None:
         shared = shared_seasons(spec, sales)
         rest = without_seasons(history, launch.spans, periods, shared) if shared.cycles else history
-        seasons = (
-            combined(shared, seasons_of(demand, launch, rest, drivers))
-            if spec.seasons
-            else NO_SEASONS
-        )
+        own = seasons_of(demand, launch, rest, drivers) if spec.seasons else NO_SEASONS
+        # Seasons are taken out before the fit. Faint ones are largely noise and spending's own
+        # effect, and without those the fit would be too sure of that effect and its shape.
+        if any(driver.saturates for driver in drivers) and _are_faint(own):
+            own = NO_SEASONS
+        seasons = combined(shared, own) if spec.seasons else NO_SEASONS
     history = without_seasons(history, launch.spans, periods, seasons)
     shape, graph = shape_and_graph(spec.network)
     prior = prior or prior_for(spec, frequency, shape)
@@ -207,6 +209,15 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
         None,
         sales,
         successor,
+    )
+
+
+def _are_faint(seasons: Seasons) -> bool:
+    """Whether, in every cycle, the phases differ by less than their own uncertainty."""
+    ends = np.cumsum([0, *seasons.cycles])
+    return not seasons.closed and all(
+        seasons.mean[start:stop].var() < np.diag(seasons.covariance)[start:stop].mean()
+        for start, stop in pairwise(ends)
     )
 
 

@@ -104,3 +104,9 @@ def test_validate_covers_the_drivers(advertised):
     effects = refits.loc["effect of ads"]
     np.testing.assert_allclose(effects["median"], effects["truth"], rtol=0.5)
     assert "saturation of ads" in refits.index
+
+
+def test_beside_spending_only_clear_seasons_are_taken_out(advertised):
+    sales = advertised.sales
+    christmas = replace(sales, values=sales.values * (1 + (sales.periods.month > 10)))
+    assert [pose(x, advertised.spec).seasons.cycles for x in (sales, christmas)] == [(), (12,)]

@@ -33,7 +33,7 @@ def test_follows_the_tree_where_loops_cannot_matter(dimensions, degree_rises):
     for rates, periods in (((1e-7, 0.05, 0.02), 20), ((0.01, 0.1, 0.7), 2000)):
         p, q, r = rates
         tree = degree_rises(np.full(periods, p), q, r, 2 * dimensions, steps=8)
-        found = rises(rates, periods, dimensions)
+        found = rises(rates, 2000, dimensions)[:periods]
         np.testing.assert_allclose(found, tree, rtol=0.01)
     assert lattice.hazard(7, 0.1, 0, 0, dimensions) == pytest.approx(0.7, rel=1e-4)
     assert lattice.hazard(7, 0, 1, 0, dimensions) == 0
@@ -42,9 +42,11 @@ def test_follows_the_tree_where_loops_cannot_matter(dimensions, degree_rises):
 @pytest.mark.parametrize("dimensions", [2, 3])
 def test_increments_are_positive_and_differentiable(dimensions):
     @jax.jit
-    @jax.value_and_grad
     def total(rates):
-        return jnp.log(rises(rates, 2000, dimensions)).sum()
+        def logs(x):
+            return (jnp.log(rises(x, 2000, dimensions)).sum(),) * 2
+
+        return jax.jacfwd(logs, has_aux=True)(rates)[::-1]
 
     for rates in itertools.product([1e-20, 1e-9, 1e-3, 50], [0, 1, 1e4], [0, 1e-6, 0.3, 1e4]):
         value, gradient = total(np.array(rates, float))

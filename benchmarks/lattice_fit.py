@@ -9,29 +9,30 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from calibration import fitted, ranks_in, summary
-from calibration_histories import MARKETS, History, annual, from_consumers, on_lattice
+from calibration_histories import History, annual, from_consumers, on_lattice
 
 from bassfit.fitting.result import solution_of
 from bassfit.inference.sampling.evidence import log_evidence
 from bassfit.validation.networks.comparison import CLEAR_ODDS
 
-CLEAN, ONE_MARKET = {"p": 0.003, "q": 1.2, "r": 0.2}, 500**2
+CLEAN, CLEAN_MARKET = {"p": 0.003, "q": 1.2, "r": 0.2}, 500**2
 FITS = {"lattice": {"network": "lattice-2d"}, "complete graph": {}}
 SETTINGS = {"counts": True, "track_record": False, "false_start": False}
 
 
-def history_of(number, periods=12, seed=0, clean=False, one_market=False):
+def history_of(number, periods=12, seed=0, clean=False):
     """The simulator's adoptions, seen through noise and drift, all from the lattice's prior.
 
     If `clean`, a whole wave at the rates CLEAN, with a noise of 5% and nothing else.
     """
     rng = np.random.default_rng([seed, number])
     if not clean:
-        markets = np.array([ONE_MARKET]) if one_market else MARKETS
-        return from_consumers(rng, periods, bare=False, markets=markets, **FITS["lattice"])
-    first = on_lattice(rng, ONE_MARKET, CLEAN, periods)[0]
+        return from_consumers(rng, periods, bare=False, **FITS["lattice"])
+    first = on_lattice(rng, CLEAN_MARKET, CLEAN, periods)[0]
     sales = np.round(first * rng.lognormal(0, 0.05, periods))
-    return History(annual(sales), {**CLEAN, "market_size": sales.sum() + ONE_MARKET - first.sum()})
+    return History(
+        annual(sales), {**CLEAN, "market_size": sales.sum() + CLEAN_MARKET - first.sum()}
+    )
 
 
 def rows_of(history, number, drift=True):
@@ -60,12 +61,11 @@ def main():
     parser.add_argument("--periods", type=int, default=12)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--clean", action="store_true", help="one clear wave, without drift")
-    parser.add_argument("--one-market", action="store_true", help="always 500 x 500 people")
     parser.add_argument("--table", type=Path, help="a CSV file of the ranks; a rerun continues it")
     args = parser.parse_args()
     rows = pd.read_csv(args.table).to_dict("records") if args.table and args.table.exists() else []
     for number in range(rows[-1]["set"] + 1 if rows else 0, args.sets):
-        history = history_of(number, args.periods, args.seed, args.clean, args.one_market)
+        history = history_of(number, args.periods, args.seed, args.clean)
         rows += rows_of(history, number, drift=not args.clean)
         if args.table:
             pd.DataFrame(rows).to_csv(args.table, index=False)

@@ -124,7 +124,7 @@ class NetworkCorrections(Presented):
             text.tables(self._found),
             [
                 ("The same sales fitted on each network: the median forecasts.", self.plot),
-                ("Your fit's rates on each network: first purchases.", self.plot_curves),
+                ("Why each needs its own rates: yours, unchanged, on each.", self.plot_curves),
             ],
             [*text.notes(self._found), *curves],
         )

@@ -1,5 +1,7 @@
 """What a network would change: with the same rates, and with the same sales."""
 
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -45,30 +47,42 @@ def network_corrections(
     problems = problems_on(own, networks)
     fits = {own.shape.name: fit} | {name: Fit(x) for name, x in solved(problems, fit.seed).items()}
 
+    rates, end = solution_of(fit).draws.every(_THINNING).rates, own.steps + horizon
     with progress("Comparing the networks"):
-        shapes = {name: _shape_at_rates_of(fit, problem) for name, problem in problems.items()}
-        rates = solution_of(fit).draws.every(_THINNING).rates
-        time, height, adopted = _wave(own.shape, rates, own.steps + horizon)
-        same_rates = {
-            name: {
-                "peak_delay": wave[0] - time,
-                "peak_change": wave[1] / height - 1,
-                "adopters_change": wave[2] / adopted - 1,
-            }
-            for name, shape in shapes.items()
-            for wave in [_wave(shape, rates, own.steps + horizon)]
+        shapes = {own.shape.name: own.shape}
+        shapes |= {name: _shape_at_rates_of(fit, problem) for name, problem in problems.items()}
+        forecasts = _each(lambda one: one.forecast(horizon), fits)
+        same_sales = _each(
+            lambda x: _quantities(fits[x], forecasts[x], actions), {x: x for x in fits}
+        )
+        evidence = _each(_evidence, fits)
+        waves = _each(lambda shape: _wave(shape, rates, end), shapes)
+    time, height, adopted = waves.pop(own.shape.name)
+    same_rates = {
+        name: {
+            "peak_delay": wave[0] - time,
+            "peak_change": wave[1] / height - 1,
+            "adopters_change": wave[2] / adopted - 1,
         }
-        forecasts = {name: one.forecast(horizon) for name, one in fits.items()}
-        same_sales = {name: _quantities(fits[name], forecasts[name], actions) for name in fits}
-        evidence = {
-            name: log_evidence(x.problem, x.sample.flat, fit.seed)
-            for name, x in zip(fits, map(solution_of, fits.values()), strict=True)
-        }
+        for name, wave in waves.items()
+    }
     if not given:
         plan_words = plan_words.replace("The plan", "No plan was given, so this is an example")
     plan_notes = [plan_words, *plan_cautions]
     comparison = Comparison(own, horizon, same_rates, same_sales, pd.Series(evidence), plan_notes)
-    return NetworkCorrections(fits, forecasts, comparison, {own.shape.name: own.shape, **shapes})
+    return NetworkCorrections(fits, forecasts, comparison, shapes)
+
+
+def _each[Given, Found](
+    work: Callable[[Given], Found], items: dict[str, Given]
+) -> dict[str, Found]:
+    """Two at a time, since the compiled curves leave Python free."""
+    with ThreadPoolExecutor(2) as pool:
+        return dict(zip(items, pool.map(work, items.values()), strict=True))
+
+
+def _evidence(fit: Fit) -> float:
+    return log_evidence(solution_of(fit).problem, solution_of(fit).sample.flat, fit.seed)
 
 
 def _quantities(fit: Fit, forecast: Forecast, plan: list[Action]) -> dict[str, np.ndarray]:

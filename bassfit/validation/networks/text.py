@@ -99,15 +99,12 @@ def tables(found: Comparison) -> list[pd.DataFrame]:
 
 
 def notes(found: Comparison) -> list[str]:
-    lowest = min(found.same_rates, key=lambda x: np.median(found.same_rates[x]["peak_change"]))
-    change = np.median(found.same_rates[lowest]["peak_change"])
     said = [
         "Each cell is a median and its 80% range. A weight is how likely the network is, given "
         f"these sales, if all were equally likely before. A figure changes if its median moves by "
         f"over {NOTABLE:.0%}, and out of the middle fifth of its own draws.",
         "Do not take p, q and r from one network to another: each needs its own to give the same "
-        f"sales. With your fit's rates, the {lowest} would have a peak of another height "
-        f"({_signed(change)}), but also a past unlike yours.",
+        "sales.",
     ]
     if added := found.problem.evidence:
         said.append(f"The other networks were fitted without your additions, {listed(added)}.")

@@ -76,7 +76,8 @@ def checked_refits(refits: int | None) -> int | None:
 
 def _affordable(problem: Problem, draws: Draws) -> int:
     """By the work and not by the clock, so that the same seed gives the same result."""
-    periods = problem.steps
+    # A longer history also has a narrower posterior, which takes more rounds to find.
+    periods = problem.steps * (1 + problem.steps / 200)
     cost = periods * (1.0 if problem.shape.kind == "complete" else _NETWORK_COST)
     # Fast rates need several steps of the equation in a period.
     cost *= np.clip(draws.rates[:, 1:].sum(axis=1) + 0.6, 1, 14).mean()

@@ -8,6 +8,10 @@ import bassfit
 from bassfit.fitting.other_networks import LocalGain
 from bassfit.fitting.result import solution_of
 from bassfit.fitting.text.networks import short
+from bassfit.inference.model.problem import pose
+from bassfit.inference.sampling import graph_fit
+from bassfit.inference.sampling.graph_correction import measure
+from bassfit.inference.sampling.sampler import Sample
 from bassfit.validation.networks.result import NetworkCorrections
 
 RATES = {"p": 0.01, "q": 0.6, "r": 0.1}
@@ -49,6 +53,18 @@ def test_a_clustered_graph_is_measured_and_corrected():
     assert used < 0.02
     assert "They were corrected" in " ".join(repr(fit).split())
     assert fit.summary().loc["q", "median"] == pytest.approx(0.6, rel=0.3)
+
+
+def test_a_curve_is_corrected_though_it_is_off_only_where_word_of_mouth_is_strong(monkeypatch):
+    graph, weak, strong = nx.watts_strogatz_graph(2000, 8, 0.02, seed=0), 0.05, 0.3
+    problem = pose(bassfit.read_sales([3, 5, 9]), bassfit.ModelSpec(network=graph, r=(0.1, 0.2)))
+    positions = np.log([[[0.02, q, 0.1, 1, 1, 1, 1] for q in [weak] * 7 + [strong] * 3]])
+    found = Sample(positions, np.zeros((1, 10)), {}, None)
+    monkeypatch.setattr(graph_fit, "sample", lambda *_: found)
+    shape = graph_fit.sample_on_graph(problem, 0)[0].shape
+    measured = measure(problem.graph, np.array([0.02, strong, 0.1]))
+    assert shape.errors[0] < 0.01
+    assert measured.gap(shape) < 0.01 < 0.03 < measured.gap(problem.shape)
 
 
 def test_corrections_answer_both_questions(compared):

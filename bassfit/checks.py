@@ -1,6 +1,6 @@
 """Checks on the numbers that several functions take."""
 
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from bassfit.errors import BassfitError
@@ -16,3 +16,11 @@ def whole_number(name: str, value: Any, least: int = 1) -> int:
 
 def checked_seed(seed: Any) -> int:
     return whole_number("seed", seed, least=0)
+
+
+def checked_amount(name: str, value: Any, signed: bool = False) -> float:
+    number = isinstance(value, Real) and not isinstance(value, bool)
+    if not number or not (-1e100 if signed else 0) <= value < 1e100:
+        bound = "" if signed else ", 0 or more"
+        raise BassfitError(f"{name} is {value!r}, but must be a number{bound}.")
+    return float(value)

@@ -57,7 +57,8 @@ def is_asked_for(args: argparse.Namespace) -> bool:
     if not given:
         return False
 
-    from bassfit.inference.decisions.aim import Aim, checked_amount
+    from bassfit.checks import checked_amount
+    from bassfit.inference.decisions.aim import Aim
 
     if "budget" not in given:
         raise BassfitError(f"--{given[0].replace('_', '-')} is for a budget. Add --budget AMOUNT.")

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bassfit.checks import checked_amount
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.cautions import PlanWarning, plan_cautions
@@ -179,7 +180,7 @@ class Fit(Presented):
         """
         from bassfit.fitting.spending.best_plan import BestPlan
         from bassfit.fitting.spending.request import budget_for, chosen_drivers
-        from bassfit.inference.decisions.aim import Aim, checked_amount
+        from bassfit.inference.decisions.aim import Aim
 
         problem, aim = self._solution.problem, Aim(margin, discount)
         total, horizon = checked_amount("budget", budget), checked_horizon(horizon)

@@ -9,6 +9,7 @@ from bassfit.periods.label import Frequency as Frequency
 from bassfit.wording import quoted
 
 PERIODS_PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 _BY_CODE: dict[str, Frequency] = {
     "D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year",

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from bassfit.checks import checked_amount
 from bassfit.errors import BassfitError
-from bassfit.inference.decisions.aim import checked_amount
 from bassfit.inference.decisions.spending import Budget
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem

@@ -10,13 +10,14 @@ from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.track_record.blend import NEAR
 from bassfit.inference.track_record.evened import evened_history, filled
 from bassfit.inference.track_record.family import most_alike
+from bassfit.periods.calendar import WEEKDAYS
 from bassfit.section import Section
 from bassfit.wording import amount, counted, quoted
 
 _ALIKE = 4
 _SHARP_SEASON = 1.15  # the best phase over the worst
 _PHASES = {
-    7: ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),
+    7: WEEKDAYS,
     52: tuple(f"week {number} of the year" for number in range(1, 53)),
     12: tuple(pd.date_range("2001", periods=12, freq="MS").month_name()),
     4: ("Q1", "Q2", "Q3", "Q4"),

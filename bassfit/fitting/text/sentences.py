@@ -13,7 +13,7 @@ from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.attribution import Sold, past_promotions, sold_by
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
 from bassfit.inference.sampling.graph_correction import TOLERANCE
-from bassfit.periods.calendar import labels
+from bassfit.periods.calendar import WEEKDAYS, labels
 from bassfit.sales.promotions import Promoted
 from bassfit.wording import amount, counted, listed, quoted
 
@@ -31,7 +31,6 @@ _MOVED = {
 }
 _WORTH_SAYING = 0.02
 _SETTLED, _OPEN = 0.15, 0.35  # chances of the other answer to "have sales peaked?"
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 class Statement(NamedTuple):
@@ -267,7 +266,7 @@ def _seasons(problem: Problem) -> list[str]:
         if phases == 52:
             return f"the week of {period.start_time.day} {period.start_time.month_name()}"
         if phases == 7:
-            return _WEEKDAYS[period.day_of_week]
+            return WEEKDAYS[period.day_of_week]
         return period.start_time.month_name() if phases == 12 else f"Q{period.quarter}"
 
     notes = [f"No sales are expected in {name(at)}." for at in np.flatnonzero(closed)]

@@ -1,12 +1,10 @@
 """What spending is for: the most sales, or the most profit, with later periods discounted."""
 
-import math
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
+from bassfit.checks import checked_amount
 from bassfit.errors import BassfitError
 
 
@@ -32,10 +30,3 @@ class Aim:
         """What a unit sold is worth in each period, and what a unit spent costs."""
         present = (1 + self.discount) ** (-np.arange(periods) / per_year)
         return (present, 0 * present) if self.margin is None else (self.margin * present, present)
-
-
-def checked_amount(name: str, value: Any) -> float:
-    number = isinstance(value, Real) and not isinstance(value, bool)
-    if not number or not 0 <= float(value) < math.inf:
-        raise BassfitError(f"{name} is {value!r}, but must be a number, 0 or more.")
-    return float(value)

@@ -2,12 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Real
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from bassfit.checks import whole_number
+from bassfit.checks import checked_amount, whole_number
 from bassfit.errors import BassfitError
 from bassfit.wording import counted
 
@@ -27,9 +26,11 @@ class Terms:
     def __post_init__(self) -> None:
         for name in ("price", "cost", "service_level"):
             if getattr(self, name) is not None:
-                self._keep(name, checked_amount(name.replace("_", " "), getattr(self, name)))
-        self._keep("salvage", checked_amount("salvage", self.salvage, signed=True))
-        self._keep("on_hand", checked_amount("stock on hand", self.on_hand))
+                self._keep(
+                    name, checked_amount("the " + name.replace("_", " "), getattr(self, name))
+                )
+        self._keep("salvage", checked_amount("the salvage", self.salvage, signed=True))
+        self._keep("on_hand", checked_amount("the stock on hand", self.on_hand))
         self._keep("lead_time", whole_number("the lead time", self.lead_time, least=0))
         if self.periods is not None:
             self._keep("periods", whole_number("periods", self.periods))
@@ -126,18 +127,6 @@ def most_profitable(unmet: np.ndarray, terms: Terms, whole: bool) -> float:
 
 
 def checked_target(target: Any) -> float:
-    if not checked_amount("target", target):
+    if not checked_amount("the target", target):
         raise BassfitError("the target is 0, which any sales meet. Give a larger one.")
     return float(target)
-
-
-def checked_amount(name: str, value: Any, signed: bool = False) -> float:
-    number = (
-        isinstance(value, Real)
-        and not isinstance(value, bool)
-        and -1e100 < cast(float, value) < 1e100
-    )
-    if not number or not (signed or value >= 0):
-        bound = "" if signed else ", 0 or more"
-        raise BassfitError(f"the {name} is {value!r}, but must be a number{bound}.")
-    return float(value)

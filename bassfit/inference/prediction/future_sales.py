@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bassfit.blas import one_blas_thread
 from bassfit.inference.model.history.figures import drift_weights, spike_variance
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.problem import Problem
@@ -24,6 +25,7 @@ class Luck(NamedTuple):
     for_counts: np.random.Generator
 
 
+@one_blas_thread()
 def future_sales(
     problem: Problem, draws: Draws, course: Course, seed: int, counted: bool = True
 ) -> np.ndarray:

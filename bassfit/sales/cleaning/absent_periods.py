@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from bassfit.periods.calendar import WEEKDAYS
 from bassfit.periods.label import DAYS
 from bassfit.periods.spacing import MONTHS_IN, Spacing, single
 from bassfit.sales.cleaning.entries import Entries
@@ -11,7 +12,6 @@ from bassfit.sales.options import Options
 from bassfit.tables import limits
 from bassfit.wording import counted, listed
 
-_WEEKDAYS = ("Thursday", "Friday", "Saturday", "Sunday", "Monday", "Tuesday", "Wednesday")
 _FEW = 4  # beside figures this small, periods without a sale are to be expected
 _CHANCE = 0.003
 
@@ -77,7 +77,8 @@ def with_closed_days(
         shut |= own & ~given & (days > days[own & usual].max(initial=days[0] - 1))
     if not shut.any():
         return spacing, values
-    names = listed([f"{_WEEKDAYS[phase]}s" for phase in sorted(closed, key=lambda p: (p + 3) % 7)])
+    shut = sorted((phase + 3) % 7 for phase in closed)  # phases count from a Thursday
+    names = listed([f"{WEEKDAYS[day]}s" for day in shut])
     notes.append(
         f"{names} have no figures from {spacing.label(days[shut][0])} on, and were read as closed, "
         "with no sales. If their sales are unknown, give --missing gap."

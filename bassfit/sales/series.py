@@ -117,9 +117,7 @@ class Sales:
 
 def per_period(sales: Sales) -> np.ndarray:
     """The sales, with a figure for several periods spread evenly over them."""
-    values = sales.values.copy()
-    for end in np.flatnonzero(sales.spans > 1):
-        values[max(end + 1 - sales.spans[end], 0) : end + 1] = values[end] / sales.spans[end]
+    values = spread_evenly(sales.values, sales.spans)
     if sales.opening_total:
         values[0] = np.nan
     return values

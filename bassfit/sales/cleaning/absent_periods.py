@@ -77,8 +77,8 @@ def with_closed_days(
         shut |= own & ~given & (days > days[own & usual].max(initial=days[0] - 1))
     if not shut.any():
         return spacing, values
-    shut = sorted((phase + 3) % 7 for phase in closed)  # phases count from a Thursday
-    names = listed([f"{WEEKDAYS[day]}s" for day in shut])
+    weekdays = sorted((phase + 3) % 7 for phase in closed)  # phases count from a Thursday
+    names = listed([f"{WEEKDAYS[day]}s" for day in weekdays])
     notes.append(
         f"{names} have no figures from {spacing.label(days[shut][0])} on, and were read as closed, "
         "with no sales. If their sales are unknown, give --missing gap."

@@ -5,9 +5,10 @@ matrices are also too small to gain from more, and idle ones spin on the cores t
 """
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from importlib import import_module
 from typing import Any
 
@@ -20,16 +21,22 @@ _limits: list[Any] = []  # the setting is the whole process's, so the last to le
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     with _changing:
-        _limits.append(None if _limits else _libraries().limit(limits=1, user_api="blas"))
+        _limits.append(None if _limits else _apart(partial(_libraries().limit, limits=1)))
     try:
         yield
     finally:
         with _changing:
             if limit := _limits.pop():
-                limit.restore_original_limits()
+                _apart(limit.restore_original_limits)
+
+
+def _apart(change: Callable[[], Any]) -> Any:
+    """Once a thread has changed the setting, threadpoolctl ignores all others while it lives."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(change).result()
 
 
 @cache
 def _libraries() -> ThreadpoolController:
     import_module("numpy")  # only what is loaded can be found
-    return ThreadpoolController()
+    return ThreadpoolController().select(user_api="blas")

@@ -2,7 +2,7 @@
 
 Each size runs the whole command, from start-up to the page, on simulated series of 6 to 10 years,
 and then again to time resuming. Memory is the peak sum over the command and its worker processes.
-The disk cache of compiled code is warm.
+The disk cache of compiled code is warm. With DRIFT=0 in the environment, the series have only noise.
 
 The release in CHECKOUT is far slower, so it gets the first few of the same series, and a run on
 two series is taken off as its start-up. Ours is left in.
@@ -25,6 +25,7 @@ import psutil
 HERE = Path(__file__).parents[1]
 COMMAND = "import sys; from bassfit.cli.main import main; sys.exit(main())"
 START_UP_SERIES = 2
+DRIFT = float(os.environ.get("DRIFT", "0.3"))  # of the log level in a year
 
 
 class Cost(NamedTuple):
@@ -40,7 +41,8 @@ def simulated_table(size):
         p, q, market = np.exp(rng.normal(np.log([0.01, 0.5, 1e5]), [0.7, 0.3, 1.0]))
         fading = np.exp(-(p + q) * np.arange(rng.integers(6, 11) + 1))
         shares = np.diff((1 - fading) / (1 + q / p * fading))
-        sales = rng.poisson(market * shares * rng.lognormal(0, 0.15, len(shares)))
+        walk = np.random.default_rng([1, number]).normal(0, DRIFT, len(shares)).cumsum()
+        sales = rng.poisson(market * shares * np.exp(walk) * rng.lognormal(0, 0.15, len(shares)))
         rows += [(f"product {number}", *row) for row in enumerate(sales, 2025 - len(sales))]
     return pd.DataFrame(rows, columns=["product", "year", "sales"])
 

@@ -2,7 +2,7 @@
 
 Each size runs the whole command, from start-up to the page, on simulated series of 6 to 10 years,
 and then again to time resuming. Memory is the peak sum over the command and its worker processes.
-The disk cache of compiled code is warm. With DRIFT=0 in the environment, the series have only noise.
+The disk cache of compiled code is warm. DRIFT=0 in the environment gives smooth series.
 
 The release in CHECKOUT is far slower, so it gets the first few of the same series, and a run on
 two series is taken off as its start-up. Ours is left in.

@@ -12,9 +12,9 @@ def promised():
     return SimpleNamespace(**runpy.run_path(str(Path(__file__).with_name("promised.py"))))
 
 
-@pytest.fixture(scope="session")
-def release(root):
-    return root / "tests" / "stored" / "1adc866"
+@pytest.fixture(scope="session", params=["1adc866", "05ea91b"])
+def release(root, request):
+    return root / "tests" / "stored" / request.param
 
 
 @pytest.fixture(scope="session")

@@ -28,6 +28,12 @@ COMMANDS = {
     "prelaunch": "prelaunch --market-size 5000 --frequency month",
     "simulate": "simulate --network ring:20 -p 0.02 -q 0.3 -r 0.1 --horizon 5",
     "adoptions": "adoptions ring:12 times.csv",
+    "groups": "forecast regions.csv --by region --group country",
+    "order": "order sales.csv --price 20 --cost 12 --target 5000",
+    "promote": "promote ads.csv --driver ads --budget 9000 --horizon 3",
+    "generations": "forecast generations.csv --by product --generations",
+    "next adopters": "adoptions ring:12 times.csv --horizon 3 --seeds 1",
+    "seeds": "seeds ring:12 --count 1 --horizon 3 -p 0.02 -q 0.3 -r 0.1",
 }
 _TIMES = dict(enumerate([1, 2, 2, 3, 4, 4, 5, 6]))
 
@@ -89,6 +95,10 @@ def results():
     sales = bassfit.read_sales(io.StringIO(SIMULATED))
     fit = bassfit.fit(sales)
     network = bassfit.lattice((4, 4))
+    advertised = bassfit.fit(DATA / "simulated_spending.csv", drivers=["ads"])
+    portfolio = bassfit.forecast_portfolio({"a": sales}, plan=PLAN, group={"a": "x"})
+    family = bassfit.fit_family(generations(), "product", relation="generations")
+    adoptions = bassfit.fit_adoptions("ring:12", _TIMES)
     made = [
         sales,
         fit,
@@ -99,9 +109,19 @@ def results():
         bassfit.backtest(sales, cuts=1),
         bassfit.validate(fit, refits=2),
         bassfit.network_corrections(fit, ["ring"]),
-        bassfit.forecast_portfolio({"a": sales}, plan=PLAN),
+        portfolio,
+        portfolio.total(),
         bassfit.simulate(network, p=0.02, q=0.3, r=0.1, horizon=5),
-        bassfit.fit_adoptions("ring:12", _TIMES),
+        adoptions,
+        adoptions.forecast(3),
+        bassfit.seeds("ring:12", 1, 3, p=0.02, q=0.3, r=0.1),
+        fit.forecast(2).order(20, 12),
+        fit.forecast(2).target(5000),
+        advertised.best_plan("ads", 9000, 3),
+        advertised.promotions(),
+        family,
+        family.forecast(2),
+        family.what_if("Mk2", PLAN, 4),
     ]
     found = {}
     for result in made:
@@ -121,6 +141,13 @@ def results():
     return found
 
 
+def generations():
+    """Two short generations, which are quick to fit."""
+    table = pd.read_csv(DATA / "simulated_generations.csv")
+    last = table.loc[table["product"] == "Mk2", "month"].iloc[3]
+    return table[table["month"] <= last]
+
+
 def _labels(table):
     rows = [f"row {row}" for row in table.index if isinstance(row, str)]
     return [*table.columns, *(f"index {name}" for name in table.index.names if name), *rows]
@@ -129,7 +156,9 @@ def _labels(table):
 def outputs(name):
     """A command's files, CSV columns and JSON keys. It runs in the current folder."""
     Path("sales.csv").write_text(SIMULATED)
-    pd.read_csv("sales.csv").assign(region="a").to_csv("regions.csv", index=False)
+    pd.read_csv("sales.csv").assign(region="a", country="x").to_csv("regions.csv", index=False)
+    pd.read_csv(DATA / "simulated_spending.csv").to_csv("ads.csv", index=False)
+    generations().to_csv("generations.csv", index=False)
     pd.Series(_TIMES, name="period").to_csv("times.csv", index_label="node")
     prints_a_table = name in ("read", "simulate")
     with contextlib.redirect_stdout(io.StringIO()) as printed:
@@ -162,6 +191,21 @@ def answers(fit):
         "what_if": what_if.to_frame(),
         "what_if_summary": what_if.summary().reset_index(),
     }
+    return _columns(tables)
+
+
+def family_answers(fit):
+    """What a stored family must go on saying."""
+    return _columns(
+        {
+            "forecast": fit.forecast(4).to_frame(),
+            "summary": fit.summary().reset_index(),
+            "what_if": fit.what_if("Mk2", PLAN, 4).to_frame(),
+        }
+    )
+
+
+def _columns(tables):
     return {
         f"{name}.{column}": table[column].tolist()
         for name, table in tables.items()

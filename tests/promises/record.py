@@ -9,6 +9,7 @@ import contextlib
 import json
 import sys
 import tempfile
+from dataclasses import replace
 
 import promised
 from promised import DATA
@@ -45,21 +46,34 @@ def record_fits(folder):
         "ring": bassfit.fit(DATA / "tetracycline.csv", network="ring", market_size=125),
         "prelaunch": bassfit.prelaunch((20_000, 40_000), model=learnt, launch="2027-03"),
         "learnt": bassfit.fit(young, model=folder / "model.toml"),
+        "sized": bassfit.prelaunch(model=learnt, launch="2027-03"),
+        "spending": bassfit.fit(DATA / "simulated_spending.csv", drivers=["ads"]),
+        "successor": bassfit.fit(DATA / "ipod_early.csv", successor="2007Q3", like="product"),
+        "zeros": bassfit.fit([4, 0, 9, 14, 0, 0, 11, 3, 6, 0, 2, 0, 0, 0], frequency="week"),
     }
     for name, fit in fits.items():
         thinned(fit).save(path := folder / f"{name}.nc")
         write(path.with_suffix(".json"), promised.answers(bassfit.load(path)))
+    family = bassfit.fit_family(promised.generations(), "product", relation="generations")
+    thinned_family(family).save(path := folder / "family.nc")
+    write(path.with_suffix(".json"), promised.family_answers(bassfit.load(path)))
 
 
 def thinned(fit):
-    """No public function drops draws, so this follows the insides of commit 1adc866."""
-    sample = fit._sample
+    """No public function drops draws, so this follows the insides of commit 05ea91b."""
+    sample = fit._solution.sample
     few = sample._replace(
         positions=sample.positions[:, ::EVERY],
         log_remaining=sample.log_remaining[:, ::EVERY],
         stats={name: values[:, ::EVERY] for name, values in sample.stats.items()},
     )
-    return bassfit.Fit(fit._problem, few, fit.seed)
+    return bassfit.Fit(replace(fit._solution, sample=few))
+
+
+def thinned_family(fit):
+    draws = fit._solution.draws
+    few = type(draws)(*(array[:, :2000:20] for array in draws))
+    return bassfit.FamilyFit(replace(fit._solution, draws=few))
 
 
 def write(path, listing):

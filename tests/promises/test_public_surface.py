@@ -1,5 +1,8 @@
 """Programs written against the release keep working: things may be added, but none may go."""
 
+import contextlib
+import warnings
+
 import pytest
 
 import bassfit
@@ -41,19 +44,28 @@ def test_flags(recorded, promised):
     assert gone(recorded("flags"), promised.flags()) == []
 
 
-@pytest.mark.filterwarnings("ignore::bassfit.ConvergenceWarning")
-def test_the_attributes_and_columns_of_results(recorded, promised):
+@pytest.fixture(scope="session")
+def results(promised):
+    with warnings.catch_warnings(action="ignore", category=bassfit.ConvergenceWarning):
+        return promised.results()
+
+
+@pytest.fixture(scope="session")
+def outputs(promised, tmp_path_factory):
+    with contextlib.chdir(tmp_path_factory.mktemp("commands")):
+        return {
+            f"{name}: {part}": items
+            for name in promised.COMMANDS
+            for part, items in promised.outputs(name).items()
+        }
+
+
+def test_the_attributes_and_columns_of_results(recorded, results):
     before = recorded("results")
     # These describe the steps of NUTS, so a fit that another sampler made cannot have them.
     before["Fit.idata"] = [x for x in before["Fit.idata"] if not x.startswith("sample_stats/")]
-    assert gone(before, promised.results()) == []
+    assert gone(before, results) == []
 
 
-def test_the_files_columns_and_json_keys_of_commands(recorded, promised, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    now = {
-        f"{name}: {part}": items
-        for name in promised.COMMANDS
-        for part, items in promised.outputs(name).items()
-    }
-    assert gone(recorded("outputs"), now) == []
+def test_the_files_columns_and_json_keys_of_commands(recorded, outputs):
+    assert gone(recorded("outputs"), outputs) == []

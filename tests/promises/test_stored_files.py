@@ -1,6 +1,7 @@
 """Fits and model files that the release wrote still load, and say what they said."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -8,15 +9,16 @@ import pytest
 import bassfit
 from bassfit.cli.main import main
 
-FITS = ("driver", "seasons", "ring", "prelaunch", "learnt")
+FITS = sorted((Path(__file__).parents[1] / "stored").glob("*/*.nc"))
 
 
-@pytest.mark.parametrize("name", FITS)
-def test_a_fit_answers_as_it_did_even_when_saved_again(name, release, recorded, promised, tmp_path):
-    bassfit.load(release / f"{name}.nc").save(tmp_path / "again.nc")
-    for path in (release / f"{name}.nc", tmp_path / "again.nc"):
-        now = promised.answers(bassfit.load(path))
-        for column, before in recorded(name).items():
+@pytest.mark.parametrize("stored", FITS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_fit_answers_as_it_did_even_when_saved_again(stored, promised, tmp_path):
+    answers = promised.family_answers if stored.stem == "family" else promised.answers
+    bassfit.load(stored).save(tmp_path / "again.nc")
+    for path in (stored, tmp_path / "again.nc"):
+        now = answers(bassfit.load(path))
+        for column, before in json.loads(stored.with_suffix(".json").read_text()).items():
             # Later releases may add rows to a summary, after these.
             found = now[column][: len(before)]
             if column == "summary.decided_by":

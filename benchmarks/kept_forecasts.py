@@ -2,38 +2,45 @@
 
 import hashlib
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from accuracy import defaults_from
-from launches import TASK, Case, Launch, fitted, folds_of, is_alive
+from launches import TASK, Case, Launch, fitted, folds_of, in_parallel, is_alive
+from learn_defaults import FOLDS, Defaults, defaults_without
 
 import bassfit
 
-_FOLDS, _DRAWS = 4, 1000
+_DRAWS = 1000
 _GROUP_SIZES = (10, 40, 10, 10)  # at four dates, from early in a source's life to late
 _FEWEST_MEMBERS = 4
 
 
-def forecasts(cases: list[Case], launches: list[Launch], work: Path) -> Iterator[np.ndarray]:
+def forecasts(cases: list[Case], launches: list[Launch], work: Path) -> list[np.ndarray]:
     """Each case's draws x periods, to its near horizon. Defaults are learnt from `launches`."""
-    folds = folds_of(launches, _FOLDS)
-    (work / "draws").mkdir(parents=True, exist_ok=True)
+    folds, waiting = folds_of(launches, FOLDS), defaultdict(list)
+    learnt = [defaults_without(fold, launches, work) for fold in range(FOLDS)]
+    (work / "draws").mkdir(exist_ok=True)
     for case in cases:
-        name = f"{case.launch.source} {case.launch.name} {case.cut}"
-        path = work / "draws" / f"{hashlib.sha256(name.encode()).hexdigest()[:20]}.npy"
-        if not path.exists():
-            fold = folds[case.launch.source]
-            allowed = [folds[one.source] != fold for one in launches]
-            with (
-                defaults_from(launches, allowed, work, f"fold_{fold}"),
-                warnings.catch_warnings(action="ignore", category=bassfit.ConvergenceWarning),
-            ):
-                draws = fitted(case, sampler="importance").forecast(case.horizons["near"]).draws
-            np.save(path, draws[:: max(len(draws) // _DRAWS, 1)])
-        yield np.load(path)
+        if not _path(case, work).exists():
+            waiting[case.launch.source].append(case)
+    in_parallel(_keep, [(own, learnt[folds[source]], work) for source, own in waiting.items()])
+    return [np.load(_path(case, work)) for case in cases]
+
+
+def _path(case: Case, work: Path) -> Path:
+    name = f"{case.launch.source} {case.launch.name} {case.cut}"
+    return work / "draws" / f"{hashlib.sha256(name.encode()).hexdigest()[:20]}.npy"
+
+
+def _keep(cases: list[Case], learnt: Defaults, work: Path) -> None:
+    warnings.simplefilter("ignore", bassfit.ConvergenceWarning)
+    with learnt.in_use():
+        for case in cases:
+            draws = fitted(case, sampler="importance").forecast(case.horizons["near"]).draws
+            np.save(_path(case, work), draws[:: max(len(draws) // _DRAWS, 1)])
 
 
 def groups_of(launches: list[Launch]) -> Iterator[list[Case]]:

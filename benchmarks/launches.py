@@ -10,10 +10,12 @@ The folder holds:
 A date is a period's start or its number. A frequency is annual, quarterly, monthly, weekly, daily.
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -43,7 +45,9 @@ _KIND_OF_CATEGORY = {
 }  # fmt: skip
 FINER_OF_SOURCE = {
     "china_cars": "cars", "mexico_cars": "cars", "car_model": "cars", "films_wide": "films",
-    "films_limited": "films", "walmart_foods": "groceries",
+    "films_limited": "films", "walmart_foods": "groceries", "german_cars": "cars",
+    "uk_cars": "cars", "malaysia_cars": "cars", "panel_groceries": "groceries",
+    "argentina_packaged_goods": "groceries", "beer_skus": "groceries",
 }  # fmt: skip
 # Longer periods that short ones can be summed into, and how many go into each.
 _SUMS = {
@@ -143,6 +147,12 @@ def folds_of(launches: list[Launch], count: int) -> dict[str, int]:
     return {source: at % count for at, (*_, source) in enumerate(order)}
 
 
+def in_parallel(work: Callable[..., Any], jobs: Iterable[tuple]) -> list:
+    """`work(*job)` for each job, in a process for each core."""
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        return [done.result() for done in [pool.submit(work, *job) for job in jobs]]
+
+
 def is_alive(past: np.ndarray) -> bool:
     """Three periods with sales, one of them in the later half."""
     return np.count_nonzero(past) >= 3 and bool(past[len(past) // 2 :].any())
@@ -158,7 +168,39 @@ def cases_of(launches: Iterable[Launch]) -> Iterator[Case]:
                 yield Case(launch, cut, horizons)
 
 
-def fitted(case: Case, **settings: object) -> bassfit.Fit:
+def catalogue_at(
+    launches: list[Launch], rng: np.random.Generator, young: int, others: int
+) -> tuple[list[Case], dict[str, Sales]]:
+    """One source at a date when many of its launches were young: some of those, and some others.
+
+    The others end at that date. Nothing is chosen by what sold afterwards.
+    """
+    (cuts, near, far), on_sale = TASK[launches[0].frequency], defaultdict(list)
+    ends = {one.name: period_ends(one.sales) for one in launches}
+    for one in launches:
+        for age in range(3, min(len(one.sales) - near, cuts[-2]) + 1):
+            if is_alive(one.sales.values[:age]):
+                horizons = {"near": near} | ({"far": far} if age + far <= len(one.sales) else {})
+                on_sale[ends[one.name][age - 1]].append(Case(one, age, horizons))
+    if not on_sale:
+        return [], {}
+    dates, sizes = list(on_sale), np.array([len(cases) for cases in on_sale.values()]) ** 2.0
+    today = dates[rng.choice(len(dates), p=sizes / sizes.sum())]
+    picked = rng.permutation(len(on_sale[today]))[: min(young, max(len(launches) // 3, 1))]
+    cases, known = [on_sale[today][at] for at in picked], {}
+    for one in (launches[at] for at in rng.permutation(len(launches))):
+        count = int(np.searchsorted(ends[one.name], today, "right"))
+        if count >= 3 and len(known) < others and all(one is not case.launch for case in cases):
+            known[one.name] = one.sales.head(count)
+    return cases, known
+
+
+def period_ends(sales: Sales) -> np.ndarray:
+    dated = isinstance(sales.periods, pd.PeriodIndex)
+    return sales.periods.asfreq("D", how="end").asi8 if dated else sales.periods.to_numpy()
+
+
+def fitted(case: Case, **settings: object) -> "bassfit.Fit":
     return bassfit.fit(case.past, frequency=case.launch.frequency, **settings)
 
 

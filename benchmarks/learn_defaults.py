@@ -1,4 +1,4 @@
-"""Learn the default priors and the track record's network, and write the numbers that ship.
+"""Learn the default priors, the guide and the law, and write the numbers that ship.
 
     python benchmarks/learn_defaults.py FOLDER [--work DIR]
 
@@ -8,37 +8,101 @@ accuracy.py. To learn from your own products without changing the package, use `
 
 import argparse
 import json
-from collections.abc import Callable
+import tempfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any, NamedTuple
+from unittest.mock import patch
 
+import joblib
 import numpy as np
-from launches import Launch, read_launches, read_well_known
-from learn_network import examples_of, train_network
+from launches import Launch, folds_of, in_parallel, read_launches, read_well_known, source_weights
+from law_examples import SIMULATED, example_of, histories_of, simulated_histories
+from learn_guide import examples_of, train_guide
+from learn_law import train_law
 from learn_priors import lessons_of, train_priors
 
 import bassfit
+from bassfit.inference.model.priors import defaults
+from bassfit.inference.track_record import guide, learnt_law
+
+FOLDS = 4
 
 _INFERENCE = Path(bassfit.__file__).parent / "inference"
 
 
-def kept(work: Path | None, name: str, make: Callable[[], dict]) -> dict[str, np.ndarray]:
-    """What `make` gives, from the work folder if it is there."""
-    if work and (work / name).exists():
-        return dict(np.load(work / name))
-    found = make()
-    if work:
+class Defaults(NamedTuple):
+    priors: dict
+    guide: dict
+    law: dict
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        with (
+            patch.object(defaults, "shipped", lambda: self.priors),
+            patch.object(guide, "shipped", lambda: self.guide),
+            patch.object(learnt_law, "shipped", lambda: self.law),
+        ):
+            yield
+
+
+def kept(work: Path, name: str, make: Callable[[], Any]) -> Any:
+    """What `make` gives, from the work folder if an earlier run left it there."""
+    if not (path := work / f"{name}.joblib").exists():
         work.mkdir(parents=True, exist_ok=True)
-        np.savez(work / name, **found)
-    return found
+        joblib.dump(make(), path)
+    return joblib.load(path)
 
 
-def learnt_from(
-    launches: list[Launch], allowed: np.ndarray, work: Path | None
-) -> tuple[dict, dict]:
-    """The priors and the network's weights, from the `allowed` launches alone."""
-    lessons = kept(work, "lessons.npz", lambda: lessons_of(launches))
-    examples = kept(work, "examples.npz", lambda: examples_of(launches))
-    return train_priors(lessons, launches, allowed), train_network(examples, launches, allowed)
+def defaults_without(fold: int | None, launches: list[Launch], work: Path) -> Defaults:
+    """Learnt from all the sources but those of one fold."""
+
+    def learnt() -> tuple:
+        allowed = _outside(fold, launches)
+        examples = kept(work, "guide_examples", lambda: examples_of(launches))
+        weights = _as_stored(train_guide(examples, launches, allowed))
+        sources = source_weights(
+            [one for one, is_in in zip(launches, allowed, strict=True) if is_in]
+        )
+        histories = kept(work, "law_examples", lambda: _law_examples(launches, work))
+        law = _as_stored(train_law(histories, weights, sources))
+        return _priors_without(fold, launches, work), weights, law
+
+    return Defaults(*kept(work, f"defaults_without_{fold}", learnt))
+
+
+def _outside(fold: int | None, launches: list[Launch]) -> np.ndarray:
+    folds = folds_of(launches, FOLDS)
+    return np.array([folds[one.source] != fold for one in launches])
+
+
+def _priors_without(fold: int | None, launches: list[Launch], work: Path) -> dict:
+    def learnt() -> dict:
+        lessons = kept(work, "lessons", lambda: lessons_of(launches))
+        return train_priors(lessons, launches, _outside(fold, launches))
+
+    return kept(work, f"priors_without_{fold}", learnt)
+
+
+def _law_examples(launches: list[Launch], work: Path) -> list[dict]:
+    jobs = [(SIMULATED, [], _priors_without(None, launches, work))]
+    for source, fold in folds_of(launches, FOLDS).items():
+        own = [one for one in launches if one.source == source]
+        jobs.append((source, own, _priors_without(fold, launches, work)))
+    return [one for some in in_parallel(_examples_from, jobs) for one in some]
+
+
+def _examples_from(source: str, launches: list[Launch], priors: dict) -> list[dict]:
+    with patch.object(defaults, "shipped", lambda: priors):
+        if source == SIMULATED:
+            return list(map(example_of, simulated_histories()))
+        return list(map(example_of, histories_of(launches, zlib.crc32(source.encode()))))
+
+
+def _as_stored(weights: dict) -> dict[str, np.ndarray]:
+    return {name: np.asarray(x).astype(np.float16).astype(float) for name, x in weights.items()}
 
 
 def main() -> None:
@@ -47,11 +111,13 @@ def main() -> None:
     parser.add_argument("--work", type=Path)
     args = parser.parse_args()
     launches = read_launches(args.folder) + read_well_known(args.folder)
-    priors, weights = learnt_from(launches, np.ones(len(launches), bool), args.work)
-    lines = ",\n".join(f'  "{name}": {json.dumps(prior)}' for name, prior in priors.items())
+    with tempfile.TemporaryDirectory() as scratch:
+        learnt = defaults_without(None, launches, args.work or Path(scratch))
+    lines = ",\n".join(f'  "{name}": {json.dumps(prior)}' for name, prior in learnt.priors.items())
     (_INFERENCE / "model" / "priors" / "default_priors.json").write_text(f"{{\n{lines}\n}}\n")
-    halved = {name: values.astype(np.float16) for name, values in weights.items()}
-    np.savez_compressed(_INFERENCE / "track_record" / "network.npz", **halved)
+    for name in ("guide", "law"):
+        halved = {key: values.astype(np.float16) for key, values in getattr(learnt, name).items()}
+        np.savez_compressed(_INFERENCE / "track_record" / f"{name}.npz", **halved)
 
 
 if __name__ == "__main__":

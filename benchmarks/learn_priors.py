@@ -9,14 +9,25 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-from launches import FINER_OF_SOURCE, FLOOR, TASK, Launch, coarser, is_alive, source_weights
+from launches import (
+    FINER_OF_SOURCE,
+    FLOOR,
+    TASK,
+    Launch,
+    coarser,
+    in_parallel,
+    is_alive,
+    source_weights,
+)
 
-from bassfit import Fit, ModelSpec
-from bassfit.fitting.solution import Solution
+from bassfit import ModelSpec
 from bassfit.inference.model.priors.defaults import FINER, KINDS, LIKES
 from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.inference.model.priors.student import DEGREES, Mixture, log_constant, mixed
 from bassfit.inference.model.problem import pose
+from bassfit.inference.prediction.curves import Curves
+from bassfit.inference.prediction.draws import draws_at
+from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
@@ -53,7 +64,7 @@ _PULLS = {
 
 def lessons_of(launches: list[Launch]) -> dict[str, np.ndarray]:
     """For histories cut at random: draws under the wide prior, and each draw's misses."""
-    rng, rows = np.random.default_rng(0), []
+    rng, rows = np.random.default_rng(0), list[tuple]()
     for source in dict.fromkeys(launch.source for launch in launches):
         numbers = [at for at, launch in enumerate(launches) if launch.source == source]
         enough = len(rows) + min(HISTORIES, 6 * len(numbers))
@@ -65,28 +76,31 @@ def lessons_of(launches: list[Launch]) -> dict[str, np.ndarray]:
             cut = int(np.exp(rng.uniform(np.log(3.5), np.log(1.2 * cuts[-1]))))
             left = len(launch.sales) - cut
             if left >= near and is_alive(launch.sales.values[:cut]):
-                rows.append((number, *_lesson(launch, cut, np.array([near, min(far, left)]))))
+                rows.append((number, launch, cut, np.array([near, min(far, left)])))
             if len(rows) == enough:
                 break
+    rows = in_parallel(_lesson, rows)
     names = ("launch", "frequency", "positions", "log_wide", "anything", "misses")
     return dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
 
 
-def _lesson(launch: Launch, cut: int, horizons: np.ndarray) -> tuple:
+def _lesson(number: int, launch: Launch, cut: int, horizons: np.ndarray) -> tuple:
     at = FREQUENCIES.index(launch.frequency)
     starts = Mixture(np.ones(len(_STARTS)), _CENTRES[at], np.tile(np.diag(_SPREADS**2), (3, 1, 1)))
     wide = mixed((1 - _ANYTHING_SHARE, starts), (_ANYTHING_SHARE, _ANYTHING))
     spec = ModelSpec(frequency=launch.frequency, sampler="importance")
     problem = pose(launch.sales.head(cut), spec, Prior(wide.weights, wide.centres, wide.scales))
     found = sample(problem, cut, QUICK._replace(effective=250, draws=80))
-    draws = Fit(Solution(problem, found, cut)).forecast(int(horizons[1])).draws
+    paths = Paths(Curves(problem, draws_at(problem, found.positions, found.log_remaining)), cut)
+    draws = paths.sales(int(horizons[1])).T
     values, positions = launch.sales.values, found.flat[:, : len(NAMES)]
     floors = FLOOR * values[:cut].mean() * horizons
     totals, truths = (
         np.cumsum(x, axis=-1)[..., horizons - 1] + floors for x in (draws, values[cut:])
     )
     misses = np.log(totals / truths).clip(-np.log(1000), np.log(1000))
-    return at, positions, np.log(wide.density(positions)), _ANYTHING.density(positions), misses
+    log_wide = np.log(wide.density(positions))
+    return number, at, positions, log_wide, _ANYTHING.density(positions), misses
 
 
 def train_priors(lessons: dict, launches: list[Launch], allowed: np.ndarray) -> dict[str, dict]:

@@ -50,6 +50,7 @@ def scored(group: list[Case], draws: list[np.ndarray]) -> Iterator[dict]:
             "source": group[0].launch.source,
             "members": len(group),
             "holds": _holds(total.sum(axis=1), truth.sum()),
+            "high over low": (quantiles[-2] + floor) / (quantiles[1] + floor),
             "truth below": misses[1] > 0,
             "holds in the first period": _holds(total[:, 0], truth[0]),
             "holds in each period": _holds(total, truth).mean(),
@@ -69,6 +70,7 @@ def print_scores(rows: pd.DataFrame) -> None:
         count = (part["method"] == "bassfit").sum()
         print(f"{name} groups: {count}, from {part['source'].nunique()} sources")
         means = part.drop(columns="source").groupby("method", sort=False).mean()
+        means["high over low"] = part.groupby("method")["high over low"].median()
         print(means.T.round(3).to_string(), end="\n\n")
 
 
@@ -78,9 +80,11 @@ def main() -> None:
     parser.add_argument("--work", type=Path, required=True)
     args = parser.parse_args()
     ordinary = read_launches(args.folder)
-    launches, rows = ordinary + read_well_known(args.folder), []
-    for group in groups_of(ordinary):
-        rows += scored(group, list(forecasts(group, launches, args.work)))
+    groups, rows = list(groups_of(ordinary)), []
+    cases = [case for group in groups for case in group]
+    draws = iter(forecasts(cases, ordinary + read_well_known(args.folder), args.work))
+    for group in groups:
+        rows += scored(group, [next(draws) for _ in group])
     print_scores(pd.DataFrame(rows))
 
 

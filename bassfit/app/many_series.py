@@ -118,4 +118,4 @@ class ManySeries:
 def _cells(figures: dict[str, Any]) -> list[str]:
     spread = " to ".join(amount(figures[f"total_{level}"], 2) for level in (10, 90))
     extra = [amount(figures["extra_sales_50"], 2)] if "extra_sales_50" in figures else []
-    return [amount(figures["sold"]), amount(figures["total_50"]), spread, *extra]
+    return [amount(figures["sold"]), amount(figures["total_point"]), spread, *extra]

@@ -91,7 +91,5 @@ class OneSeries:
             found["order"] = self._forecast.order(**self.choices.order)
         if plan := checked_plan(self.choices.plan):
             own, horizon = solution_of(self._fit), len(self._forecast.periods)
-            found["plan"] = WhatIf(
-                own.problem, own.draws, own.findings, plan, horizon, own.seed, warn=False
-            )
+            found["plan"] = WhatIf(own, plan, horizon, warn=False)
         return found

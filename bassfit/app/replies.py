@@ -14,7 +14,6 @@ from bassfit.app.one_series import OneSeries
 from bassfit.app.page import EXAMPLES, part
 from bassfit.app.uploads import Upload
 from bassfit.errors import BassfitError
-from bassfit.inference.model.problem import FEWEST_VALUES
 from bassfit.periods.calendar import PERIODS_PER_YEAR, labels, run_of
 from bassfit.sales.options import Options
 from bassfit.sales.preview import Preview, preview_of
@@ -101,6 +100,6 @@ def _read(subject: OneSeries | ManySeries) -> dict[str, Any]:
 
 
 def _stops(sales: Sales) -> list[str]:
-    """The periods up to which there are enough figures to fit."""
+    """The periods up to which there are sales to fit."""
     usable = ~np.isnan(sales.values) & (np.nancumsum(sales.values) > 0)
-    return labels(sales.periods[usable])[FEWEST_VALUES - 1 :]
+    return labels(sales.periods[usable])

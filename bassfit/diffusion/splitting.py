@@ -33,7 +33,7 @@ def advance(susceptible: Array, contagious: Array, rates: tuple[Array, ...]) -> 
         h = jnp.minimum(length, left)
         staying = jnp.exp(-r * h / 2)
         contagious = contagious * staying
-        pace = p + q * (susceptible + contagious)
+        pace = p + q * (susceptible + contagious) + 1e-150  # a plan may set both rates to zero
         odds = (p + q * contagious) / pace * jnp.expm1(jnp.minimum(pace * h, 100.0))
         susceptible = susceptible / (1 + odds)
         new = susceptible * odds

@@ -10,10 +10,11 @@ from bassfit.families.prior import further_prior
 from bassfit.families.reading import TOTAL, Lineup
 from bassfit.inference.model.level import Period
 from bassfit.inference.model.priors.prior import Prior
-from bassfit.inference.model.problem import FEWEST_VALUES, Problem, pose, pose_before_launch
-from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons
+from bassfit.inference.model.problem import Problem, pose, pose_before_launch
+from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.periods.calendar import run_of
+from bassfit.inference.model.stops import unwatched
+from bassfit.inference.prediction.paths import Paths
 from bassfit.sales.series import Sales
 
 
@@ -23,6 +24,7 @@ class Family:
 
     lineup: Lineup
     members: tuple[Problem, ...]  # each as a product alone; those to come have no history
+    paths: type[Paths] = Paths  # how a member is simulated around its curve
 
     @property
     def relation(self) -> str:
@@ -111,21 +113,6 @@ def pose_family(
 
 
 def _posed(sales: Sales, spec: ModelSpec, prior: Prior | None, seasons: Seasons | None) -> Problem:
-    """`pose`, also for fewer figures than a product alone needs: they are made up, then cut off."""
-    count = len(sales)
-    if np.count_nonzero(~np.isnan(sales.values)) >= FEWEST_VALUES:
-        return pose(sales, spec, prior, seasons, early=0)
-    longer = replace(
-        sales,
-        periods=run_of(sales.periods, 0, count + FEWEST_VALUES),
-        values=np.append(sales.values, [np.nanmax(sales.values)] * FEWEST_VALUES),
-        spans=np.append(sales.spans, [1] * FEWEST_VALUES),
-    )
-    problem = pose(longer, spec, prior, seasons or NO_SEASONS, early=0)
-    return replace(
-        problem,
-        sales=sales,
-        whole=sales,
-        history=Period(*(column[:count] for column in problem.history)),
-        launch=problem.launch._replace(values=sales.values, spans=sales.spans),
-    )
+    """A family's likelihood has withdrawal, in place of one product's stops."""
+    problem = pose(sales, spec, prior, seasons, early=0)
+    return replace(problem, quiet=unwatched(problem.steps))

@@ -15,17 +15,14 @@ from bassfit.families.family import Family
 from bassfit.families.likelihood import Parameters, advance_family, at_launch
 from bassfit.families.sampling import FamilyDraws
 from bassfit.inference.model.plan import RATES, Action
-from bassfit.inference.prediction.course import Course, span_of
+from bassfit.inference.prediction.course import span_of
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.inference.prediction.smoother import smoothed
 from bassfit.precision import in_64_bits
 
 SOURCES = (*Buyers._fields[:3], "repeats")
 
-# One product's code takes a curve as rises of its hazard. Rises this small deplete nothing, so
-# they are the shares themselves, of a market that is as many times larger.
-_THIN = 1e-12
 _THINNED = 8  # one draw in so many serves for the trend
 
 
@@ -69,13 +66,14 @@ def future_of(
     family: Family, draws: FamilyDraws, horizon: int, seed: int,
     factors: np.ndarray | None = None, counted: bool = True,
 ) -> np.ndarray:  # fmt: skip
-    """Sales to come: members x draws x periods. Given the curves, each has its own luck."""
+    """Sales to come: members x draws x periods. Given the curves, each has its own innovations."""
     shares = curves(family.relation, family.starts, draws.rows, family.steps + horizon, factors)
     seeds = np.random.SeedSequence(seed).generate_state(len(shares))
     sales = np.empty((len(shares), shares.shape[2], horizon))
     for at, member in enumerate(family.members):
-        course = Course(_rises(shares[at, family.steps - member.steps :]), 1.0)
-        sales[at] = future_sales(member, _alone(draws, at), course, int(seeds[at]), counted).T
+        paths = family.paths(Curves(member, _alone(draws, at)), int(seeds[at]))
+        curve = shares[at, family.steps :] * np.exp(np.minimum(draws.log_levels[at], 250.0))
+        sales[at] = paths.sales_around(curve, counted).T
         sales[at, :, : max(family.starts[at] - family.steps, 0)] = 0
     return sales
 
@@ -85,7 +83,8 @@ def trends_of(family: Family, draws: FamilyDraws) -> list[np.ndarray]:
     few = FamilyDraws(*(array[:, ::_THINNED] for array in draws))
     shares, trends = curves(family.relation, family.starts, few.rows, family.steps), []
     for at, member in enumerate(family.members[: len(family.lineup.sales)]):
-        past = smoothed(member.history, _rises(shares[at, -member.steps :]), _alone(few, at))
+        log_share = np.log(shares[at, -member.steps :] + 1e-150)
+        past = smoothed(member.history, log_share, _alone(few, at).scatter)
         trends.append(member.unit * np.exp(np.median(past.trend.mean, axis=1)))
     return trends
 
@@ -105,7 +104,7 @@ def split_of(family: Family, draws: FamilyDraws, future: np.ndarray) -> np.ndarr
     for row, sales in zip(sold, family.lineup.sales, strict=False):
         row[family.steps - len(sales) : family.steps] = np.nan_to_num(sales.values)[:, None]
     shares[0] += 1e-300  # so that sales which the curves do not foresee still count
-    return (shares / shares.sum(axis=0) * sold).sum(axis=2)
+    return _within_owners((shares / shares.sum(axis=0) * sold).sum(axis=2))
 
 
 def factors_of(family: Family, member: int, plan: Sequence[Action], horizon: int) -> np.ndarray:
@@ -122,22 +121,26 @@ def factors_of(family: Family, member: int, plan: Sequence[Action], horizon: int
     return factors
 
 
-def _rises(shares: np.ndarray) -> np.ndarray:
-    return _THIN * (shares + 1e-150)
-
-
 def _alone(draws: FamilyDraws, at: int) -> Draws:
-    """One member's draws, for `_rises`. Its repeat purchases are in the shares already."""
-    known, nothing = draws.parameters, np.zeros(draws.rows.shape[1])
-    columns = (
-        known.p[at],
-        known.q[at],
-        known.r,
-        known.noise,
-        known.drift,
-        known.surprises,
-        nothing,
+    """One member's draws, for the scatter around its curve."""
+    known = draws.parameters
+    columns = (known.p[at], known.q[at], known.r, known.noise, known.drift, known.surprises)
+    parameters = np.column_stack([*columns, known.repeats])
+    return Draws(parameters, parameters[:, :0], draws.log_levels[at])
+
+
+def _within_owners(units: np.ndarray) -> np.ndarray:
+    """No more can upgrade than own an earlier generation. Any beyond that are newcomers.
+
+    Each generation has a level of its own, so the curves' shares alone do not ensure it.
+    """
+    newcomers, upgraders, taken = (
+        units[SOURCES.index(x)] for x in ("newcomers", "upgraders", "taken")
     )
-    return Draws(
-        np.column_stack(columns), nothing[:, None][:, :0], draws.log_levels[at] - np.log(_THIN)
-    )
+    owners = np.zeros(units.shape[2])
+    for at in range(units.shape[1]):
+        excess = np.maximum(upgraders[at] - owners, 0)
+        upgraders[at] -= excess
+        newcomers[at] += excess
+        owners += newcomers[at] + taken[at]
+    return units

@@ -4,6 +4,7 @@ A forecast needs only the draws, the sales and the seasons, so it outlasts a cha
 """
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Final
 
@@ -20,6 +21,7 @@ from bassfit.families.sampling import FamilyDraws
 from bassfit.families.solution import FamilySolution
 from bassfit.families.tempering import RUNS
 from bassfit.files import PathLike
+from bassfit.fitting.old_formats.paths import OldPaths
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
@@ -27,7 +29,7 @@ from bassfit.inference.sampling.convergence import Convergence
 from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
 
-FORMAT = 1
+FORMAT = 2
 _ENGINE: Final = "h5netcdf"
 _SETTINGS = "bassfit_family"
 _DIMS = ("chain", "draw", "member")
@@ -60,7 +62,7 @@ def family_bytes(solution: FamilySolution) -> bytes:
         for sales, member in zip(family.lineup.sales, family.members, strict=False)
     ]
     settings = {
-        "format": FORMAT,
+        "format": 1 if family.paths is OldPaths else FORMAT,
         "written_by": __version__,
         "seed": solution.seed,
         "relation": family.relation,
@@ -123,4 +125,6 @@ def _restored(posterior: Any, settings: dict[str, Any]) -> FamilySolution:
     convergence.sampler = settings["convergence"]["sampler"]
     draws = FamilyDraws(np.ascontiguousarray(rows), found["log_level"])
     family = pose_family(lineup, spec, prior, seasons)
+    if settings["format"] == 1:
+        family = replace(family, paths=OldPaths)
     return FamilySolution(family, draws, convergence, settings["seed"])

@@ -13,6 +13,7 @@ from bassfit.fitting.past_launches import with_prior
 from bassfit.fitting.result import Fit
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.trust import warn_if_unconverged
+from bassfit.inference.model.law import PLAIN
 from bassfit.inference.model.problem import pose_before_launch
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.inference.model.spec_prior import prior_for
@@ -58,11 +59,11 @@ def prelaunch(
     if has_launches:
         shaped = with_prior(spec, shape_of_launches(spec, seed), spec.prior["frequency"])
     problem = pose_before_launch(sales, spec, prior_for(shaped, frequency))
-    found = sample(problem, seed)
+    found, law = sample(problem, seed), PLAIN
     if not spec.market_size:
-        problem, found = sized_like_launches(problem, found, seed)
+        found, law = sized_like_launches(problem, found, seed)
     warn_if_unconverged(found.convergence, sales.source)
-    return Fit(Solution(problem, found, seed))
+    return Fit(Solution(problem, found, seed, law))
 
 
 def _frequency(spec: ModelSpec) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from bassfit.fitting.findings import DATED, peak_verdict
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.sentences import assumptions
@@ -9,13 +10,26 @@ from bassfit.periods.calendar import labels
 
 
 def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
-    problem, summary = solution_of(fit).problem, fit.summary()
+    kinds = {
+        kind: {"chance": chance, "factor_if_told": factor}
+        for kind, (chance, factor) in (solution_of(fit).resemblance or {}).items()
+    }
+    return figures_of(fit, forecast) | {"kinds": kinds, "promotions": promotion_facts(fit)}
+
+
+def figures_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
+    """The facts that a portfolio keeps of each series."""
+    problem, findings = solution_of(fit).problem, solution_of(fit).findings
+    summary = findings.table
     frame = forecast.to_frame()
     first, last = labels(fit.sales.periods[[0, -1]])
-    peak = {
-        key: labels(problem.periods(int(time) - 1, int(time)))[0]
-        for key, time in summary.loc["peak_time", ["median", "low", "high"]].items()
-    }
+
+    def label(time: float) -> str:
+        return labels(problem.periods(int(time) - 1, int(time)))[0]
+
+    times = summary.loc["peak_time"]
+    peak = {key: label(times[key]) for key in ("median", "low", "high")}
+    is_dated = peak_verdict(problem, findings) in DATED
     return {
         "sales": {
             "name": fit.sales.name,
@@ -27,12 +41,10 @@ def facts_of(fit: Fit, forecast: Forecast) -> dict[str, Any]:
         },
         "notes": assumptions(problem, len(forecast.periods)),
         "summary": summary.to_dict("index"),
-        "peak_period": {**peak, "chance_passed": solution_of(fit).findings.peaked},
-        "kinds": {
-            kind: {"chance": chance, "factor_if_told": factor}
-            for kind, (chance, factor) in (problem.resemblance or {}).items()
-        },
-        "promotions": promotion_facts(fit),
+        "market_size_until": None
+        if findings.limit is None
+        else label(problem.steps + findings.limit),
+        "peak_period": {**peak, "chance_passed": findings.peaked, "is_dated": is_dated},
         "convergence": fit.convergence.to_dict(),
         "forecast": [dict(zip(frame, row, strict=True)) for row in frame.to_numpy().tolist()],
     }

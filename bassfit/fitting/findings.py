@@ -1,61 +1,83 @@
 """The quantities that a fit reports, and how far the data decide each."""
 
-from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bassfit.blas import one_blas_thread
-from bassfit.inference.model.level import POSITIVE, Level
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.draws import Draws, driver_quantities, effects_at
-from bassfit.inference.prediction.milestones import Peak, peak_of, word_of_mouth
-from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
+from bassfit.inference.prediction.milestones import THINNING, Past, Peak, word_of_mouth
+from bassfit.inference.prediction.paths import Paths
 
-_THINNING, _PRIOR_DRAWS = 3, 256
+type Verdict = Literal["passed", "probably passed", "too early", "to come", "in sight"]
+
+DATED = ("passed", "probably passed", "in sight")  # the verdicts whose date can be a headline
+SURE, LIKELY = 0.85, 0.65  # chances, such as that the peak has been seen
+
+_PRIOR_DRAWS = 256
 _QUANTILES = (10, 50, 90)
 # The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
 _DECIDED, _HELPED = 0.35, 0.65
-_LIKELY, _SURE = 0.6, 0.8  # chances that the peak has been seen
+# The future has no prior range to compare with. These are factors from its low to its high.
+_DECIDED_FACTOR, _HELPED_FACTOR = 1.5, 4.0
 
 
 class Findings(NamedTuple):
     table: pd.DataFrame
     peak: Peak
     peaked: float  # the chance that the peak is within the history, and not at its very end
-    trend: np.ndarray  # the 10%, 50% and 90% quantiles in each period of the sales
-    thinned: tuple[Draws, Level]  # the draws behind the peak, and their log trend
+    past: Past
+    limit: int | None  # the periods ahead up to which the market size counts sales
 
 
-@one_blas_thread()
-def findings_of(problem: Problem, draws: Draws, seed: int) -> Findings:
-    few = draws.every(_THINNING)
-    rises = few.rises(problem, problem.steps)
-    past = smoothed_for(problem, few, rises).trend
-    peak = peak_of(problem, few, past, seed)
-    after = _quantities(problem, draws, peak, word_of_mouth(problem, few, rises))
-    before = _prior_quantities(problem, _PRIOR_DRAWS, seed) if problem.steps else after
+def findings_of(paths: Paths, past: Past, peak: Peak) -> Findings:
+    problem, draws = paths.curves.problem, paths.curves.draws
+    by_mouth = word_of_mouth(problem, past.draws, paths.curves.past_rises[:, ::THINNING])
+    after = _quantities(problem, draws, by_mouth)
+    before = _prior_quantities(problem, paths.seed) if problem.steps else after
     peaked = float(np.mean(peak.position < problem.steps - 1))
 
     rows = {}
     for name, values in after.items():
         low, median, high = _range_of(values)
-        rows[name] = (median, low, high, _decider(problem, name, values, before[name], peaked))
-    table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high", "decided_by"])
-    trend = np.zeros((len(_QUANTILES), len(problem.sales)))
-    if problem.steps:
-        paths = trend_paths(problem.history, few, past, seed)[problem.launch.lead :]
-        trend = np.exp(np.percentile(np.sort(paths), _QUANTILES, axis=1))
-    table = table.rename_axis("quantity")
-    return Findings(table, peak, peaked, trend * problem.unit, (few, past))
+        rows[name] = (median, low, high, _decider(problem, name, values, before[name]))
+    whole_life = {
+        "market_size": _market_row(problem, paths.market_size),
+        "peak_time": _peak_row(problem, peak.position + 1.0, peak.line_position + 1.0, peaked),
+        "peak_sales": _peak_row(problem, peak.sales, peak.line_sales, peaked),
+    }
+    rows = {name: rows.pop(name) for name in "pqr"} | whole_life | rows
+    columns = dict(
+        zip(("median", "low", "high", "decided_by"), zip(*rows.values(), strict=True), strict=True)
+    )
+    table = pd.DataFrame(columns, pd.Index(list(rows), name="quantity"))
+    return Findings(table, peak, peaked, past, paths.limit)
 
 
-def _quantities(
-    problem: Problem, draws: Draws, peak: Peak, by_mouth: np.ndarray
-) -> dict[str, np.ndarray]:
+def peak_verdict(problem: Problem, findings: Findings) -> Verdict:
+    """What can be said of the peak. The chance and the median line must agree on it."""
+    peak, peaked = findings.peak, findings.peaked
+    if peak.line_position < problem.steps - 1:
+        if peaked < LIKELY:
+            return "too early"
+        return "passed" if peaked >= SURE else "probably passed"
+    if peaked > 1 - LIKELY or peak.line_position < problem.steps:
+        return "too early"
+    is_vague = peak.is_open or findings.table.loc["peak_time", "decided_by"] == "prior"
+    return "to come" if is_vague else "in sight"
+
+
+def trend_bands(problem: Problem, past: Past) -> np.ndarray:
+    """The trend's 10%, 50% and 90% quantiles in each period of the sales."""
+    if not problem.steps:
+        return np.zeros((len(_QUANTILES), len(problem.sales)))
+    paths = np.sort(past.paths[problem.launch.lead :])
+    return problem.unit * np.exp(np.percentile(paths, _QUANTILES, axis=1))
+
+
+def _quantities(problem: Problem, draws: Draws, by_mouth: np.ndarray) -> dict[str, np.ndarray]:
     p, q, r = draws.rates.T
     with np.errstate(divide="ignore"):
         influence = 1 / r
@@ -63,9 +85,6 @@ def _quantities(
         "p": p,
         "q": q,
         "r": r,
-        "market_size": draws.market_size(problem),
-        "peak_time": peak.position + 1.0,
-        "peak_sales": peak.sales,
         "word_of_mouth": by_mouth,
         "influence": influence,
         "repeats": draws.repeats,
@@ -76,45 +95,47 @@ def _quantities(
     }
 
 
-def _prior_quantities(problem: Problem, count: int, seed: int) -> dict[str, np.ndarray]:
-    """What one would say from the prior, knowing only the age and the size of the latest sales."""
+def _prior_quantities(problem: Problem, seed: int) -> dict[str, np.ndarray]:
+    """What one would say from the prior, knowing only the product's age."""
     rng = np.random.default_rng([seed, 3])
-    effects = effects_at(problem, rng.standard_normal((count, max(problem.scores, 1))))
-    draws = Draws(
-        problem.prior.parameters(problem.prior.draw(rng, count)), effects, np.zeros(count)
-    )
-    rises = draws.rises(problem, problem.steps)
-    log_trend = log_sales_shares(rises, draws.repeats) + draws.log_kept(
-        problem.pushes(problem.steps)
-    )
-    history = problem.history
-    last = np.flatnonzero(history.kind == POSITIVE)[-1]
-    level = history.log_sales[last] + np.log(history.noise_weight[last]) - log_trend[last]
-    draws = draws._replace(log_remaining=level - rises.sum(axis=0) + np.log(problem.unit))
-    peak = peak_of(replace(problem, correction=None), draws, Level(log_trend + level, 0.0), seed)
-    return _quantities(problem, draws, peak, word_of_mouth(problem, draws, rises))
+    effects = effects_at(problem, rng.standard_normal((_PRIOR_DRAWS, max(problem.scores, 1))))
+    parameters = problem.prior.parameters(problem.prior.draw(rng, _PRIOR_DRAWS))
+    draws = Draws(parameters, effects, np.zeros(_PRIOR_DRAWS))
+    by_mouth = word_of_mouth(problem, draws, draws.rises(problem, problem.steps))
+    return _quantities(problem, draws, by_mouth)
 
 
-def _decider(
-    problem: Problem, name: str, after: np.ndarray, before: np.ndarray, peaked: float
-) -> str:
+def _decider(problem: Problem, name: str, after: np.ndarray, before: np.ndarray) -> str:
     parameter = "r" if name == "influence" else name
     if parameter in NAMES and not np.isnan(problem.prior.fixed[NAMES.index(parameter)]):
         return "given"
-    if name == "market_size" and problem.spec.market_size:
-        return "given"
     if not problem.steps:
         return "prior"
-    width = _width(after, name)
-    narrowing = width / max(_width(before, name), 1e-12)
-    if name in ("market_size", "peak_sales", "peak_time"):
-        if name != "market_size" and peaked >= _LIKELY:
-            return "data" if peaked >= _SURE else "both"
-        # However wide the prior was, a range wider than this is set by where the prior ends.
-        narrowing = max(narrowing, width / np.log(3.0 if name == "peak_time" else 8.0) * _HELPED)
-        if peaked < 0.5 and width > np.log(3.0):
-            return "prior"
+    narrowing = _width(after, name) / max(_width(before, name), 1e-12)
     return "data" if narrowing < _DECIDED else "both" if narrowing < _HELPED else "prior"
+
+
+def _market_row(problem: Problem, sizes: np.ndarray) -> tuple[float, float, float, str]:
+    low, median, high = _range_of(sizes)
+    if problem.spec.market_size:
+        return median, low, high, "given"
+    return median, low, high, _by_width(low, high) if problem.steps else "prior"
+
+
+def _peak_row(
+    problem: Problem, values: np.ndarray, on_line: float, peaked: float
+) -> tuple[float, float, float, str]:
+    low, _, high = _range_of(values)
+    low, high = min(low, on_line), max(high, on_line)
+    if peaked >= LIKELY:
+        return on_line, low, high, "data" if peaked >= SURE else "both"
+    return on_line, low, high, _by_width(low, high) if problem.steps else "prior"
+
+
+def _by_width(low: float, high: float) -> str:
+    if high < _DECIDED_FACTOR * low:
+        return "data"
+    return "both" if high < _HELPED_FACTOR * low else "prior"
 
 
 def _range_of(values: np.ndarray) -> np.ndarray:

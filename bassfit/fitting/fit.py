@@ -13,7 +13,6 @@ from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.inference.sampling.graph_fit import sample_on_graph
 from bassfit.inference.sampling.sampler import sample
-from bassfit.inference.track_record.blend import with_track_record
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
 
@@ -34,10 +33,11 @@ def fit(
     Example:
         >>> import bassfit
         >>> bassfit.fit([3, 5, 9, 16]).forecast(horizon=2).to_frame().shape
-        (2, 15)
+        (2, 16)
     """
     sales, spec = sales_and_spec(data, model, settings)
-    result = fit_problem(pose(sales, spec), seed)
+    with one_blas_thread():
+        result = fit_problem(pose(sales, spec), seed)
     warn_if_unconverged(result.convergence, sales.source)
     return result
 
@@ -67,4 +67,4 @@ def fit_problem(problem: Problem, seed: int) -> Fit:
         found = sample(problem, seed)
     else:
         problem, found = sample_on_graph(problem, seed)
-    return Fit(Solution(with_track_record(problem, found, seed), found, seed))
+    return Fit(Solution.with_track_record(problem, found, seed))

@@ -1,5 +1,6 @@
 """A forecast: draws of future sales, and tables of their quantiles."""
 
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,6 +12,7 @@ from bassfit.fitting.orders.order import Order
 from bassfit.fitting.orders.target import Target
 from bassfit.fitting.text.display import forecast_section
 from bassfit.inference.decisions.orders import Terms
+from bassfit.inference.decisions.points import points_of
 from bassfit.inference.model.problem import Problem
 from bassfit.periods.calendar import PERIODS_PER_YEAR, labels, run_of
 from bassfit.sales.series import Sales
@@ -41,20 +43,28 @@ class FutureSales(Presented):
         self._history, self.sales, self.draws = history, history.sales, draws
         self.periods = run_of(self.sales.periods, len(self.sales), len(self.sales) + draws.shape[1])
 
+    @cached_property
+    def _points(self) -> np.ndarray:
+        return points_of(self.draws)
+
     def to_frame(self, every: str | None = None) -> pd.DataFrame:
         """A row for each period, with quantiles of its sales and of all sales up to its end.
+
+        `sales_point` is the figure to plan on. Unlike the medians it adds up: its running sum is
+        the median total at every horizon.
 
         With `every` ("month", "quarter" or "year") the rows are totals over these longer periods.
         The first includes what has already sold in it, and a last one that the forecast does not
         cover in full is left out.
         """
         cumulative = self._cumulative()
-        periods, sales = self.periods, self.draws
+        periods, sales, points = self.periods, self.draws, self._points
         if every is not None:
-            periods, sales, ends = self._totals(every)
+            periods, totals, ends = self._totals(every, np.vstack([sales, points]))
+            sales, points = totals[:-1], totals[-1]
             cumulative = cumulative[:, ends]
         columns = quantile_columns("sales", sales) | quantile_columns("cumulative", cumulative)
-        return pd.DataFrame({"period": labels(periods), **columns})
+        return pd.DataFrame({"period": labels(periods), **columns, "sales_point": points})
 
     def plot(self, ax: "Axes | None" = None, *, cumulative: bool = False) -> "Axes":
         """The sales so far, and the forecast's median with its 50% and 80% bands."""
@@ -106,7 +116,8 @@ class FutureSales(Presented):
         before = np.reshape(self._history.sold + self._history.unreported, (-1, 1))
         return before + np.cumsum(self.draws, axis=1)
 
-    def _totals(self, every: str) -> tuple[pd.Index, np.ndarray, np.ndarray]:
+    def _totals(self, every: str, rows: np.ndarray) -> tuple[pd.Index, np.ndarray, np.ndarray]:
+        """The longer periods, the totals of `rows` x periods in them, and where each ends."""
         history = self._history.as_read or self.sales
         finest = PERIODS_PER_YEAR.get(history.frequency, 0)
         longer = [name for name, count in PERIODS_PER_YEAR.items() if count <= finest]
@@ -123,10 +134,10 @@ class FutureSales(Presented):
 
         groups = grouped(self.periods)
         ends = np.flatnonzero(groups != grouped(self.periods + 1))
-        totals = np.zeros((len(self.draws), len(ends)))
+        totals = np.zeros((len(rows), len(ends)))
         for at, end in enumerate(ends):
             already = np.nansum(history.values[grouped(history.periods) == groups[end]])
-            totals[:, at] = already + self.draws[:, groups == groups[end]].sum(axis=1)
+            totals[:, at] = already + rows[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
 
 
@@ -160,7 +171,10 @@ def in_whole_units(sales: Sales) -> bool:
 
 
 def quantile_columns(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
-    quantiles = np.percentile(np.sort(draws.T), LEVELS, axis=1)  # sorting first is the quicker way
+    # As `np.percentile` gives them, in a third of its time.
+    ordered, places = np.sort(draws.T).T, np.array(LEVELS) / 100 * (len(draws) - 1)
+    below, above = (ordered[pick(places).astype(int)] for pick in (np.floor, np.ceil))
+    quantiles = below + (places % 1)[:, None] * (above - below)
     return {f"{name}_{level:02}": row for level, row in zip(LEVELS, quantiles, strict=True)}
 
 

@@ -14,11 +14,8 @@ from bassfit.inference.model.network.names import UNBOUNDED, shape_and_graph
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.spec import spec_from
-from bassfit.inference.prediction.course import course_of
-from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.inference.sampling.graph_fit import moved_to, sample_on_graph
 from bassfit.inference.sampling.sampler import sample
-from bassfit.inference.track_record.blend import with_track_record
 from bassfit.progress import progress
 from bassfit.section import Presented, Section
 from bassfit.wording import counted, listed
@@ -84,11 +81,7 @@ def local_gain(
 
 def gain_of(solution: Solution, plan: Sequence[Action], horizon: int) -> np.ndarray:
     """Each draw's extra sales over the horizon."""
-    problem, draws = solution.problem, solution.draws
-    usual, planned = (
-        future_sales(problem, draws, course, solution.seed, counted=False).sum(axis=0)
-        for course in (course_of(problem, draws, np.ones(horizon), x) for x in ((), plan))
-    )
+    usual, planned = (solution.paths.sales(horizon, x, counted=False).sum(0) for x in ((), plan))
     return planned - usual
 
 
@@ -112,9 +105,7 @@ def problems_on(problem: Problem, networks: Any) -> dict[str, Problem]:
         while name in problems or name == problem.shape.name:
             name += "'"
         spec = spec_from(problem.spec, {"network": network})
-        problems[name] = replace(
-            moved_to(problem, shape), spec=spec, graph=graph, evidence=(), plain_peak=False
-        )
+        problems[name] = replace(moved_to(problem, shape), spec=spec, graph=graph, evidence=())
     if not problems:
         raise BassfitError(
             f"there is nothing to compare with the {problem.shape.name}. Name another network."
@@ -128,6 +119,6 @@ def solved(problems: dict[str, Problem], seed: int) -> dict[str, Solution]:
         for name, posed in problems.items():
             plain = posed.graph is None
             problem, found = (posed, sample(posed, seed)) if plain else sample_on_graph(posed, seed)
-            solutions[name] = Solution(with_track_record(problem, found, seed), found, seed)
+            solutions[name] = Solution.with_track_record(problem, found, seed)
             advance()
     return solutions

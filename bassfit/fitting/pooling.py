@@ -22,7 +22,6 @@ from bassfit.fitting.past_launches import (
     with_prior,
 )
 from bassfit.fitting.result import Fit
-from bassfit.inference.model.problem import FEWEST_VALUES
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import base_prior
 from bassfit.inference.sampling.own_prior import (
@@ -124,4 +123,4 @@ def _times(sales: Sales) -> np.ndarray:
 
 
 def can_be_fitted(values: np.ndarray) -> bool:
-    return bool(np.count_nonzero(~np.isnan(values)) >= FEWEST_VALUES and (values > 0).any())
+    return bool((values > 0).any())

@@ -7,13 +7,13 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from bassfit.checks import checked_amount
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, write_files
 from bassfit.fitting.cautions import PlanWarning, plan_cautions
+from bassfit.fitting.findings import trend_bands
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.spending.past import PastPromotions
@@ -22,8 +22,6 @@ from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.prediction.course import course_of
-from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.precision import switch_to_64_bits
 from bassfit.sales.series import Sales
@@ -53,7 +51,7 @@ class Fit(Presented):
 
     @seed.setter
     def seed(self, seed: int) -> None:
-        self._solution.seed = seed
+        self._solution = self._solution.with_seed(seed)
 
     @property
     def sales(self) -> Sales:
@@ -73,7 +71,7 @@ class Fit(Presented):
         """The draws for ArviZ. The rates p, q and r are per period of the data."""
         from bassfit.fitting.tree import tree_of
 
-        return tree_of(self._solution.problem, self._solution.sample, self.seed)
+        return tree_of(self._solution)
 
     @cached_property
     def model(self) -> "pymc.Model":
@@ -95,6 +93,9 @@ class Fit(Presented):
     def refit(self) -> "Fit":
         """A new fit, from `model` with whatever has been added to it. This one stays as it is.
 
+        If an addition speaks of `model["market_size"]`, that size becomes all that can ever sell,
+        as with `market_size=`: no forecast passes it, and there are no repeat purchases.
+
         Example:
             with fit.model as model:
                 pm.Normal("survey", mu=model["q"], sigma=0.05, observed=0.4)
@@ -104,25 +105,27 @@ class Fit(Presented):
         from bassfit.inference.sampling.extended import sample_extended
 
         problem, sample, added = sample_extended(self._solution.problem, self.model, self.seed)
-        fit = Fit(Solution(problem, sample, self.seed))
-        fit.model, fit.idata = self.model.copy(), tree_of(problem, sample, self.seed, added)
+        fit = Fit(Solution.with_track_record(problem, sample, self.seed))
+        fit.model, fit.idata = self.model.copy(), tree_of(fit._solution, added)
+        fit.model.set_data("fixed", problem.numbers()["fixed"])
         warn_if_unconverged(fit.convergence, self.sales.source)
         return fit
 
     def summary(self) -> pd.DataFrame:
         """Each quantity's median and 80% range, and whether the data or the prior decide it.
 
-        Times are in periods of the data; `peak_time` counts the launch period as 1.
+        `market_size` is all that sells, past and future, up to ten years after the last figure.
+        The peak's median is the top of the median trend, and its range that of each path's own
+        top. Times are in periods of the data; `peak_time` counts the launch period as 1.
         """
         return self._solution.findings.table.copy()
 
     def forecast(self, horizon: int = 12, plan: Any = None) -> Forecast:
         """Sales in the next `horizon` periods, as things stand or under a plan (see `what_if`)."""
-        problem, lengths = self._solution.problem, np.ones(checked_horizon(horizon))
-        course = course_of(problem, self._solution.draws, lengths, plan := checked_plan(plan))
+        problem, horizon = self._solution.problem, checked_horizon(horizon)
+        sales = self._solution.paths.sales(horizon, plan := checked_plan(plan))
         for caution in plan_cautions(problem, plan, horizon):
             warnings.warn(f"{self.sales.source}: {caution}", PlanWarning, stacklevel=2)
-        sales = future_sales(problem, self._solution.draws, course, self.seed)
         if any("set" in action for action in plan):  # the chart must not mark what was overruled
             known = problem.sales.drivers.iloc[: len(problem.sales)]
             problem = replace(problem, sales=replace(problem.sales, drivers=known))
@@ -143,14 +146,7 @@ class Fit(Presented):
         if plan is None and not action:
             plan = self.spec.plan
         actions, horizon = checked_plan(plan) + checked_plan(action), checked_horizon(horizon)
-        return WhatIf(
-            self._solution.problem,
-            self._solution.draws,
-            self._solution.findings,
-            actions,
-            horizon,
-            self.seed,
-        )
+        return WhatIf(self._solution, actions, horizon)
 
     def best_plan(
         self,
@@ -196,7 +192,8 @@ class Fit(Presented):
         """The sales, and the fitted trend through them without noise or seasons."""
         from bassfit.plots.forecast import plot_trend
 
-        return plot_trend(self._solution.problem.sales, self._solution.findings.trend, ax)
+        problem = self._solution.problem
+        return plot_trend(problem.sales, trend_bands(problem, self._solution.past), ax)
 
     def save(self, path: PathLike) -> None:
         """Write a netCDF file that `bassfit.load` and ArviZ both open."""
@@ -205,7 +202,7 @@ class Fit(Presented):
         write_files({Path(path): fit_bytes(self._solution, self.idata)})
 
     def _section(self) -> Section:
-        return fit_section(self._solution.problem, self._solution.findings, self.convergence)
+        return fit_section(self._solution)
 
 
 def solution_of(fit: Fit) -> Solution:

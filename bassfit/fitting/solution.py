@@ -1,12 +1,22 @@
 """A problem with its draws: what stands behind a `Fit`, for the rest of the package to use."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, ClassVar, Self
 
+from bassfit.blas import one_blas_thread
 from bassfit.fitting.findings import Findings, findings_of
+from bassfit.inference.model.law import PLAIN, Law
+from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws, draws_at
+from bassfit.inference.prediction.milestones import Past, Peak, past_of, peak_of
+from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.sampler import Sample
+from bassfit.inference.track_record.kinds import Resemblance, resemblance_of
+from bassfit.inference.track_record.learnt_law import law_for
 
 
 @dataclass(eq=False)
@@ -14,11 +24,53 @@ class Solution:
     problem: Problem
     sample: Sample
     seed: int
+    law: Law = PLAIN
+
+    FORMAT: ClassVar = 3  # of the file that it is saved as
+
+    @classmethod
+    def with_track_record(cls, problem: Problem, sample: Sample, seed: int) -> "Solution":
+        """With the law that past launches teach, unless the spec turns that off."""
+        solution = cls(problem, sample, seed)
+        solution.law = law_for(solution.curves)
+        return solution
+
+    def with_seed(self, seed: int) -> Self:
+        """The same draws and law, with other innovations."""
+        other = replace(self, seed=seed)
+        other.resemblance = self.resemblance
+        return other
 
     @cached_property
     def draws(self) -> Draws:
         return draws_at(self.problem, self.sample.positions, self.sample.log_remaining)
 
     @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.problem, self.draws)
+
+    @cached_property
+    def paths(self) -> Paths:
+        return Paths(self.curves, self.seed, self.law)
+
+    @cached_property
+    def past(self) -> Past:
+        return past_of(self.curves, self.seed)
+
+    @cached_property
+    @one_blas_thread()
     def findings(self) -> Findings:
-        return findings_of(self.problem, self.draws, self.seed)
+        return findings_of(self.paths, self.past, self.peak())
+
+    @cached_property
+    @one_blas_thread()
+    def resemblance(self) -> Resemblance | None:
+        return resemblance_of(self.paths, self.sample.flat)
+
+    def peak(self, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
+        return peak_of(self.paths, self.past, plan, horizon)
+
+    def stored(self) -> dict[str, Any]:
+        """What a saved fit must hold beside the problem and the draws."""
+        law = None if self.law is PLAIN else self.law.to_dict()
+        return {"law": law, "resemblance": self.resemblance}

@@ -1,6 +1,6 @@
 """Saved fits: netCDF files that hold the ArviZ tree, and all that is needed to forecast again.
 
-The prior, the seasons, the network's curve and the track record's correction are stored as numbers,
+The prior, the seasons, the network's curve and the track record's law are stored as numbers,
 so a saved fit keeps its meaning when the defaults change.
 """
 
@@ -18,28 +18,21 @@ import xarray as xr
 from bassfit import __version__
 from bassfit.errors import BassfitError, unreadable
 from bassfit.files import PathLike
+from bassfit.fitting.old_formats.solution import OldSolution, completed
 from bassfit.fitting.solution import Solution
-from bassfit.inference.model.correction import Correction
+from bassfit.inference.model.law import PLAIN, Law
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.stops import unwatched
 from bassfit.inference.model.successor import Successor
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
 
-FORMAT = 2
-# What format 1 meant by saying nothing.
-_FORMAT_1 = {
-    "early": 0,
-    "evidence": (),
-    "correction": None,
-    "resemblance": None,
-    "plain_peak": True,
-}
 _ENGINE: Final = "h5netcdf"
 _SETTINGS = "bassfit"
 _POSITIONS = "unconstrained_posterior"
@@ -49,7 +42,7 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
     problem, sample = solution.problem, solution.sample
     seasons = problem.seasons
     settings = {
-        "format": FORMAT,
+        "format": solution.FORMAT,
         "written_by": __version__,
         "seed": solution.seed,
         "spec": {
@@ -59,9 +52,9 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         "launched": bool(problem.steps),
         "sales": _sales_dict(problem.whole),
         "early": len(problem.whole) - len(problem.sales),
-        "correction": problem.correction and problem.correction.to_dict(),
-        "resemblance": problem.resemblance,
-        "plain_peak": problem.plain_peak,
+        "stops": bool(problem.quiet.watched.any()),
+        "capped": problem.capped,
+        **solution.stored(),
         "successor": problem.successor,
         "prior": problem.prior.to_dict(),
         "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
@@ -96,15 +89,15 @@ def read_fit(path: PathLike) -> tuple[Solution, xr.DataTree]:
         with xr.open_datatree(Path(path), engine=_ENGINE) as opened:
             tree = opened.load()
         settings = json.loads(tree.attrs.pop(_SETTINGS))
-        if settings["format"] <= FORMAT:
-            return _restored(tree, _FORMAT_1 | settings)
+        if settings["format"] <= Solution.FORMAT:
+            return _restored(tree, completed(settings))
     except Exception as error:  # HDF5 reports damage in many ways
         raise BassfitError(
             f"{path}: this is not a saved fit, or it is damaged. Fit the sales file again."
         ) from error
     raise BassfitError(
         f"{path}: it has format {settings['format']}, from a newer bassfit; this one reads up to "
-        f"format {FORMAT}. Upgrade bassfit."
+        f"format {Solution.FORMAT}. Upgrade bassfit."
     )
 
 
@@ -115,20 +108,16 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
     seasons = Seasons(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
     shape = Shape.from_dict(settings["shape"]) if settings["shape"] else None
     sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
-    if settings["format"] == 1 and spec.drivers:  # whose log effects were all straight
-        spec = replace(spec, saturation=False)
     prior = Prior.from_dict(settings["prior"])
     if settings["launched"]:
         problem = pose(sales, spec, prior, seasons, settings["early"])
     else:
         problem = pose_before_launch(sales, spec, prior)
-    tables = settings["correction"]
     problem = replace(
         problem,
         evidence=tuple(settings["evidence"]),
-        correction=tables and Correction(**{name: np.array(x) for name, x in tables.items()}),
-        resemblance=settings["resemblance"],
-        plain_peak=settings["plain_peak"],
+        quiet=problem.quiet if settings["stops"] else unwatched(problem.steps),
+        capped=settings["capped"],
         successor=Successor(*settings["successor"]) if spec.successor else None,
     )
     positions = tree[_POSITIONS]
@@ -138,7 +127,14 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
         {str(name): x.to_numpy() for name, x in tree["sample_stats"].data_vars.items()},
         Convergence.from_dict(settings["convergence"]),
     )
-    return Solution(problem, sample, settings["seed"]), tree.drop_nodes(_POSITIONS)
+    solution: Solution
+    if settings["format"] <= OldSolution.FORMAT:
+        solution = OldSolution.restored(problem, sample, settings)
+    else:
+        law = Law.from_dict(settings["law"]) if settings["law"] else PLAIN
+        solution = Solution(problem, sample, settings["seed"], law)
+    solution.resemblance = settings["resemblance"]
+    return solution, tree.drop_nodes(_POSITIONS)
 
 
 def _sales_dict(sales: Sales) -> dict[str, Any]:

@@ -6,29 +6,27 @@ import numpy as np
 import scipy
 import xarray as xr
 
+from bassfit.fitting.solution import Solution
 from bassfit.inference.model.history.figures import partial_variance
 from bassfit.inference.model.level import MISSING, POSITIVE
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
-from bassfit.inference.prediction.draws import Draws, draws_at, driver_quantities
+from bassfit.inference.prediction.draws import Draws, driver_quantities
 from bassfit.inference.prediction.smoother import smoothed_for
-from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import labels
 
 _DIMS = ("chain", "draw")
 _CELLS = 400_000  # periods x draws that are smoothed at a time, to bound the memory
 
 
-def tree_of(
-    problem: Problem, sample: Sample, seed: int, added: Mapping[str, np.ndarray] | None = None
-) -> xr.DataTree:
+def tree_of(solution: Solution, added: Mapping[str, np.ndarray] | None = None) -> xr.DataTree:
+    problem, sample, draws = solution.problem, solution.sample, solution.draws
     shape = sample.log_remaining.shape
-    draws = draws_at(problem, sample.positions, sample.log_remaining)
     coords = {dim: np.arange(size) for dim, size in zip(_DIMS, shape, strict=True)}
 
     values = dict(zip(NAMES, draws.parameters.T, strict=True))
-    values["market_size"] = draws.market_size(problem)
+    values["market_size"] = solution.paths.market_size
     if problem.successor:
         values["decline"] = draws.effects[:, -1]
     posterior = xr.Dataset({name: (_DIMS, x.reshape(shape)) for name, x in values.items()}, coords)
@@ -59,7 +57,7 @@ def tree_of(
         xr.Dataset(
             {"sales": ((*_DIMS, "period"), x[seen].T.reshape(*shape, seen.sum()))}, coords | periods
         )
-        for x in _by_period(problem, draws, seed)
+        for x in _by_period(problem, draws, solution.seed)
     )
     groups = {
         "posterior": posterior,
@@ -97,6 +95,8 @@ def _by_period(problem: Problem, draws: Draws, seed: int) -> np.ndarray:
             history.spike_variance[:, None] * spikes + partial_variance(problem.launch)[:, None]
         )
         expected *= np.exp(np.minimum(np.sqrt(variance) * rng.standard_normal(expected.shape), 30))
+        if np.ndim(past.selling):
+            expected *= rng.random(expected.shape) < past.selling
         found[0, :, batch] = past.log_likelihood + log_slopes[:, None]
         found[1, :, batch] = rng.poisson(np.minimum(expected, 1e15)) if problem.counts else expected
     return found

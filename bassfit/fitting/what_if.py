@@ -8,16 +8,12 @@ import numpy as np
 import pandas as pd
 
 from bassfit.fitting.cautions import PlanWarning, plan_cautions, wait_for
-from bassfit.fitting.findings import Findings
 from bassfit.fitting.forecast import quantile_columns
 from bassfit.fitting.other_networks import LocalGain, local_gain
+from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.sentences import about, range_words
 from bassfit.inference.model.plan import RATES, Action
-from bassfit.inference.model.problem import Problem
-from bassfit.inference.prediction.course import course_of, span_of
-from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.future_sales import future_sales
-from bassfit.inference.prediction.milestones import peak_of
+from bassfit.inference.prediction.course import span_of
 from bassfit.periods.calendar import labels
 from bassfit.section import Presented, Section
 from bassfit.wording import amount, counted
@@ -38,25 +34,22 @@ class WhatIf(Presented):
     """
 
     def __init__(
-        self, problem: Problem, draws: Draws, findings: Findings, plan: Sequence[Action],
-        horizon: int, seed: int, warn: bool = True,
-    ) -> None:  # fmt: skip
-        self._problem, self._plan, self._seed = problem, plan, seed
+        self, solution: Solution, plan: Sequence[Action], horizon: int, warn: bool = True
+    ) -> None:
+        problem, draws, findings = solution.problem, solution.draws, solution.findings
+        self._problem, self._plan, self._seed = problem, plan, solution.seed
         self._baseline, planned = (
-            future_sales(problem, draws, course, seed, counted=False).T
-            for actions in ((), plan)
-            for course in [course_of(problem, draws, np.ones(horizon), actions)]
+            solution.paths.sales(horizon, actions, counted=False).T for actions in ((), plan)
         )
         self.draws = planned - self._baseline
         self._totals = {"plan": planned.sum(axis=1), "baseline": self._baseline.sum(axis=1)}
         self.periods = problem.periods(problem.steps, problem.steps + horizon)
 
-        few, log_trend = findings.thinned
-        before, after = (peak_of(problem, few, log_trend, seed, x, horizon) for x in ((), plan))
-        running = np.cumsum(self.draws, axis=1)
+        before, after = (solution.peak(actions, horizon) for actions in ((), plan))
+        running, usual = np.cumsum(self.draws, axis=1), self._totals["baseline"]
         self._effects = {
             "extra_sales": running[:, -1],
-            "extra_share": running[:, -1] / np.maximum(self._baseline.sum(axis=1), 1e-300),
+            "extra_share": running[:, -1] / np.where(usual > 0, usual, np.inf),
             "brought_forward": np.maximum(running.max(axis=1), 0) - np.maximum(running[:, -1], 0),
             "peak_shift": after.position - before.position,
         }
@@ -173,7 +166,7 @@ class WhatIf(Presented):
         on_rates = {
             driver.name.casefold()
             for driver in problem.drivers
-            if driver.target != "sales" or problem.spec.market_size
+            if driver.target != "sales" or problem.is_bounded
         }
         return any(
             set(action) & {*RATES, "give_away"}

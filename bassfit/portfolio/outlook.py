@@ -1,13 +1,13 @@
 """One series' job: a fit, boiled down to the little that a portfolio keeps of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from sys import intern
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.facts import facts_of
+from bassfit.fitting.facts import figures_of
 from bassfit.fitting.fit import fit_problem
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.orders.wording import spread
@@ -36,19 +36,18 @@ def forecast_series(
     fit = fit_problem(pose(sales, spec), seed)
     further = fit.forecast(reach).draws
     forecast = Forecast(solution_of(fit).problem, further[:, :horizon])
-    facts = facts_of(fit, forecast)
+    facts = figures_of(fit, forecast)
     estimates = {**_headline(forecast, facts), **facts["summary"]}
     if alone is not None:
         unpooled = fit_problem(pose(sales, alone), seed)
         forecast = unpooled.forecast(horizon)
-        found = _headline(forecast, facts_of(unpooled, forecast))
+        found = _headline(forecast, figures_of(unpooled, forecast))
         estimates |= {f"alone_{name}": estimate for name, estimate in found.items()}
     solution = solution_of(fit)
     notes, planned = facts["notes"], None
     cautions = [note for note in notes if note.startswith("WARNING")]
     if spec.plan:
-        fitted = (solution.problem, solution.draws, solution.findings)
-        what_if = WhatIf(*fitted, checked_plan(spec.plan), horizon, seed, warn=False)
+        what_if = WhatIf(solution, checked_plan(spec.plan), horizon, warn=False)
         cautions += cautions_of(what_if)
         estimates |= what_if.summary().to_dict("index")
         said, planned = section_of(what_if), what_if.to_frame().to_dict("list")
@@ -60,6 +59,8 @@ def forecast_series(
             figures[f"{name}_decided_by"] = estimate["decided_by"]
     figures["chance_peaked"] = facts["peak_period"]["chance_passed"]
     figures |= {name: facts["convergence"][name] for name in ("r_hat", "effective_draws")}
+    figures["market_size_until"] = facts["market_size_until"]
+    figures["peak_is_dated"] = facts["peak_period"]["is_dated"]
     rows = facts["forecast"]
     return {
         "converged": bool(fit.convergence.converged),
@@ -127,6 +128,14 @@ class Outlook:
             Quantiles.of(found["forecast"]),
             Quantiles.of(found["what_if"]) if found["what_if"] else None,
         )
+
+    def planning_on(self, points: np.ndarray | None) -> "Outlook":
+        """With these as the first of its figures to plan on, and with the total of those."""
+        forecast = self.forecast._replace(values=self.forecast.values.copy())
+        own = forecast.column("sales_point")
+        if points is not None:
+            own[: len(points)] = points[: len(own)]
+        return replace(self, forecast=forecast, figures=self.figures | {"total_point": own.sum()})
 
     @property
     def frame(self) -> pd.DataFrame:

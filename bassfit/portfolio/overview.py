@@ -302,9 +302,9 @@ def _cells(outlook: Outlook) -> dict[str, Any]:
         "converged": outlook.converged,
         "last": figures["last"],
         "sold": amount(figures["sold"]),
-        "total": amount(figures["total_50"]),
+        "total": amount(figures["total_point"]),
         "range": spread("total"),
-        "peak": figures["peak_period_50"] + mark("peak_time"),
+        "peak": figures["peak_period_50"] if figures["peak_is_dated"] else "too early to say",
         "peak_range": " to ".join(dict.fromkeys(figures[f"peak_period_{x}"] for x in (10, 90))),
         "market": amount(figures["market_size_50"], 2) + mark("market_size"),
     }

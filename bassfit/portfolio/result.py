@@ -44,7 +44,7 @@ class Portfolio(Presented):
 
         It starts after the latest figure of any series, and allows for their moving together.
         """
-        whole, groups, why_not = self._overview.totals
+        whole, groups, _, why_not = self._overview.totals
         if whole is None:
             raise BassfitError(f"{self._overview.source}: {why_not}")
         if group is None:

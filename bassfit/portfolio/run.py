@@ -51,6 +51,8 @@ def forecast_portfolio(
 ) -> Portfolio:
     """Fit and forecast every series. Unless pooled, each gets just what `fit` would give it alone.
 
+    Only `sales_point` differs: it is scaled, so that the series' add up to the total's.
+
     A series that fails is listed in `failures` on the result, with a warning, and the others
     finish.
 
@@ -139,14 +141,19 @@ def forecast_catalogue(
     failures = catalogue.failures(faults)
     finished.forget_the_rest()
 
-    in_order = {name: outlooks[name] for name in series if name in outlooks}
+    totals = adder.totals(list(failures))
+    in_order = {
+        name: outlooks[name].planning_on(totals.points.get(name))
+        for name in series
+        if name in outlooks
+    }
     overview = Overview(
         catalogue.source,
         in_order,
         failures,
         spec,
         pool,
-        adder.totals(list(failures)),
+        totals,
         catalogue.groups,
     )
     return Portfolio(list(catalogue.series), overview, resumed)

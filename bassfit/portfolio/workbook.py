@@ -12,7 +12,7 @@ from bassfit.portfolio.total.result import Total, Totals
 from bassfit.report import workbook
 from bassfit.report.sheets import ANY_SIZE, SIGNED, Book, Column, Sheet, rounded
 from bassfit.report.timeline import timeline_of
-from bassfit.report.workbook import LEVELS
+from bassfit.report.workbook import ENDS, LEVELS, PLANNED
 from bassfit.section import Section
 from bassfit.wording import counted
 
@@ -105,15 +105,20 @@ def _series_columns(
         Column("Status", statuses + ["failed"] * len(failures)),
         Column("Last figure", figure("last")),
         Column("Sold", figure("sold"), ANY_SIZE),
-        *(estimate(name, f"total_{level}") for name, level in LEVELS.items()),
+        Column("Forecast", np.array(figure("total_point"), float), PLANNED),
+        *(estimate(name, f"total_{level}") for name, level in ENDS.items()),
         *([estimate(_EXTRA, "extra_sales_50")] if planned else []),
-        Column("Peak", figure("peak_period_50")),
+        Column("Peak", [*map(_peak, found), *[None] * len(failures)]),
         Column("Peak, early (10%)", figure("peak_period_10")),
         Column("Peak, late (90%)", figure("peak_period_90")),
         Column("Chance it has peaked", np.array(figure("chance_peaked"), float).round(2), "0%"),
         estimate("Market size", "market_size_50"),
         Column("Notes", [" ".join(own.notes) for own in found] + list(failures.values())),
     ]
+
+
+def _peak(outlook: Outlook) -> str:
+    return outlook.figures["peak_period_50"] if outlook.figures["peak_is_dated"] else "too early"
 
 
 def _periods_sheet(book: Book, outlooks: Mapping[str, Outlook]) -> list[str]:
@@ -142,15 +147,18 @@ def _period_batches(
     calendars: dict[tuple[Any, ...], list[Any]] = {}
     for batch in batched(names, _BATCH):
         rows = [_rows_of(name, outlooks[name], kept, calendars) for name in batch]
-        series, label, day, sold, note, *estimates = map(np.concatenate, zip(*rows, strict=True))
+        series, label, day, sold, note, points, *estimates = map(
+            np.concatenate, zip(*rows, strict=True)
+        )
         yield [
             Column("Series", series),
             Column("Period", label),
             Column("Starts on", day, workbook.DATE),
             Column("Sold", sold, ANY_SIZE),
+            Column("Forecast", points, PLANNED),
             *(
                 Column(name, rounded(values), SIGNED if name == _EXTRA else ANY_SIZE)
-                for name, values in zip([*LEVELS, _EXTRA], estimates, strict=False)
+                for name, values in zip([*ENDS, _EXTRA], estimates, strict=False)
             ),
             Column("Note", note),
         ]

@@ -10,6 +10,7 @@ from bassfit.fitting.text.kinds import kind_sentences
 from bassfit.fitting.text.past_launches import alike_section
 from bassfit.fitting.text.sentences import assumptions, reading_sentence
 from bassfit.fitting.text.trust import trust_sentence
+from bassfit.inference.model.law import PLAIN
 from bassfit.section import Presented, Section, section_of
 from bassfit.wording import counted
 
@@ -20,9 +21,9 @@ _LIMITS = (
     "The prior is what earlier launches looked like. Early sales fix the pace of growth, but say "
     "little about the market size or about how long influence lasts, so there the prior decides.",
 )
-_CORRECTED = (
-    "The forecast and the peak are the curve's, moved toward what became of real launches that "
-    "began alike. The rates and the market size are the curve's alone."
+_TRACK_RECORD = (
+    "Real products leave any curve, and some end. How often and how far is learnt from real "
+    "launches that began alike. The forecast, the market size and the peak all allow for it."
 )
 
 
@@ -40,12 +41,13 @@ def further_sections(fit: Fit, horizon: int, include: Sequence[Presented]) -> li
 
 
 def method_section(fit: Fit, horizon: int) -> Section:
-    problem = solution_of(fit).problem
+    solution = solution_of(fit)
+    problem, learnt = solution.problem, [] if solution.law is PLAIN else [_TRACK_RECORD]
     return Section(
         "What was read, and how it was fitted",
         sentences=[reading_sentence(problem), *settings(problem)],
-        points=[*assumptions(problem, horizon), *kind_sentences(problem)],
-        notes=[trust_sentence(fit.convergence), *_LIMITS, *[_CORRECTED] * bool(problem.correction)],
+        points=[*assumptions(problem, horizon), *kind_sentences(solution)],
+        notes=[trust_sentence(fit.convergence), *_LIMITS, *learnt],
     )
 
 

@@ -2,43 +2,41 @@
 
 import numpy as np
 
+from bassfit.fitting.findings import Verdict, peak_verdict
 from bassfit.fitting.forecast import Forecast, FutureSales
 from bassfit.fitting.result import Fit, solution_of
-from bassfit.fitting.text.sentences import total_sentence
-from bassfit.periods.calendar import labels
+from bassfit.fitting.text.sentences import period_words, total_sentence
 from bassfit.sales.series import Sales
 from bassfit.wording import amount, counted
 
 # The periods that one orders and budgets for: about a quarter, or four weeks of days.
 SOON = {"day": 28, "week": 13, "month": 3}
 _IN_A_YEAR = {"day": 364, "week": 52, "month": 12, "quarter": 4}
-_LIKELY = 0.65
 
 
 def opening_sentences(fit: Fit, forecast: Forecast) -> list[str]:
     problem, findings = solution_of(fit).problem, solution_of(fit).findings
-    position = int(findings.table.loc["peak_time", "median"]) - 1
-    prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
-    when = prefix.get(fit.sales.frequency, "") + labels(problem.periods(position, position + 1))[0]
-    peak = peak_sentence(findings.peaked if problem.steps else None, when if position else "")
+    when = period_words(problem, findings.peak.line_position) if findings.peak.line_position else ""
+    peaked = findings.peaked if problem.steps else None
+    peak = peak_sentence(peak_verdict(problem, findings), peaked, when)
     return [total_sentence(problem, forecast.draws), peak, planning_sentence(forecast)]
 
 
-def peak_sentence(peaked: float | None, when: str) -> str:
+def peak_sentence(verdict: Verdict, peaked: float | None, when: str) -> str:
     """`peaked` is a chance, or None before launch. `when` is empty for the launch itself."""
-    guess = f"best guess for the peak is {when or 'the launch itself'}"
     if peaked is None:
-        return f"The {guess}."
+        return "It is too early to say when sales will peak."
     # On real launches the model's surest verdicts are too sure.
     chance = "under 10%" if peaked < 0.1 else "over 90%" if peaked > 0.9 else f"{peaked:.0%}"
-    if peaked >= _LIKELY:
+    if verdict.endswith("passed"):
         when = f"around {when}" if when else "at launch"
         return f"Sales have probably peaked (the chance is {chance}), {when}."
-    if peaked > 1 - _LIKELY:
+    if verdict == "too early":
         return f"It is too early to say whether sales have peaked (the chance is {chance})."
-    return (
-        f"Sales have probably not peaked (the chance that they have is {chance}), and the {guess}."
-    )
+    guess = "it is too early to say when they will"
+    if verdict == "in sight":
+        guess = f"the best guess for the peak is {when}"
+    return f"Sales have probably not peaked (the chance that they have is {chance}), and {guess}."
 
 
 def planning_sentence(forecast: FutureSales) -> str:

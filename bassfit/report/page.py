@@ -9,6 +9,7 @@ from bassfit.errors import BassfitError
 from bassfit.families.page import page_values
 from bassfit.families.result import FamilyFit
 from bassfit.files import PathLike, write_files
+from bassfit.fitting.findings import trend_bands
 from bassfit.fitting.forecast import Forecast
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.display import forecast_table, rate_table
@@ -55,9 +56,10 @@ def report_html(fit: Fit, forecast: Forecast, include: Sequence[Presented] = ())
     method = method_section(fit, horizon)
     if problem.steps:
         caption = "The sales, and their trend without noise or seasons."
+        trend = trend_bands(problem, findings.past)
         method = replace(
             method,
-            figures=[trend_chart(problem.sales, problem.period_name, findings.trend, caption)],
+            figures=[trend_chart(problem.sales, problem.period_name, trend, caption)],
         )
     title, subtitle = titles(fit)
     return render(

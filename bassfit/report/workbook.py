@@ -21,13 +21,15 @@ from bassfit.wording import counted
 
 RANGES = (
     "There is one chance in ten of selling less than the low figure, and one in ten of selling "
-    "more than the high one. Forecasts, lows and highs do not add up across periods: each total "
-    "is taken from whole possible futures."
+    "more than the high one. The forecasts add up across periods. Lows and highs do not: each "
+    "total's is taken from whole possible futures."
 )
 DATE = "yyyy-mm-dd"
 PROSE_WIDTHS = (26, 18, 18, 18, 18)
 
-LEVELS = {"Forecast": 50, "Low (10%)": 10, "High (90%)": 90}
+ENDS = {"Low (10%)": 10, "High (90%)": 90}
+LEVELS = {"Forecast": "point", **ENDS}
+PLANNED = "[>=100]#,##0;0.0#"  # the figures to plan on are not rounded, so that they add up
 _TOTALS = {"day": ("year", "quarter", "month"), "year": ("year",), "period": ()}
 _DAY_ZERO = pd.Period("1899-12-30", "D").ordinal
 _FIRST_DAY, _LAST_DAY = 61, 2_958_465  # March 1900 to 9999, the dates that spreadsheets agree on
@@ -62,7 +64,7 @@ def workbook_bytes(fit: Fit, forecast: Forecast, include: Sequence[Presented] = 
             Column("Quantity", [name.replace("_", " ") for name in table.index]),
             *(
                 Column(name, rounded(table[end]), ANY_SIZE)
-                for name, end in zip(("Median", *[*LEVELS][1:]), table, strict=False)
+                for name, end in zip(("Median", *ENDS), table, strict=False)
             ),
             Column("Decided by", table["decided_by"]),
         ]
@@ -129,16 +131,16 @@ def period_columns(timeline: Timeline) -> list[Column]:
     before, after = np.full(past, np.nan), np.full(len(frame), np.nan)
     sold = timeline.sold_before + sales.total
     running = {
-        name: np.r_[before, rounded(frame[f"cumulative_{level}"], sold)]
-        for name, level in zip(("", ", low", ", high"), LEVELS.values(), strict=True)
+        "": np.r_[timeline.running_total(sales)[:past], sold + frame["sales_point"].cumsum()],
+        ", low": np.r_[before, rounded(frame["cumulative_10"], sold)],
+        ", high": np.r_[before, rounded(frame["cumulative_90"], sold)],
     }
-    running[""][:past] = timeline.running_total(sales)[:past]
     columns = [
         *date_columns(periods),
         Column("Sold", np.r_[sales.values[:past], after], number_format(sales.values)),
         *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in LEVELS.items()}),
         *(
-            Column(f"Running total{name}", values, number_format(running[""]))
+            Column(f"Running total{name}", values, number_format(running[", high"]))
             for name, values in running.items()
         ),
     ]
@@ -173,8 +175,8 @@ def figure_notes(sales: Sales) -> list[str]:
 
 
 def _estimates(values: Mapping[str, np.ndarray]) -> list[Column]:
-    shown = {name: rounded(own) for name, own in values.items()}
-    style = number_format(shown["Forecast"])
+    shown = {name: rounded(own) if name in ENDS else own for name, own in values.items()}
+    style = number_format(rounded(shown["Forecast"]))
     return [Column(name, own, style) for name, own in shown.items()]
 
 
@@ -183,7 +185,8 @@ def longer_periods(sales: Sales) -> tuple[str, ...]:
 
 
 def horizon_columns(forecast: FutureSales, period_name: str) -> list[Column]:
-    total = np.percentile(forecast.draws.sum(axis=1), [*LEVELS.values()])
+    ends = np.percentile(forecast.draws.sum(axis=1), [*ENDS.values()])
+    total = np.array([forecast._points.sum(), *ends])
     count = counted(len(forecast.periods), period_name)
     span = f"{'Next' if forecast.sales.total else 'First'} {count}"
     estimates = _estimates(dict(zip(LEVELS, total[:, None], strict=True)))

@@ -17,8 +17,6 @@ from bassfit.inference.decisions.spending import Budget, best_amounts
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.prediction.course import course_of
-from bassfit.inference.prediction.future_sales import future_sales
 from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
 from bassfit.progress import progress
 from bassfit.section import Presented, Section
@@ -44,7 +42,7 @@ class BestPlan(Presented):
         problem, draws, horizon = solution.problem, solution.draws, budget.periods
         worth, costs = aim.weights(horizon, PERIODS_PER_YEAR.get(problem.period_name, 1.0))
         with progress("Finding the best plan (slow only the first time)"):
-            best = best_amounts(Response(problem, draws, drivers, worth), budget, costs)
+            best = best_amounts(Response(solution.paths, drivers, worth), budget, costs)
         amounts = {
             "best": best,
             "nothing": np.zeros_like(best),
@@ -54,11 +52,11 @@ class BestPlan(Presented):
         self.periods = problem.periods(problem.steps, problem.steps + horizon)
         self.plan = actions_for(problem, drivers, best)
 
-        lengths = np.ones(horizon + min(horizon, _LONGEST_AFTERMATH))
+        after = min(horizon, _LONGEST_AFTERMATH)
         sales, values, later = {}, {}, {}
         for name, spent in amounts.items():
-            course = course_of(problem, draws, lengths, actions_for(problem, drivers, spent))
-            drawn = future_sales(problem, draws, course, solution.seed, counted=False)
+            actions = actions_for(problem, drivers, spent)
+            drawn = solution.paths.sales(horizon + after, actions, counted=False)
             sales[name], later[name] = drawn[:horizon].sum(axis=0), drawn[horizon:].sum(axis=0)
             values[name] = worth @ drawn[:horizon] - costs @ spent.sum(axis=1)
         table = _compared(amounts, sales, values, aim)
@@ -70,7 +68,7 @@ class BestPlan(Presented):
             *plan_cautions(problem, self.plan, horizon),
             *driver_cautions(problem, horizon, others),
         ]
-        aftermath = len(lengths) - horizon, later["best"] - later["nothing"]
+        aftermath = after, later["best"] - later["nothing"]
         self._advice = Advice(problem, drivers, budget, aim, amounts, table, aftermath, cautions)
         for caution in cautions:
             warnings.warn(f"{problem.sales.source}: {caution}", PlanWarning, stacklevel=3)

@@ -32,7 +32,7 @@ class PastPromotions(Presented):
     """
 
     def __init__(self, problem: Problem, findings: Findings) -> None:
-        self._problem, draws = problem, findings.thinned[0]
+        self._problem, draws = problem, findings.past.draws
         self._sold = [(one, sold_by(problem, draws, one)) for one in past_promotions(problem)]
 
     def summary(self) -> pd.DataFrame:

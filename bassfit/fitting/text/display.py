@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.fitting.findings import Findings
+from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.kinds import kind_sentences
 from bassfit.fitting.text.sentences import (
     DECIDERS,
@@ -15,13 +16,12 @@ from bassfit.fitting.text.sentences import (
 from bassfit.fitting.text.trust import trust_sentence
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.sampling.convergence import Convergence
 from bassfit.section import Section
 from bassfit.wording import amount
 
 _COLUMNS = {
     "sales_10": "low (10%)",
-    "sales_50": "median",
+    "sales_point": "forecast",
     "sales_90": "high (90%)",
     "cumulative_50": "sold by then",
 }
@@ -35,7 +35,8 @@ _MEANINGS = {
 }
 
 
-def fit_section(problem: Problem, findings: Findings, convergence: Convergence) -> Section:
+def fit_section(solution: Solution) -> Section:
+    problem, findings = solution.problem, solution.findings
     found = statements(problem, findings)
     return Section(
         "The fit",
@@ -43,11 +44,11 @@ def fit_section(problem: Problem, findings: Findings, convergence: Convergence) 
             reading_sentence(problem),
             *settings(problem),
             *assumptions(problem),
-            *kind_sentences(problem),
+            *kind_sentences(solution),
         ],
         points=[f"{item.text} {DECIDERS[item.decided_by]}" for item in found],
         tables=[rate_table(problem, findings)],
-        notes=[trust_sentence(convergence)],
+        notes=[trust_sentence(solution.sample.convergence)],
     )
 
 

@@ -1,15 +1,16 @@
 """Which kind of launch the sales resemble, and what telling it would change."""
 
-from bassfit.inference.model.problem import Problem
-from bassfit.inference.track_record.blend import NEAR
+from bassfit.fitting.solution import Solution
+from bassfit.inference.prediction.horizons import NEAR
 from bassfit.wording import counted
 
 _MATTERS = 1.2  # a factor on the forecast
 _CLEAR = 0.3  # a chance, among five kinds
 
 
-def kind_sentences(problem: Problem) -> list[str]:
-    if not (kinds := problem.resemblance):
+def kind_sentences(solution: Solution) -> list[str]:
+    problem, kinds = solution.problem, solution.resemblance
+    if not kinds:
         return []
     best = max(kinds, key=lambda kind: kinds[kind][0])
     if kinds[best][0] >= _CLEAR:

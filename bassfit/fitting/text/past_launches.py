@@ -7,9 +7,9 @@ import pandas as pd
 
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.track_record.blend import NEAR
+from bassfit.inference.prediction.horizons import NEAR
 from bassfit.inference.track_record.evened import evened_history, filled
-from bassfit.inference.track_record.family import most_alike
+from bassfit.inference.track_record.own_launches import most_alike
 from bassfit.periods.calendar import WEEKDAYS
 from bassfit.section import Section
 from bassfit.wording import amount, counted, quoted

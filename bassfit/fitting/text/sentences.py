@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.fitting.cautions import driver_cautions
-from bassfit.fitting.findings import Findings
+from bassfit.fitting.findings import Findings, peak_verdict
 from bassfit.fitting.text.odd_periods import odd_periods
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem
@@ -30,7 +30,6 @@ _MOVED = {
     "sales": "that period's sales",
 }
 _WORTH_SAYING = 0.02
-_SETTLED, _OPEN = 0.15, 0.35  # chances of the other answer to "have sales peaked?"
 
 
 class Statement(NamedTuple):
@@ -53,7 +52,8 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
 
 
 def total_sentence(problem: Problem, draws: np.ndarray) -> str:
-    low, median, high = np.percentile(draws.sum(axis=1), (10, 50, 90), method="inverted_cdf")
+    totals = draws.sum(axis=1)
+    median, (low, high) = np.median(totals), np.percentile(totals, (10, 90), method="inverted_cdf")
     so_far = f", on top of {amount(problem.sold)} so far" if problem.sold else ""
     span = f"{'next' if problem.steps else 'first'} {counted(draws.shape[1], problem.period_name)}"
     expected = f"about {amount(median)} in sales {range_words(low, high)}".strip()
@@ -105,41 +105,48 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
 
 def _peak(problem: Problem, findings: Findings) -> Statement:
     """The medians are the summary's. If the peak is likely past, the ranges take that as given."""
-    passed = findings.peaked >= 0.5
-    story = findings.peak.position < (problem.steps - 1 if passed else np.inf)
+    peak, verdict = findings.peak, peak_verdict(problem, findings)
+    story = peak.position < (problem.steps - 1 if verdict.endswith("passed") else np.inf)
 
-    def quantiles(values: np.ndarray) -> np.ndarray:
-        median = np.percentile(values, 50, method="inverted_cdf")
+    def ends(values: np.ndarray, on_line: float) -> tuple[float, float]:
         low, high = np.percentile(values[story], (10, 90), method="inverted_cdf")
-        return np.array([min(low, median), median, max(high, median)])
+        return min(low, on_line), max(high, on_line)
 
-    times, heights = map(quantiles, findings.peak)
-    low, when, high = (_period(problem, int(time)) for time in times)
+    when = period_words(problem, peak.line_position)
+    low, high = (period_words(problem, int(x)) for x in ends(peak.position, peak.line_position))
     dates = "" if low == high else f" (80% range {low} to {high})"
-    size = f"about {amount(heights[1])} a {problem.period_name} {range_words(*heights[::2])}"
-    size = size.strip() + (", with seasons evened out" if _seasons(problem) else "")
-    where = "at launch, in" if times[1] == 0 else "in"
-    ahead = 1 - findings.peaked
-    if not passed:
-        headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."
-        if findings.peaked >= _OPEN:
-            headline, text = "Too early to say", f"It is too early to say. Most likely, s{text[1:]}"
-    elif ahead <= _SETTLED:
-        verb = "peaked" if times[1] == 0 else "have peaked,"
-        headline = "At launch" if times[1] == 0 else f"Passed, {when}"
-        text = f"Sales {verb} {where} {when}{dates}, at {size}."
-    elif ahead < _OPEN:
-        headline = "Probably at launch" if times[1] == 0 else f"Probably passed, {when}"
-        text = f"Sales probably peaked {where} {when}{dates}, at {size}."
-    else:
-        headline = "Too early to say"
+    height = f"about {amount(peak.line_sales)} a {problem.period_name}"
+    evened = ", with seasons evened out" if _seasons(problem) else ""
+    size = f"{height} {range_words(*ends(peak.sales, peak.line_sales))}".strip() + evened
+    at_launch = peak.line_position == 0
+    where = "at launch, in" if at_launch else "in"
+    if verdict == "passed":
+        headline = "At launch" if at_launch else f"Passed, {when}"
         text = (
-            f"It is too early to say if the peak is past. If so, it was {where} {when}{dates}, "
-            f"at {size}."
+            f"Sales {'peaked' if at_launch else 'have peaked,'} {where} {when}{dates}, at {size}."
         )
-    if (other := min(findings.peaked, ahead)) >= _WORTH_SAYING:
-        rival = "a higher peak is still to come" if passed else "the peak has already passed"
-        text += f" The chance that {rival} is {percent(other)}."
+    elif verdict == "probably passed":
+        headline = "Probably at launch" if at_launch else f"Probably passed, {when}"
+        text = f"Sales probably peaked {where} {when}{dates}, at {size}."
+    elif verdict == "in sight":
+        headline, text = f"Around {when}", f"Sales peak around {when}{dates}, at {size}."
+    else:
+        headline = "Still to come" if verdict == "to come" else "Too early to say"
+        text = "It is too early to say when sales peak. "
+        if peak.is_open:
+            text += f"The median forecast is still rising in {when}."
+        elif peak.line_position >= problem.steps:
+            text += f"The median forecast is highest around {when}{dates}, at {size}."
+        else:
+            text += (
+                f"The trend was highest in {when}, at {height}{evened}, and the median forecast "
+                "stays below that."
+            )
+    if verdict in ("in sight", "to come"):
+        if findings.peaked >= _WORTH_SAYING:
+            text += f" The chance that the peak has already passed is {percent(findings.peaked)}."
+    elif (ahead := 1 - findings.peaked) >= _WORTH_SAYING:
+        text += f" The chance that a higher peak is still to come is {percent(ahead)}."
     deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
     return Statement("Peak", headline, text, max(deciders, key=list(DECIDERS).index))
 
@@ -150,12 +157,15 @@ def _market(problem: Problem, findings: Findings) -> Statement:
     size = (
         f"{'about ' * bool(low != high)}{amount(median, digits)} {range_words(low, high)}".strip()
     )
-    text = (
-        f"The market size is {size}, and {amount(problem.sold) if problem.sold else 'none'} of it "
-        "has sold. It counts everyone who will ever adopt, however late, so plan with the forecast."
-    )
-    if findings.table.loc["repeats", "high"]:
-        text += " Repeat purchases still to come are in the forecast, but not in this figure."
+    sold = amount(problem.sold) if problem.sold else "none"
+    text = f"The market size is {size}, and {sold} of it has sold. "
+    if findings.limit is not None:
+        until = period_words(problem, problem.steps + findings.limit - 1)
+        text += f"It counts all sales from the launch to the end of {until}."
+    else:
+        text += "It counts everyone who will ever adopt, however late, so plan with the forecast."
+        if findings.table.loc["repeats", "high"]:
+            text += " Repeat purchases still to come are in the forecast, but not in this figure."
     return Statement("Market size", amount(median, digits), text, decided_by)
 
 
@@ -211,7 +221,7 @@ def effect_sentence(driver: Driver, findings: Findings) -> str:
 def _promotions(problem: Problem, findings: Findings) -> list[Statement]:
     found = []
     for one in past_promotions(problem):
-        sold = sold_by(problem, findings.thinned[0], one)
+        sold = sold_by(problem, findings.past.draws, one)
         headline = amount(np.median(sold.extra_sales.sum(axis=0)), 2)
         decided_by = findings.table.loc[f"effect of {one.driver}", "decided_by"]
         text = sold_sentence(problem, one, sold)
@@ -244,7 +254,7 @@ def _successor(problem: Problem, findings: Findings) -> list[Statement]:
     median, low, high, decided_by = findings.table.loc["decline"]
     median, low, high = (percent(-np.expm1(-rate)) for rate in (median, low, high))
     text = (
-        f"From about {_period(problem, problem.successor.position)}, the successor takes {median} "
+        f"From about {period_words(problem, problem.successor.position)}, the successor takes {median} "
         f"of the remaining sales each year (80% range {low} to {high}). The market size still "
         "counts those buyers."
     )
@@ -281,7 +291,7 @@ def _seasons(problem: Problem) -> list[str]:
     return notes
 
 
-def _period(problem: Problem, position: int) -> str:
+def period_words(problem: Problem, position: int) -> str:
     label = labels(problem.periods(position, position + 1))[0]
     prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
     return prefix.get(problem.sales.frequency, "") + label

@@ -1,7 +1,6 @@
 """Expected sales as a differentiable function of the drivers' values in the periods to come."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,13 +13,12 @@ from jax.flatten_util import ravel_pytree
 from bassfit.compilation_cache import compiled_once
 from bassfit.inference.model.curve import Step, driven, stepper
 from bassfit.inference.model.drivers import Driver
-from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import padded
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.model.spec import TARGETS
-from bassfit.inference.prediction.course import course_of
+from bassfit.inference.prediction.course import course_of, curve_sales
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.future_sales import future_trend, mean_log_luck
+from bassfit.inference.prediction.paths import Paths
 from bassfit.precision import in_64_bits
 
 _DRAWS = {32: 256, 128: 128}  # by the room for periods to come; half the last in any larger one
@@ -48,9 +46,8 @@ class Response:
     Luck enters by its mean, so that chance does not make one period look better than the next.
     """
 
-    def __init__(
-        self, problem: Problem, draws: Draws, drivers: Sequence[Driver], worth: np.ndarray
-    ) -> None:
+    def __init__(self, paths: Paths, drivers: Sequence[Driver], worth: np.ndarray) -> None:
+        problem, draws = paths.curves.problem, paths.curves.draws
         self._room = _room(len(worth), 32)
         count = _DRAWS.get(self._room, 64)
         # Evenly through the sizes of the market, on which the timing depends most.
@@ -65,7 +62,7 @@ class Response:
             pushes[steps:, driver.columns] = 0
         log_factors = draws.effects @ pushes
         self._others = log_factors[steps:]
-        first, repeats, pace = (padded(x, self._room) for x in _weights(problem, draws, worth))
+        first, repeats, pace = (padded(x, self._room) for x in _weights(paths, chosen, worth))
         market = _Market(
             problem.shape.numbers,
             draws.rates,
@@ -74,7 +71,7 @@ class Response:
             first,
             repeats,
             pace,
-            np.float64(bool(problem.spec.market_size)),
+            np.float64(problem.is_bounded),
         )
         kind = problem.shape.kind
         self._evaluate = compiled_once(
@@ -107,27 +104,23 @@ def _room(count: int, least: int) -> int:
     return least
 
 
-def _weights(problem: Problem, draws: Draws, worth: np.ndarray) -> tuple[np.ndarray, ...]:
-    """A `_Market`'s `first`, `repeats` and `pace`, as `future_sales` has them on average."""
+def _weights(paths: Paths, chosen: np.ndarray, worth: np.ndarray) -> tuple[np.ndarray, ...]:
+    """A `_Market`'s `first`, `repeats` and `pace`, as the `chosen` paths have them on average."""
+    problem, draws = paths.curves.problem, Draws(*(x[chosen] for x in paths.curves.draws))
     steps, horizon, seasons = problem.steps, len(worth), problem.seasons
     course = course_of(problem, draws, np.ones(horizon))
     design = season_design(problem.periods(steps, steps + horizon), seasons.cycles)
-    log_luck = mean_log_luck(problem, draws, horizon) + (design @ seasons.mean)[:, None]
-    log_luck[seasons.is_closed(design)] = -np.inf
-    ones, log_left = np.ones_like(log_luck), course.log_kept - course.log_lift
-    if problem.spec.market_size:
+    log_factors = paths.mean_log_factors(horizon)[:, chosen] + (design @ seasons.mean)[:, None]
+    log_factors[seasons.is_closed(design)] = -np.inf
+    ones, log_left = np.ones_like(log_factors), course.log_kept - course.log_lift
+    if problem.is_bounded:
         first = (draws.market_size(problem) - problem.sold) * np.exp(log_left) * worth[:, None]
-        return first, 0 * ones, np.exp(np.minimum(log_luck, _LARGEST_LOG))
+        return first, 0 * ones, np.exp(np.minimum(log_factors, _LARGEST_LOG))
 
-    still = np.zeros_like(log_luck)
-    trend = future_trend(problem, draws, course, still)
-    if problem.correction:
-        log_left = log_left + problem.correction.of(
-            future_trend(replace(problem, correction=None), draws, course, still) - course.log_kept
-        )
-    totals = np.logaddexp.reduce(trend + log_luck, axis=0, initial=-_LARGEST_LOG)
+    trend = np.log(curve_sales(draws, course, np.ones(horizon)) + 1e-300) + course.log_kept
+    totals = np.logaddexp.reduce(trend + log_factors, axis=0, initial=-_LARGEST_LOG)
     excess = np.maximum(totals - np.percentile(totals, _HEAVIEST), 0)
-    log_first = draws.log_remaining + log_luck + log_left - excess
+    log_first = draws.log_remaining + log_factors + log_left - excess
     log_whole = log_first + course.rises[:steps].sum(axis=0)
     first, whole = (np.exp(np.minimum(x, _LARGEST_LOG)) for x in (log_first, log_whole))
     return first * worth[:, None], whole * draws.repeats * worth[:, None], ones

@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from bassfit.inference.decisions.points import points_of
+
 _END, _KNOTS_PER_UNIT = 3, 7
 _KNOTS = np.linspace(-_END, _END, 2 * _END * _KNOTS_PER_UNIT + 1)  # normal scores
 _RANKED = 1000  # draws are enough for three coefficients a period
@@ -21,11 +23,18 @@ class Sketch(NamedTuple):
 
     quantiles: np.ndarray  # at the knots
     links: np.ndarray  # weights on the last score, on the sum of the earlier ones, and on new luck
+    points: np.ndarray  # as `points_of` gives them
     whole: bool  # the draws were whole numbers
 
     @property
     def medians(self) -> np.ndarray:
         return self.quantiles[:, len(_KNOTS) // 2]
+
+    @property
+    def upsides(self) -> np.ndarray:
+        """How far the mean lies above the point. It is above zero if anything may sell."""
+        means = np.average(self.quantiles, axis=1, weights=np.exp(-(_KNOTS**2) / 2))
+        return np.maximum(means - self.points, 1e-3 * means)
 
     def paths(self, shocks: np.ndarray) -> np.ndarray:
         """Sales for standard normal `shocks`. Both are periods x draws, from the first on."""
@@ -56,7 +65,7 @@ def sketch_of(draws: np.ndarray) -> Sketch:
     weights = np.linalg.solve(products, known @ scores[..., None])
     left = scores - (weights.mT @ known)[:, 0]
     links = np.column_stack([weights[..., 0], left.std(axis=1)])
-    return Sketch(quantiles, links, not (quantiles % 1).any())
+    return Sketch(quantiles, links, points_of(draws), not (quantiles % 1).any())
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:

@@ -58,10 +58,19 @@ def step(level: Level, period: Period, log_share: Array, scatter: Scatter) -> tu
 
 
 def steps_by_kind(
-    xp: ModuleType, level: Level, period: Period, log_share: Array, scatter: Scatter
+    xp: ModuleType,
+    level: Level,
+    period: Period,
+    log_share: Array,
+    scatter: Scatter,
+    excuse: Array = None,
 ) -> tuple[Callable[[], tuple[Level, Array]], ...]:
-    """`step` if the period is MISSING, POSITIVE or ZERO. Only the one that is called costs time."""
+    """`step` if the period is MISSING, POSITIVE or ZERO. Only the one that is called costs time.
+
+    `excuse` is the chance of a zero whatever the level. By default it is that of a surprise.
+    """
     chance = scatter.surprises
+    excuse = chance if excuse is None else excuse
     drift = scatter.drift**2 * period.drift_weight
     noise = scatter.noise**2 * period.noise_weight + drift * period.smear + period.own_variance
     error = period.log_sales - log_share - level.mean
@@ -77,7 +86,7 @@ def steps_by_kind(
         lambda: moved(
             *_positive(xp, error, level.variance, drift, noise, period.spike_variance, chance)
         ),
-        lambda: moved(*_zero(xp, error, drifted(), noise, chance)),
+        lambda: moved(*_zero(xp, error, drifted(), noise, excuse)),
     )
 
 

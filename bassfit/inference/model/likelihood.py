@@ -8,10 +8,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from bassfit.inference.model.curve import driven, stepper
-from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter, steps_by_kind
+from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter
+from bassfit.inference.model.stops import ON_SALE, Quiet, step_with_stops
 
 # Of `Problem.numbers`, in the order that `filtered` takes them.
-DATA = ("history", "pushes", "steps", "network", "log_small_market")
+DATA = ("history", "quiet", "pushes", "steps", "network", "log_small_market")
 
 
 @partial(jax.jit, static_argnums=0)
@@ -19,6 +20,7 @@ def filtered(
     kind: str,
     parameters: Array,
     table: Array,
+    quiet: Array,
     pushes: Array,
     steps: Array,
     network: Array,
@@ -30,6 +32,7 @@ def filtered(
         kind, network: those of a `Shape`.
         parameters: p, q, r, noise, drift, surprises, repeats, and then the drivers' effects.
         table: a row for each period, with the fields of `Period` as columns.
+        quiet: the same, of `Quiet`.
         pushes: periods x effects x 3, as `Problem.pushes` gives them.
         steps: how many rows count. The rest is padding.
         log_small_market: the prior is flat in the log of the market's level above this, and
@@ -40,7 +43,7 @@ def filtered(
     launch, step = stepper(kind, network, rates)
 
     def period(k: Array, state: tuple) -> tuple:
-        curve, hazard, adopted, covered, level, total = state
+        curve, hazard, adopted, covered, belief, total = state
         known = Period(*table[k])
         curve, first, rise = step(curve, driven(rates, effects, pushes[k]))
         sales = first + repeats * (adopted + first / 2)
@@ -49,14 +52,17 @@ def filtered(
                 sum(x * push for x, push in zip(effects, pushes[k, :, 2], strict=True))
             )
         covered = covered * known.continues + sales
-        cases = steps_by_kind(jnp, level, known, jnp.log(covered + 1e-150), scatter)
-        level, log_density = lax.switch(known.kind.astype(int), cases)
-        return curve, hazard + rise, adopted + first, covered, level, total + log_density
+        belief, log_density = step_with_stops(
+            jnp, lax.switch, belief, known, Quiet(*quiet[k]), jnp.log(covered + 1e-150), scatter
+        )
+        return curve, hazard + rise, adopted + first, covered, belief, total + log_density
 
-    start = (launch, 0.0, 0.0, 0.0, Level(0.0, UNKNOWN_VARIANCE), 0.0)
-    _, hazard, _, _, level, total = lax.fori_loop(0, steps.astype(int), period, start)
+    start = (launch, 0.0, 0.0, 0.0, (Level(0.0, UNKNOWN_VARIANCE), ON_SALE), 0.0)
+    _, hazard, _, _, (level, available), total = lax.fori_loop(0, steps.astype(int), period, start)
     total += jax.nn.log_sigmoid(level.mean - log_small_market)
-    return jnp.stack([total, level.mean - hazard, level.variance])
+    # The level is that of the periods with orders, and the market is spread over all of them.
+    log_market = level.mean + jnp.log1p(-available.gap_share())
+    return jnp.stack([total, log_market - hazard, level.variance])
 
 
 @partial(jax.jit, static_argnums=0)

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.inference.model.correction import Correction
 from bassfit.inference.model.drivers import Driver, drivers_of
 from bassfit.inference.model.history.false_start import false_start
 from bassfit.inference.model.history.figures import are_counts, history_of, spike_variance
@@ -23,13 +22,13 @@ from bassfit.inference.model.seasons.history import seasons_of, without_seasons
 from bassfit.inference.model.seasons.shared import combined, shared_seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import prior_for
+from bassfit.inference.model.stops import Quiet, quiet_of, unwatched
 from bassfit.inference.model.successor import Successor, successor_of
 from bassfit.networks.graphs import Network
 from bassfit.periods.calendar import labels, position_of, run_of
 from bassfit.sales.series import Sales
-from bassfit.wording import counted
 
-FEWEST_VALUES = 3
+_LAUNCH_FIGURES = 3  # that must follow a jump, for it to be taken as the launch
 
 _SMALL_MARKET = 300  # with counts, the prior on the market's size falls away below this
 _PARTS = 7  # the prior is padded to this many, to share one compilation
@@ -46,6 +45,7 @@ class Problem:
     launch: Launch
     drivers: tuple[Driver, ...]
     history: Period
+    quiet: Quiet  # the periods in which the product may have stopped
     unit: float  # what the history's sales are divided by
     counts: bool
     shape: Shape
@@ -53,13 +53,20 @@ class Problem:
     whole: Sales  # as they were read
     successor: Successor | None
     evidence: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
-    correction: Correction | None = None  # these two follow from the draws
-    resemblance: dict[str, tuple[float, float]] | None = None  # each kind's chance, and its factor
-    plain_peak: bool = False  # as in saved fits of format 1: no drift ahead, and a sure trend
+    capped: bool = False  # those additions speak of the market size, which paths must then respect
 
     @property
     def steps(self) -> int:
         return len(self.history.kind)
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether a draw's market is all that it can ever sell."""
+        return self.capped or bool(self.spec.market_size)
+
+    @property
+    def drives_rates(self) -> bool:
+        return any(driver.target != "sales" for driver in self.drivers)
 
     @property
     def scores(self) -> int:
@@ -109,6 +116,7 @@ class Problem:
         guarded, bent = self.counts and not market, self.saturating
         numbers = {
             "history": padded(np.column_stack(self.history), room),
+            "quiet": padded(np.column_stack(self.quiet), room),
             "pushes": padded(self.pushes(self.steps), room),
             **({"successor": self.successor[-2:]} if self.successor else {}),
             **({"saturating": np.eye(len(self.drivers))[bent]} if bent else {}),
@@ -150,7 +158,7 @@ def pose(
     early = _early(demand, spec) if early is None else early
     sales, demand = _after(whole, early), _after(demand, early)
     if limited.any() or early:
-        _check(demand, spec, "from the launch on that supply did not limit")
+        _check(demand, spec, " from the launch on that supply did not limit")
     counts = are_counts(sales.values) if spec.counts is None else spec.counts
     launch = launch_of(demand, spec)
     drivers = drivers_of(sales, spec.drivers, spec.saturation) if spec.drivers else ()
@@ -178,6 +186,7 @@ def pose(
         launch,
         drivers,
         history,
+        quiet_of(history) if spec.heavy_tails else unwatched(len(history.kind)),
         unit,
         counts,
         shape,
@@ -203,6 +212,7 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
         launch,
         (),
         history,
+        unwatched(0),
         1.0,
         False,
         shape,
@@ -229,34 +239,27 @@ def _early(sales: Sales, spec: ModelSpec) -> int:
     if not (sales.values > 0).any():
         return 0
     return false_start(
-        sales.values, spec.counts is not False and are_counts(sales.values), FEWEST_VALUES
+        sales.values, spec.counts is not False and are_counts(sales.values), _LAUNCH_FIGURES
     )
 
 
 def _after(sales: Sales, start: int) -> Sales:
     if not start:
         return sales
-    if len(sales) - start < FEWEST_VALUES:
+    if len(sales) <= start:
         raise BassfitError(
             f"{sales.source}: the figures end in {labels(sales.periods[-1:])[0]}, which leaves "
-            "fewer than three from the launch on. Give an earlier launch."
+            "none from the launch on. Give an earlier launch."
         )
     kept = {name: getattr(sales, name)[start:] for name in ("periods", "values", "spans")}
     return replace(sales, **kept, opening_total=False, drivers=sales.drivers.iloc[start:])
 
 
-def _check(sales: Sales, spec: ModelSpec, which: str = "from the first sale on") -> None:
-    figures = int(np.count_nonzero(~np.isnan(sales.values)))
+def _check(sales: Sales, spec: ModelSpec, which: str = "") -> None:
     if not (sales.values > 0).any():
         raise BassfitError(
-            f"{sales.source}: every figure is zero, so there is nothing to forecast from. "
+            f"{sales.source}: every figure{which} is zero, so there is nothing to forecast from. "
             "Check that --sales names the right column."
-        )
-    if figures < FEWEST_VALUES:
-        raise BassfitError(
-            f"{sales.source}: there {'is' if figures == 1 else 'are'} only "
-            f"{counted(figures, 'value')} {which}, and a forecast needs at least "
-            "three. Add more periods, or use shorter ones."
         )
     if spec.frequency and sales.frequency not in ("period", spec.frequency):
         raise BassfitError(

@@ -39,18 +39,23 @@ def rises_of_draws(
         factors: steps x 3, which multiply p, q and r.
         given: steps x draws, the hazard that gifts add to that of p.
     """
-    steps, count = len(pushes), len(rates)
+    steps = len(pushes)
     lengths = np.broadcast_to(lengths, steps)
     schedule = (pushes, lengths, np.broadcast_to(factors, (steps, 3)))
-    order = np.argsort(rates[:, 1] + rates[:, 2])  # like rates take as many steps of the equation
-    found = np.empty((steps, count))
+    # Resampling leaves the copies of a draw side by side, and only the first need be solved.
+    known = np.hstack([rates, effects] if given is None else [rates, effects, given.T])
+    is_new = np.append(True, (known[1:] != known[:-1]).any(axis=1))
+    distinct = np.flatnonzero(is_new)
+    # Like rates take as many steps of the equation.
+    by_pace = np.argsort(rates[distinct, 1] + rates[distinct, 2])
+    order, found = distinct[by_pace], np.empty((steps, len(distinct)))
     route = _on_lattice if shape.kind.startswith("lattice") else _stepped
-    for start in range(0, count, _BATCH):
+    for start in range(0, len(order), _BATCH):
         chosen = order[start : start + _BATCH]
         extra = None if given is None else given[:, chosen]
         some = route(shape, rates[chosen], effects[chosen], schedule, extra)
-        found[:, chosen] = some[:steps, : len(chosen)]
-    return np.maximum(found, 1e-300, out=found)
+        found[:, start : start + _BATCH] = some[:steps, : len(chosen)]
+    return np.maximum(found, 1e-300, out=found).take(np.argsort(by_pace)[is_new.cumsum() - 1], 1)
 
 
 def log_shares(rises: np.ndarray) -> np.ndarray:

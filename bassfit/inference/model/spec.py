@@ -55,7 +55,7 @@ class ModelSpec:
             default they may, unless the drift is off or the market size is given.
         recovery: False gives the plain Bass model, r = 0.
         seasons: whether to look for seasons where the calendar has them.
-        heavy_tails: whether a period may be a spike, or a sudden shift.
+        heavy_tails: whether a period may be a spike, a sudden shift, a gap or a stop.
         counts: whether the sales are counts. By default, small whole numbers are.
         market_size: a number or a range, which no forecast will exceed.
         launch: when sales began, if that was before the first period.
@@ -70,8 +70,8 @@ class ModelSpec:
         sampler: "nuts" or "importance". By default importance sampling, and NUTS if that fails.
         like: what is being launched: "product", "title", "app", "technology" or "rollout"; or,
             more finely, "cars", "films" or "groceries". By default the sales weigh the kinds.
-        track_record: whether to correct the forecast by what became of similar past launches.
-            By default it is, unless you say something of the curve that they cannot know.
+        track_record: whether the future follows the law that past launches teach. False gives the
+            plain curve. By default it does, unless the drift is off.
         supply_limited: periods, or ranges such as "2025-11..2025-12", in which stock ran short.
             Their sales count in totals, but say nothing of demand.
         false_start: whether to look for pre-orders, or a trial sale, before the launch.
@@ -116,11 +116,6 @@ class ModelSpec:
         ways += [] if self.recovery else ["recovery = false"]
         if len(ways) > 1:
             raise BassfitError(f"{ways[0]} and {ways[1]} both set r. Keep one of them.")
-        if self.track_record and self.market_size:
-            raise BassfitError(
-                "market_size limits all sales, which the track record would not respect. Keep one "
-                "of them."
-            )
         if self.market_size and self.repeats:
             raise BassfitError(
                 "market_size limits all sales, so there can be no repeats. Keep one of them."

@@ -1,18 +1,21 @@
 """The curve's future course, as things stand or under a plan."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from types import ModuleType
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.plan import RATES, Action
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.rises import log_shares, rises_of_draws
+from bassfit.inference.model.rises import log_shares, rises_of_draws, running_sums
 from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.tiles import in_tiles
 from bassfit.periods.calendar import labels, position_of
 
 _GIFT_ROUNDS = 5
+_LARGEST_LOG = 250.0
 _MOST_GIVEN = 0.99  # of those who have not yet adopted
 
 
@@ -21,19 +24,27 @@ class Course(NamedTuple):
 
     rises: np.ndarray
     paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
-    baseline: np.ndarray | None = None  # the rises without the plan, if the correction needs them
     # For the steps to come alone: the log of a factor on the sales, and the drivers' part of it.
     log_kept: np.ndarray | float = 0.0
     log_lift: np.ndarray | float = 0.0
 
 
 def course_of(
-    problem: Problem, draws: Draws, lengths: np.ndarray, plan: Sequence[Action] = ()
+    problem: Problem,
+    draws: Draws,
+    lengths: np.ndarray,
+    plan: Sequence[Action] = (),
+    undriven: bool = False,
 ) -> Course:
-    """The course over future steps that each last `lengths` periods."""
+    """The course over future steps that each last `lengths` periods.
+
+    If `undriven`, the drivers and a successor do nothing in them.
+    """
     steps = problem.steps
     ends = steps + np.cumsum(lengths).astype(int)
     pushes, factors, gifts = _schedule(problem, plan, int(ends[-1]))
+    if undriven:
+        pushes[steps:] = 0
     positions = np.concatenate([np.arange(steps), ends - (lengths.astype(int) + 1) // 2])
     lengths = np.concatenate([np.ones(steps), lengths])
 
@@ -44,24 +55,43 @@ def course_of(
         )  # fmt: skip
 
     rises = rises_with(None)
-    baseline = (
-        course_of(problem, draws, lengths[steps:]).rises if plan and problem.correction else None
-    )
     to_come = pushes[positions[steps:]]
     log_kept = draws.log_kept(to_come)
     if problem.successor:
         to_come[:, -1] = 0
     on_sales = log_kept, draws.log_kept(to_come)
     if not gifts.any():
-        return Course(rises, 1.0, baseline, *on_sales)
+        return Course(rises, 1.0, *on_sales)
     # A gift is adoption on one's own: find the extra p at which that many adopt in each step.
-    wanted = (gifts[positions] * lengths)[steps:, None] / np.exp(draws.log_remaining)
+    wanted = (gifts[positions] * lengths)[steps:, None] * np.exp(
+        np.minimum(-draws.log_remaining, 200)
+    )
     given = np.zeros((len(positions), len(draws.rates)))
     for _ in range(_GIFT_ROUNDS):
         waiting = np.exp(log_shares(rises[steps:])) / rises[steps:]
-        given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-300), -np.log1p(-_MOST_GIVEN))
+        given[steps:] = np.minimum(wanted / np.maximum(waiting, 1e-100), -np.log1p(-_MOST_GIVEN))
         rises = rises_with(given)
-    return Course(rises, np.clip(1 - given / rises, 0, 1), baseline, *on_sales)
+    return Course(rises, np.clip(1 - given / rises, 0, 1), *on_sales)
+
+
+def curve_sales(draws: Draws, course: Course, lengths: np.ndarray) -> np.ndarray:
+    """The curve's sales per period in the steps to come: paid first purchases, and repeat ones."""
+    start = len(course.rises) - len(lengths)
+    rises, before = course.rises[start:], course.rises[:start].sum(axis=0)
+    paid = course.paid[start:] if isinstance(course.paid, np.ndarray) else course.paid
+    left, whole = (
+        np.exp(np.minimum(draws.log_remaining + hazard, _LARGEST_LOG)) for hazard in (0, before)
+    )
+    by_draw = (before, left, draws.repeats * whole)
+    by_both = (rises, running_sums(rises), np.broadcast_to(paid, rises.shape))
+    return in_tiles(_curve_sales, (lengths[:, None],), by_draw, by_both)
+
+
+def _curve_sales(xp: ModuleType, by_step: tuple, by_draw: tuple, by_both: tuple) -> Any:
+    (lengths,), (before, left, repeating), (rises, hazards, paid) = by_step, by_draw, by_both
+    first = xp.exp(rises - hazards) * -xp.expm1(-rises)  # a share of those who are left now
+    adopted = -xp.expm1(-before - hazards) - xp.exp(-before) * first / 2
+    return first * paid / lengths * left + adopted * repeating
 
 
 def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:

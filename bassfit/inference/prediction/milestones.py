@@ -1,4 +1,4 @@
-"""What each draw says of the launch as a whole: its peak, and the part of word of mouth."""
+"""What the paths say of the launch as a whole: its peak, and the part of word of mouth."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,105 +6,95 @@ from typing import NamedTuple
 import numpy as np
 
 from bassfit.inference.model.curve import driven_rates
-from bassfit.inference.model.level import POSITIVE, Level
+from bassfit.inference.model.level import POSITIVE, ZERO, Level
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_shares
-from bassfit.inference.prediction.course import course_of
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.future_sales import future_trend, luck_of
-from bassfit.inference.prediction.smoother import trend_paths
+from bassfit.inference.prediction.horizons import FAR, market_limit, step_ends
+from bassfit.inference.prediction.innovations import Stream, normals, once_per_path
+from bassfit.inference.prediction.paths import Paths
+from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
 
-# Beyond the history, steps lengthen, to reach a distant peak in few of them.
-_LENGTHS = np.maximum(np.floor(1.03 ** np.arange(220)), 1.0)
-_REACHES = (0, 24, 80, len(_LENGTHS))  # steps to try in turn, for the draws whose wave goes on
-# The periods ahead in which the trend is followed with its drift, and past launches are a guide.
-HORIZONS = {"day": 112, "week": 52, "month": 48, "quarter": 24, "year": 10, "period": 24}
+THINNING = 3  # one draw in so many has its past trend smoothed
 PRELAUNCH_PERIODS = 12  # stand in for the adoption so far, where there is none
+
+# A finite market may crest at any distance. It is followed in finer steps if many draws need that.
+_FINITE_REACH, _FINITE_GROWTH, _MANY = 10_000, 0.03, 0.05
 
 
 class Peak(NamedTuple):
-    position: np.ndarray  # periods since the launch; the launch period is 0
-    sales: np.ndarray  # in that period, without noise or seasons
+    """Positions count from the launch, whose period is 0. Sales are without noise or seasons."""
+
+    position: np.ndarray  # of each path's highest point
+    sales: np.ndarray
+    line_position: int  # of the top of the median line, which is what a chart shows
+    line_sales: float
+    is_open: bool = False  # that line is still rising where the paths end
 
 
-def peak_of(
-    problem: Problem,
-    draws: Draws,
-    past: Level,
-    seed: int,
-    plan: Sequence[Action] = (),
-    exact: int = 0,
-) -> Peak:
-    """The highest point of the trend: so far, in the next periods, or where the wave crests.
+class Past(NamedTuple):
+    """The log trend so far, in the history's units: periods x thinned draws."""
 
-    Args:
-        past: the log trend so far, and its variance: periods x draws.
-        exact: how many periods to come must be stepped one by one, as a `plan` needs.
-    """
-    steps, history, count = problem.steps, problem.history, len(draws.parameters)
-    wander = np.random.default_rng([seed, 2]).standard_normal(count)
-    paths = levels = past.mean
-    if not problem.plain_peak:
-        # A path says where the top may have been. Its own top would run high, as the largest of
-        # many errors does, so the height comes from the trend moved as a whole.
-        paths = trend_paths(history, draws, past, seed)
-        levels = past.mean + np.sqrt(past.variance) * wander
-    so_far = np.array([paths, levels]) + np.log(problem.unit)
-    if steps and history.kind[0] == POSITIVE:
+    draws: Draws
+    trend: Level
+    paths: np.ndarray  # one possible course of it for each draw
+
+
+def past_of(curves: Curves, seed: int) -> Past:
+    problem, few = curves.problem, curves.draws.every(THINNING)
+    if not problem.steps:
+        nothing = np.zeros((0, len(few.parameters)))
+        return Past(few, Level(nothing, nothing), nothing)
+    trend = smoothed_for(problem, few, curves.past_rises[:, ::THINNING]).trend
+    errors = normals(seed, Stream.PAST, *trend.mean.shape)
+    return Past(few, trend, trend_paths(problem.history, few.scatter, trend, errors))
+
+
+def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
+    """The highest point of the trend, so far or to come. A `plan` is stepped for the `horizon`."""
+    problem, history = paths.curves.problem, paths.curves.problem.history
+    ends, to_come = _trend_to_come(paths, past.draws, plan, horizon)
+    # A path says where the top may have been. Its own top would run high, as the largest of many
+    # errors does, so the height comes from the trend moved as a whole.
+    error = once_per_path(paths.seed, to_come.shape[1]).height
+    so_far = np.array([past.paths, past.trend.mean + np.sqrt(past.trend.variance) * error])
+    if problem.steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
-        least = history.log_sales[0] + np.log(problem.unit)
-        unsure = 0.0 if problem.plain_peak else draws.scatter.noise * wander
-        so_far[:, 0] = np.maximum(so_far[:, 0], least + unsure)
-    top, highest = so_far.max(axis=1, initial=-np.inf)
+        least = history.log_sales[0] + past.draws.scatter.noise * error
+        so_far[:, 0] = np.maximum(so_far[:, 0], least)
+    so_far = problem.unit * np.exp(np.minimum(so_far, 30.0))
+    so_far[:, history.kind == ZERO] = 0
 
-    drifts = not (problem.plain_peak or problem.spec.market_size)
-    drifting = HORIZONS[problem.period_name] if drifts else 0
-    drift = luck_of(problem, draws, drifting, seed).drift
-    position, height = np.zeros(count, int), np.zeros(count)
-    longer, rising = _LENGTHS[np.cumsum(_LENGTHS) > drifting], np.arange(count)
-    single = max(exact, drifting)
-    for reach in _REACHES[0 if drifts else 1 :]:
-        lengths = np.concatenate([np.ones(single), longer[:reach]])
-        some = Draws(*(array[rising] for array in draws))
-        position[rising], height[rising], over = _highest_to_come(
-            problem, some, drift[:, rising], lengths, plan, max(single, 1)
-        )
-        if not len(rising := rising[~over]):
-            break
-
-    if steps:
-        position = np.where(top >= height, so_far[0].argmax(axis=0), position)
-    height = np.where(top >= height, highest, height)
-    if not problem.spec.market_size:  # the level will have drifted further by then
-        known = steps + drifting
-        ahead = np.sqrt(np.maximum(position + 1, known)) - np.sqrt(known)
-        height += draws.scatter.drift * np.sqrt(2 * np.sqrt(10) * ahead) * wander
-    return Peak(position, np.exp(np.minimum(np.maximum(height, highest), 300.0)))
+    ahead = problem.steps + ends - (np.diff(ends, prepend=0) + 1) // 2
+    positions = np.concatenate([np.arange(problem.steps), ahead])
+    wandering, moved = (np.vstack([part, to_come]) for part in so_far)
+    line = np.sort(moved, axis=1)[:, moved.shape[1] // 2]
+    market = paths.market_size
+    return Peak(
+        positions[wandering.argmax(axis=0)],
+        np.minimum(moved.max(axis=0), market[::THINNING]),
+        int(positions[line.argmax()]),
+        float(min(line.max(), np.median(market))),
+        bool(line.argmax() == len(line) - 1),
+    )
 
 
-def _highest_to_come(
-    problem: Problem, draws: Draws, drift: np.ndarray, lengths: np.ndarray, plan: Sequence[Action],
-    least: int,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
-    """Its position and log height, within `least` steps or the wave; and if the wave is over."""
-    steps = problem.steps
-    course = course_of(problem, draws, lengths, plan)
-    rows = np.minimum(np.arange(len(lengths)) + 1, len(drift))  # after the last, the level holds
-    held = np.vstack([np.zeros(drift.shape[1]), drift])[rows]
-    trend = future_trend(problem, draws, course, held, lengths[:, None])
-    # Look no further than where the wave has halved: beyond it long steps lose accuracy, and repeat
-    # purchases creep up for ever.
-    first = log_shares(course.rises)
-    first[steps:] -= np.log(lengths)[:, None]
-    halved = first < np.maximum.accumulate(first) - np.log(2)
-    if not problem.plain_peak:  # past the next periods, only a wave that has yet to crest counts
-        falling, last = np.diff(first, axis=0, prepend=-np.inf) < 0, steps + least - 1
-        halved[last:] |= falling[last:]
-    end = np.where(halved.any(axis=0), halved.argmax(axis=0), len(first)) - steps
-    trend[np.arange(len(lengths))[:, None] >= np.maximum(end, least)] = -np.inf
-    positions = steps + (np.cumsum(lengths) - (lengths + 1) // 2).astype(int)
-    return positions[trend.argmax(axis=0)], trend.max(axis=0), end < len(lengths)
+def _trend_to_come(
+    paths: Paths, few: Draws, plan: Sequence[Action], horizon: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Where the steps end, and the thinned paths' trend in them."""
+    curves, frequency = paths.curves, paths.curves.problem.period_name
+    single = max(FAR[frequency], horizon)
+    ahead = curves.lifetime
+    if plan or single > FAR[frequency]:
+        ahead = curves.ahead(step_ends(single, market_limit(frequency)), plan)
+    if paths.limit is None and np.mean(curves.lifetime.sales.argmax(0) >= single - 1) > _MANY:
+        paths = Paths(Curves(curves.problem, few), paths.seed, paths.law)
+        ahead = paths.curves.ahead(step_ends(single, _FINITE_REACH, _FINITE_GROWTH), plan)
+        return ahead.ends, paths.trend(ahead)
+    return ahead.ends, paths.trend(ahead)[:, ::THINNING]
 
 
 def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarray:

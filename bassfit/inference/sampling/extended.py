@@ -6,6 +6,7 @@ from typing import Any
 import jax
 import numpy as np
 import pymc as pm
+from pytensor.graph.traversal import ancestors
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.student import Mixture
@@ -38,6 +39,14 @@ def sample_extended(
         )
     added = tuple(name for name in model.named_vars if name not in own.named_vars)
     problem = replace(problem, evidence=added)
+    if _speaks_of_the_market(model, added) and not problem.spec.market_size:
+        if problem.spec.repeats:
+            raise BassfitError(
+                "evidence on the market size limits all sales, so there can be no repeats. Fit "
+                "without them, or give what you know as market_size=."
+            )
+        problem = replace(problem, capped=True, prior=problem.prior.believing("repeats", 0, 0))
+        numbers = problem.numbers()
     with progress("Compiling the model"):
         density = Density(problem, model, _cover(model, len(own.value_vars)))
     points = density.start.draw(np.random.default_rng(seed), 20_000)
@@ -49,6 +58,11 @@ def sample_extended(
     sample = sample_from(density, seed)
     unknowns = [x.name for x in (*model.free_RVs, *model.deterministics) if x.name in added]
     return problem, sample, _values(model, numbers, unknowns, sample.positions) if unknowns else {}
+
+
+def _speaks_of_the_market(model: pm.Model, added: tuple[str, ...]) -> bool:
+    terms = [x for x in (*model.basic_RVs, *model.potentials) if x.name in added]
+    return model["log_remaining"] in set(ancestors(terms))
 
 
 def _cover(model: pm.Model, own: int) -> Mixture | None:

@@ -1,1 +1,1 @@
-"""What became of past launches that began like this one. It corrects what the curve misses."""
+"""What became of launches that began like this one, as the law of what the curve misses."""

@@ -1,25 +1,28 @@
 """A launch with no sales yet: its shape and its size, from the user's past launches."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import scipy
 
+from bassfit.inference.model.law import KNOTS, PLAIN, Law
 from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.inference.model.priors.student import Mixture, mixed
-from bassfit.inference.model.problem import FEWEST_VALUES, Problem, pose
+from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import draws_at
+from bassfit.inference.prediction.horizons import FAR, NEAR
+from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.proposal import fitted_to
 from bassfit.inference.sampling.sampler import QUICK, Sample, sample
-from bassfit.inference.track_record.blend import NEAR
-from bassfit.inference.track_record.network import HORIZONS, LEVELS, MEDIAN
-from bassfit.inference.track_record.stretching import correction_to, futures_of, quantiles
+from bassfit.inference.track_record.guide import HORIZONS, LEVELS, MEDIAN
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 from bassfit.sales.series import Sales
 
 _MOST_FITTED = 24  # of the launches, the longest
+_FEWEST_FITTED = 3  # periods, for a launch to say anything of the shape
+_LEAST_SHARE, _MOST_GAP = 0.01, 3.0  # of the curves' sales, and in its log
+_HEADROOM = 50.0  # the ceiling, over the pace of a launch that is larger than 19 in 20
 _USUAL_SPREAD = 1.25  # of log sizes; it counts as one launch, and fades as more agree
 _ENOUGH = 10  # launches, for their own quantiles to count as much as a Student-t's
 
@@ -36,7 +39,7 @@ def shape_of_launches(spec: ModelSpec, seed: int) -> Mixture:
     )
     found = []
     for values in sorted(spec.prior["launches"].values(), key=len)[-_MOST_FITTED:]:
-        if len(values) >= FEWEST_VALUES:
+        if len(values) >= _FEWEST_FITTED:
             sales = Sales(pd.RangeIndex(len(values)), np.array(values), np.ones(len(values), int))
             found.append(sample(pose(sales, own), seed, QUICK).flat[:, : len(NAMES)])
     if not found:
@@ -46,23 +49,37 @@ def shape_of_launches(spec: ModelSpec, seed: int) -> Mixture:
     return mixed((1 - unlike, alike), (unlike, family))
 
 
-def sized_like_launches(problem: Problem, found: Sample, seed: int) -> tuple[Problem, Sample]:
-    """Draws that have no scale of their own, brought to the sizes that past launches reached."""
-    found = found._replace(log_remaining=np.zeros_like(found.log_remaining))
-    draws = draws_at(problem, found.positions, found.log_remaining)
-    totals = futures_of(problem, draws, seed).totals()
-    wanted = _quantiles_of_totals(problem, np.log(quantiles(totals)[MEDIAN]))
+def sized_like_launches(problem: Problem, found: Sample, seed: int) -> tuple[Sample, Law]:
+    """Draws that have no scale of their own, at the sizes and with the course of past launches."""
+    frequency = problem.period_name
+    unscaled = draws_at(problem, found.positions, np.zeros_like(found.log_remaining))
+    curves, ends = (
+        Curves(problem, unscaled),
+        HORIZONS[: np.searchsorted(HORIZONS, FAR[frequency]) + 1],
+    )
 
-    # Each draw gets a size of its own in the near term. The correction then mends other horizons.
-    at = int(np.searchsorted(HORIZONS, NEAR[problem.period_name]))
-    scores = found.flat[:, len(NAMES)]
-    sizes = np.interp(scores, scipy.special.ndtri(LEVELS), wanted[:, at])
-    sizes += (scores - scores.clip(-1.645, 1.645)) * (wanted[-1, at] - wanted[0, at]) / 3.29
-    log_markets = sizes - np.log(totals[at])
-    futures = futures_of(problem, draws._replace(log_remaining=log_markets), seed)
-    correction = correction_to(futures, np.exp(wanted), quantiles(futures.totals()))
-    found = found._replace(log_remaining=log_markets.reshape(found.log_remaining.shape))
-    return replace(problem, correction=correction), found
+    def totals(law: Law) -> np.ndarray:
+        return np.cumsum(Paths(curves, seed, law).sales(ends[-1]), axis=0)[ends - 1] + 1e-300
+
+    near, plain = int(np.searchsorted(ends, NEAR[frequency])), totals(PLAIN)
+    typical = np.median(np.log(plain / plain[near]), axis=1)
+    wanted = _quantiles_of_totals(problem, typical)
+
+    # The law's mean is what the launches' usual course has that the curves' has not.
+    theirs, own = (np.diff(np.exp(x - x[near]), prepend=0) for x in (wanted[MEDIAN], typical))
+    gaps = np.log(np.maximum(theirs / np.maximum(own, 1e-12), _LEAST_SHARE))
+    mean = np.interp(KNOTS, np.log(curves.steps(ends).times[:, 0]), np.minimum(gaps, _MOST_GAP))
+    law = PLAIN._replace(mean=mean[None])
+
+    # Each draw gets a size of its own in the near term.
+    scores, (lowest, highest) = found.flat[:, len(NAMES)], wanted[[0, -1], near]
+    sizes = np.interp(scores, scipy.special.ndtri(LEVELS), wanted[:, near])
+    sizes += (scores - scores.clip(-1.645, 1.645)) * (highest - lowest) / 3.29
+    log_markets = sizes - np.log(totals(law)[near])
+    fastest = np.diff(np.exp(wanted[-1]), prepend=0) / np.diff(ends, prepend=0)
+    best = Curves(problem, unscaled._replace(log_remaining=log_markets)).best
+    law = law._replace(ceiling=np.log([_HEADROOM * fastest.max() / best]))
+    return found._replace(log_remaining=log_markets.reshape(found.log_remaining.shape)), law
 
 
 def _quantiles_of_totals(problem: Problem, curve: np.ndarray) -> np.ndarray:

@@ -1,7 +1,11 @@
 """The few numbers by which one history resembles another."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
+from bassfit.inference.prediction.curves import Curves
+from bassfit.inference.prediction.horizons import FAR, NEAR
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
 FLOOR = 0.01  # of the history's mean, added before a log so that a zero stays finite
@@ -30,19 +34,23 @@ def traits_of(
         sums = running[:, whole] + shares[:, whole] * (edges - whole)
         return np.log(np.maximum(np.diff(sums) / np.diff(edges), 0) + FLOOR)
 
-    level = log_means(np.array([age - min(max(age / 8, 2), 7), age]))
+    level = log_means(np.array([age - min(max(age / 8, 2), 7, age), age]))
     back = np.unique(np.minimum(_BACK, age))
     latest = np.zeros((len(sales), len(_BACK) - 1))
     latest[:, : len(back) - 1] = log_means(age - back) - level
     logs = np.log(shares + FLOOR)
-    steps, bends = np.abs(np.diff(logs)), np.abs(np.diff(logs, 2))
+    first = np.pad(logs, ((0, 0), (0, max(3 - age, 0))), "edge")  # at least three periods
+    steps, bends = np.abs(np.diff(first)), np.abs(np.diff(first, 2))
     bins = log_means(np.linspace(0, age, _BINS + 1)) - level
-    sizes = np.hstack([latest, bins, logs[:, :3] - level, logs.max(axis=1)[:, None] - level, level])
+    sizes = np.hstack(
+        [latest, bins, first[:, :3] - level, logs.max(axis=1)[:, None] - level, level]
+    )
     calendar = [float(frequency == name) for name in PERIODS_PER_YEAR]
     calendar.append(np.log(PERIODS_PER_YEAR.get(frequency, 12) / 12) / 2)
     others = (
         np.log(min(age, OLDEST) / 15),
-        4 / age,
+        4 / max(age, 3),
+        float(age == 1),
         np.log(steps[:, -8:].mean(axis=1) + 0.05) + 1,
         np.log(np.median(bends[:, -24:], axis=1) + 0.05) + 1,
         *(2 * (sales[:, -last:] == 0).mean(axis=1) for last in (1, 3, 12)),
@@ -51,6 +59,50 @@ def traits_of(
     )
     columns = np.broadcast_arrays(*calendar, *np.arcsinh(sizes).T, *others)
     return np.column_stack(columns), level[:, 0]
+
+
+class FitTraits(NamedTuple):
+    """What a fit made of a history. Each is scaled to be about 1 in size."""
+
+    drift: Any
+    noise: Any
+    stopped: Any
+    gaps: Any
+    level: Any  # the curves' now, beside the latest sales
+    level_spread: Any
+    near_low: Any  # the curves' change by the near and the far horizon
+    far_low: Any
+    near_median: Any
+    far_median: Any
+    near_high: Any
+    far_high: Any
+
+
+OF_THE_PAST = FitTraits._fields.index("near_low")  # so many come before the curves' change
+
+
+def fit_traits(
+    curves: Curves, sales: np.ndarray, now: np.ndarray, changes: np.ndarray
+) -> FitTraits:
+    """`sales` and `now` are over the best period. `changes` is steps x draws, in log sales."""
+    scatter, available, name = (
+        curves.draws.scatter,
+        curves.stops.available,
+        curves.problem.period_name,
+    )
+    floor = FLOOR * sales.mean()
+    latest = sales[-int(np.clip(len(sales) / 8, 2, 7)) :].mean() + floor
+    low, level, high = np.log(np.percentile(now, (16, 50, 84)) + floor)
+    ahead = np.percentile(changes[[NEAR[name] - 1, FAR[name] - 1]], (16, 50, 84), axis=1)
+    return FitTraits(
+        2 * np.log(np.median(scatter.drift) / 0.25 + 1e-3),
+        np.log(np.median(scatter.noise) / 0.15 + 0.1),
+        2 * np.mean(available.stopped),
+        3 * np.mean(available.gap_share()),
+        np.arcsinh(2 * (level - np.log(latest))),
+        np.log(high - low + 0.05) + 1,
+        *np.arcsinh(ahead.ravel()),
+    )
 
 
 def futures_of(sales: np.ndarray, age: int, horizons: np.ndarray) -> np.ndarray:

@@ -13,6 +13,7 @@ import numpy as np
 from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import History, in_whole_units
 from bassfit.fitting.pooling import can_be_fitted
+from bassfit.inference.decisions.points import scaled_to
 from bassfit.inference.decisions.shared_luck import WINDOW, correlations_of
 from bassfit.inference.decisions.sketch import Sketch
 from bassfit.inference.model.problem import frequency_for
@@ -29,7 +30,7 @@ _EXACT = 2.0**52  # two whole numbers up to this have an exact sum
 
 def packed(sketch: Sketch) -> dict[str, Any]:
     """As plain data, in less room and time than lists of numbers take."""
-    rows = np.hstack([sketch.links, sketch.quantiles]).astype("<f8")
+    rows = np.hstack([sketch.links, sketch.points[:, None], sketch.quantiles]).astype("<f8")
     return {
         "periods": len(rows),
         "rows": base64.b64encode(rows.tobytes()).decode(),
@@ -39,7 +40,7 @@ def packed(sketch: Sketch) -> dict[str, Any]:
 
 def _unpacked(found: dict[str, Any]) -> Sketch:
     rows = np.frombuffer(base64.b64decode(found["rows"]), "<f8").reshape(found["periods"], -1)
-    return Sketch(np.ascontiguousarray(rows[:, 3:]), rows[:, :3], found["whole"])
+    return Sketch(np.ascontiguousarray(rows[:, 4:]), rows[:, :3], rows[:, 3], found["whole"])
 
 
 @dataclass(eq=False)
@@ -80,6 +81,7 @@ class Adder:
         self._series = {name: series[name] for name in sorted(series)}
         self._groups = defaultdict(str, groups)
         self._spec, self._seed, self._added = spec, seed, set[str]()
+        self._own_points: dict[str, np.ndarray] = {}  # and upsides: 2 x a series' periods
         self.calendar = calendar_of(self._series.values(), horizon)
         members = defaultdict(list)
         for name, sales in self._series.items():
@@ -122,17 +124,44 @@ class Adder:
                 shocks += own
         sketch = _unpacked(found)
         self._sums[group].add(places, sketch.paths(shocks), sketch.medians[:late])
+        self._own_points[name] = np.array([sketch.points, sketch.upsides])[:, : len(places)]
 
     def totals(self, failed: list[str]) -> Totals:
         names = [name for name in self._series if name in self._added]
         members = defaultdict(list)
         for name in names:
             members[self._groups[name]].append(name)
-        found = {}
+        whole, found = self._total(None, names, sorted(members), failed), {}
+        points = self._scaled_points(whole._points)
         for group in sorted(filter(None, members)):
             left_out = [name for name in failed if self._groups[name] == group]
             found[group] = self._total(group, members[group], [group], left_out)
-        return Totals(self._total(None, names, sorted(members), failed), found)
+            found[group]._points = self._by_place(
+                {name: points.get(name) for name in members[group]}
+            )
+        return Totals(whole, found, points)
+
+    def _scaled_points(self, total: np.ndarray) -> dict[str, np.ndarray]:
+        """Each series' points, to add up to the `total`'s. A late period keeps its own."""
+        own = dict(sorted(self._own_points.items()))
+        sums = np.array(
+            [self._by_place({name: x[row] for name, x in own.items()}) for row in (0, 1)]
+        )
+        scaled = {}
+        for name, (points, upsides) in own.items():
+            places = self.calendar.ahead(self._series[name])
+            within = scaled_to(total[places.clip(0)], points, upsides, sums[:, places.clip(0)])
+            scaled[name] = np.where(places < 0, points, within)
+        return scaled
+
+    def _by_place(self, series: Mapping[str, np.ndarray | None]) -> np.ndarray:
+        """The sum in each of the total's periods, from values in each series' own."""
+        sums = np.zeros(len(self.calendar.periods))
+        for name, values in series.items():
+            if values is not None:
+                places = self.calendar.ahead(self._series[name])
+                np.add.at(sums, places[places >= 0], values[places >= 0])
+        return sums
 
     def _total(
         self, group: str | None, names: list[str], groups: list[str], failed: list[str]
@@ -207,7 +236,7 @@ class NoAdder(NamedTuple):
         pass
 
     def totals(self, failed: list[str]) -> Totals:
-        return Totals(None, {}, self.why)
+        return Totals(None, {}, {}, self.why)
 
 
 def check_room(groups: Mapping[str, str], horizon: int) -> None:
@@ -221,9 +250,9 @@ def check_room(groups: Mapping[str, str], horizon: int) -> None:
 def adder_for(
     series: Mapping[str, Sales], groups: Mapping[str, str], spec: ModelSpec, horizon: int, seed: int
 ) -> Adder | NoAdder:
-    """A series that is too short to be fitted has no say in the calendar."""
+    """A series that has sold nothing has no say in the calendar."""
     if not (series := {name: own for name, own in series.items() if can_be_fitted(own.values)}):
-        return NoAdder("no series has enough figures.")
+        return NoAdder("no series has any sales.")
     try:
         return Adder(series, groups, spec, horizon, seed)
     except BassfitError as error:

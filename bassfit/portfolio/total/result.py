@@ -59,11 +59,12 @@ class Total(FutureSales):
 class Totals(NamedTuple):
     whole: Total | None
     groups: dict[str, Total]
+    points: dict[str, np.ndarray]  # each series' figures to plan on, which add up to the whole's
     why_not: str = ""  # there is no total
 
     def subtotals(self) -> list[pd.DataFrame]:
         """A table of the groups for reading, largest first, if there are any."""
-        ends = {name: spread(own.draws.sum(axis=1)) for name, own in self.groups.items()}
+        ends = {name: _ends(own) for name, own in self.groups.items()}
         rows = [
             {
                 "group": quoted(name)[1:-1],
@@ -83,8 +84,14 @@ class Totals(NamedTuple):
         return [_lead(self.whole), *_off_sale(self.whole)]
 
 
+def _ends(total: Total) -> tuple[float, float, float]:
+    """Over the horizon: the low, the figure to plan on, and the high."""
+    low, _, high = spread(total.draws.sum(axis=1))
+    return low, total._points.sum(), high
+
+
 def _lead(total: Total) -> str:
-    (low, median, high), makeup = spread(total.draws.sum(axis=1)), total._makeup
+    (low, median, high), makeup = _ends(total), total._makeup
     span = counted(len(total.periods), total._history.period_name)
     who = "the one series" if makeup.members == 1 else f"the {makeup.members:,} series together"
     who += f" in {quoted(makeup.group)}" * (makeup.group is not None)
@@ -113,7 +120,7 @@ def method_of(total: Total) -> list[str]:
             f"{total._history.period_name}, and up to {far:.2f} later. That comes from "
             "how they have moved together, and from how forecasts of real launches erred together. "
             "The total's median can lie above the sum of theirs, since each has more room to rise "
-            "than to fall."
+            "than to fall. So each one's figure to plan on is scaled, to add up to the total's."
         )
     if makeup.late:
         said.append(

@@ -14,7 +14,7 @@ from bassfit.files import PathLike
 from bassfit.fitting.fit import fit_problem, sales_and_spec
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.fitting.portable import portable
-from bassfit.inference.model.problem import FEWEST_VALUES, frequency_for, pose
+from bassfit.inference.model.problem import frequency_for, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.periods.calendar import labels
 from bassfit.progress import progress
@@ -22,6 +22,7 @@ from bassfit.sales.series import Sales
 from bassfit.validation.backtest.result import MODEL, NAIVE, PLAIN_BASS, Backtest
 from bassfit.workers import workers_for
 
+_FEWEST_FITTED = 3  # figures
 _HORIZONS = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 6}
 _NAIVE_WINDOWS = {"day": 7, "week": 4, "month": 12, "quarter": 4, "year": 1, "period": 1}
 _PLAIN = dict.fromkeys(("recovery", "drift", "seasons", "heavy_tails", "track_record"), False)
@@ -110,7 +111,7 @@ def _recent_mean(sales: Sales, window: int) -> float:
 
 def _cuts(sales: Sales, cuts: int | Sequence[int], horizon: int) -> list[int]:
     """Each cut comes just after a figure, with three figures before it and one after."""
-    possible = np.flatnonzero(~np.isnan(sales.values))[FEWEST_VALUES - 1 : -1] + 1
+    possible = np.flatnonzero(~np.isnan(sales.values))[_FEWEST_FITTED - 1 : -1] + 1
     if not len(possible):
         raise BassfitError(
             f"{sales.source}: a backtest needs at least four values, three to fit and one to "

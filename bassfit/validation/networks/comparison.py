@@ -21,6 +21,8 @@ class Comparison(NamedTuple):
     same_sales: ByNetwork
     log_evidence: pd.Series
     plan_notes: list[str]  # what the plan is, and any doubts about it
+    # By network, the peak's time and height on the median line, which stand for their medians.
+    peaks: dict[str, dict[str, float]] | None = None
 
     @property
     def own(self) -> str:
@@ -44,7 +46,9 @@ class Comparison(NamedTuple):
 
     def quantiles(self, network: str, quantity: str) -> np.ndarray:
         """The median and the 80% range, with the same sales."""
-        return _quantiles(self.same_sales[network][quantity])
+        median, low, high = _quantiles(self.same_sales[network][quantity])
+        median = (self.peaks or {}).get(network, {}).get(quantity, median)
+        return np.array([median, min(low, median), max(high, median)])
 
     def medians(self, quantity: str) -> np.ndarray:
         """On each of the `rivals`."""
@@ -56,16 +60,21 @@ class Comparison(NamedTuple):
         A smaller move is lost in what is uncertain anyway, and may be the sampler's own noise.
         """
         draws, medians = self.same_sales[self.own][quantity], self.medians(quantity)
-        low, own, high = np.percentile(draws, (40, 50, 60), method="inverted_cdf")
+        own = self.quantiles(self.own, quantity)[0]
+        low, high = np.percentile(draws, (40, 60), method="inverted_cdf")
         least = max(NOTABLE * abs(own), float(quantity == "peak_time"))
         return bool(((np.abs(medians - own) > least) & ((medians < low) | (medians > high))).any())
 
     def to_frame(self) -> pd.DataFrame:
         rows = [
-            (question, network, quantity, *_quantiles(values))
-            for question, answers in ((SAME_RATES, self.same_rates), (SAME_SALES, self.same_sales))
-            for network, quantities in answers.items()
+            (SAME_RATES, network, quantity, *_quantiles(values))
+            for network, quantities in self.same_rates.items()
             for quantity, values in quantities.items()
+        ]
+        rows += [
+            (SAME_SALES, network, quantity, *self.quantiles(network, quantity))
+            for network, quantities in self.same_sales.items()
+            for quantity in quantities
         ]
         columns = ["question", "network", "quantity", "median", "low", "high"]
         return pd.DataFrame(rows, columns=columns)

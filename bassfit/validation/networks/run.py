@@ -69,7 +69,12 @@ def network_corrections(
     if not given:
         plan_words = plan_words.replace("The plan", "No plan was given, so this is an example")
     plan_notes = [plan_words, *plan_cautions]
-    comparison = Comparison(own, horizon, same_rates, same_sales, pd.Series(evidence), plan_notes)
+    peaks = {
+        name: one.summary()["median"].filter(like="peak_").to_dict() for name, one in fits.items()
+    }
+    comparison = Comparison(
+        own, horizon, same_rates, same_sales, pd.Series(evidence), plan_notes, peaks
+    )
     return NetworkCorrections(fits, forecasts, comparison, shapes)
 
 
@@ -87,11 +92,10 @@ def _evidence(fit: Fit) -> float:
 
 def _quantities(fit: Fit, forecast: Forecast, plan: list[Action]) -> dict[str, np.ndarray]:
     solution = solution_of(fit)
-    problem, draws = solution.problem, solution.draws
-    peak = solution.findings.peak
+    draws, peak = solution.draws, solution.findings.peak
     return {
         **dict(zip("pqr", draws.rates.T, strict=True)),
-        "market_size": draws.market_size(problem),
+        "market_size": solution.paths.market_size,
         "forecast_total": forecast.draws.sum(axis=1),
         "peak_time": peak.position + 1.0,
         "peak_sales": peak.sales,

@@ -6,9 +6,10 @@ import numpy as np
 
 from bassfit.inference.model.level import Level
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws, draws_at, driver_quantities
-from bassfit.inference.prediction.milestones import peak_of
-from bassfit.inference.prediction.smoother import smoothed_for
+from bassfit.inference.prediction.milestones import Past, past_of, peak_of
+from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.sampler import QUICK, sample
 from bassfit.validation.recovery.histories import Histories
 
@@ -20,15 +21,18 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
     real, problem = histories.problem, histories.posed(at, rng)
     seed, truth = int(rng.integers(2**31)), histories.truth(at)
     draws, settled = quick_draws(problem, rng)
-    past = smoothed_for(problem, draws).trend
-    found = _quantities(problem, draws, past, seed)
+    paths = Paths(Curves(problem, draws), seed)
+    found = _quantities(paths, past_of(paths.curves, seed))
 
     # A launch that has to be guessed may be guessed differently from the simulated sales.
-    known = replace(real, correction=None, plain_peak=False) if real.launch.guessed else problem
-    true = _quantities(
-        known, truth, Level(histories.log_trend[:, [at]] - np.log(known.unit), 0.0), seed + 1
+    known = (
+        replace(real, whole=problem.whole, spec=problem.spec) if real.launch.guessed else problem
     )
-    true["market_size"] = problem.sold + np.exp(truth.log_remaining)
+    trend = histories.log_trend[:, [at]] - np.log(known.unit)
+    paths = Paths(Curves(known, truth), seed + 1)
+    true = _quantities(paths, Past(truth, Level(trend, 0.0), trend))
+    if paths.limit is None:
+        true["market_size"] = problem.sold + np.exp(truth.log_remaining)
     found["peak_time"] = np.maximum(found["peak_time"] + real.launch.lead - problem.launch.lead, 1)
 
     def quantiles(name: str) -> np.ndarray:
@@ -43,7 +47,8 @@ def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool
     return draws_at(problem, found.positions, found.log_remaining), found.convergence.converged
 
 
-def _quantities(problem: Problem, draws: Draws, past: Level, seed: int) -> dict[str, np.ndarray]:
-    peak = peak_of(problem, draws, past, seed)
-    values = (*draws.rates.T, draws.market_size(problem), peak.position + 1.0, peak.sales)
+def _quantities(paths: Paths, past: Past) -> dict[str, np.ndarray]:
+    """The consumers follow the equations, so these are the plain curve's paths."""
+    problem, draws, peak = paths.curves.problem, paths.curves.draws, peak_of(paths, past)
+    values = (*draws.rates.T, paths.market_size, peak.position + 1.0, peak.sales)
     return dict(zip(QUANTITIES, values, strict=True)) | driver_quantities(problem, draws)

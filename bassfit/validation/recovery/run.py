@@ -6,7 +6,7 @@ import pandas as pd
 from bassfit.checks import checked_seed, whole_number
 from bassfit.errors import BassfitError
 from bassfit.fitting.result import Fit, solution_of
-from bassfit.inference.model.problem import FEWEST_VALUES, Problem
+from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws
 from bassfit.progress import progress
 from bassfit.validation.recovery.histories import histories_of
@@ -15,6 +15,7 @@ from bassfit.validation.recovery.result import Validation
 
 FEWEST_REFITS, MOST_REFITS = 2, 1000
 
+_FEWEST_SELLING = 3  # periods, in a simulated history that is fitted again
 _RUNS, _NETWORK_RUNS = 200, 40
 _USUAL_REFITS = (4, 40)
 # About 10 s of two cores, in periods refitted on the complete graph; and one refit's overhead.
@@ -40,8 +41,8 @@ def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) ->
     problem = solution_of(fit).problem
     if not problem.steps:
         raise BassfitError(
-            "a forecast made before launch has no sales to validate against. Fit the first three "
-            "or more periods of sales, and validate that."
+            "a forecast made before launch has no sales to validate against. Fit the first "
+            "periods of sales, and validate that."
         )
     refits = checked_refits(refits) or _affordable(problem, solution_of(fit).draws)
     rng = np.random.default_rng([fit.seed if seed is None else checked_seed(seed), 6])
@@ -54,7 +55,7 @@ def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) ->
             problem, Draws(*(array[chosen] for array in solution_of(fit).draws)), rng
         )
         advance()
-        needed = min(FEWEST_VALUES, int((problem.sales.values > 0).sum()))
+        needed = min(_FEWEST_SELLING, int((problem.sales.values > 0).sum()))
         selling = (histories.figures[problem.launch.lead :] > 0).sum(axis=0) >= needed
         if selling.sum() < FEWEST_REFITS:
             raise BassfitError(

@@ -4,6 +4,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from bassfit.inference.prediction.future_sales import future_sales, luck_of, mean_log_luck
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -15,7 +16,6 @@ from bassfit.inference.decisions.response import Response
 from bassfit.inference.decisions.spending import Budget, best_amounts
 from bassfit.inference.prediction.course import course_of
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.future_sales import future_sales, luck_of, mean_log_luck
 
 pytestmark = pytest.mark.filterwarnings("ignore::bassfit.PlanWarning")
 

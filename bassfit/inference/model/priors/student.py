@@ -54,16 +54,25 @@ class Mixture:
         affine = np.concatenate([offsets, self.whiteners], axis=2)
         first, second = pairs_of(size)
         distances = ((affine.mT @ affine)[:, first, second] * (2.0 - (first == second))) @ products
-        falls = np.log(DEGREES + np.maximum(distances, 0, out=distances))
-        falls -= math.log(DEGREES)
-        falls *= -(DEGREES + size) / 2
-        np.exp(falls, out=falls)
+        shares = DEGREES / (DEGREES + np.maximum(distances, 0, out=distances))
+        falls = _to_half_power(shares, int(DEGREES) + size)
         falls *= self.heights[:, None]
         falls += 1e-300
         return falls, distances
 
     def density(self, points: np.ndarray) -> np.ndarray:
         return self.by_part(points)[0].sum(axis=0)
+
+
+def _to_half_power(values: np.ndarray, power: int) -> np.ndarray:
+    """`values ** (power / 2)`, by squaring, which is several times as fast. It uses them up."""
+    found = np.sqrt(values) if power % 2 else np.ones_like(values)
+    for at in range(1, power.bit_length()):
+        if at > 1:
+            values *= values
+        if power >> at & 1:
+            found *= values
+    return found
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A fit's correction by the track record: a factor on each draw's future, by how high it runs."""
+"""The correction that format 2 stores: a factor on each draw's future, by how high it runs."""
 
 from typing import Any, NamedTuple
 

@@ -1,4 +1,4 @@
-"""Training the track record's network, on the benchmark's own loss at many cuts and horizons."""
+"""Training the track record's guide, on the benchmark's own loss at many cuts and horizons."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,27 +15,28 @@ from bassfit import ModelSpec
 from bassfit.inference.model.history.false_start import false_start
 from bassfit.inference.model.history.figures import are_counts
 from bassfit.inference.model.priors.defaults import KINDS, LIKES
-from bassfit.inference.model.problem import FEWEST_VALUES, pose
+from bassfit.inference.model.problem import pose
 from bassfit.inference.model.seasons.cycles import first_cycle, season_design
-from bassfit.inference.track_record.network import HORIZONS, KNOTS, LEVELS, like_flags, outlook
+from bassfit.inference.prediction.horizons import market_limit
+from bassfit.inference.track_record.guide import HORIZONS, KNOTS, LEVELS, like_flags, outlook
 from bassfit.inference.track_record.traits import CALENDAR, futures_of, traits_of
 
 MEMBERS, WIDTH = 4, 64
 STEPS, BATCH, RATE = 2500, 256, 4e-3
-DECAY, JITTER = 0.6, 0.15  # less of either overfits the sources; the jitter is added to the traits
+DECAY, JITTER = 0.3, 0.25  # set with whole sources left out; the jitter is added to the traits
 _SUMMED, _DORMANT = 0.4, 0.12  # the weights of a launch in longer periods, and after a trial sale
-_AGES, _SPIKED = 16, 0.05
+_AGES, _SPIKED = 20, 0.05
 _DECAYED = ("first", "second", "last", "kinds")
 _NAMING = 0.03  # the weight of naming the kind, beside the forecast's loss
 
 
 def examples_of(launches: list[Launch]) -> dict[str, np.ndarray]:
-    """Each launch at ages from 3 periods to twice the benchmark's oldest, with what followed."""
+    """Each launch at ages from one period to twice the benchmark's oldest, with what followed."""
     rng, groups = np.random.default_rng(0), defaultdict(list)
     for number, launch in enumerate(launches):
         for frequency, raw, evened, cycle, weight in _versions(launch, rng):
             counts = are_counts(raw)
-            for age in np.unique(np.geomspace(3, 2 * TASK[frequency][0][-1], _AGES).round()).astype(
+            for age in np.unique(np.geomspace(1, 2 * TASK[frequency][0][-1], _AGES).round()).astype(
                 int
             ):
                 if age >= len(raw):
@@ -47,7 +48,7 @@ def examples_of(launches: list[Launch]) -> dict[str, np.ndarray]:
                     and rng.random() > 0.15
                 ):
                     continue
-                early = false_start(raw[:age], counts, FEWEST_VALUES)
+                early = false_start(raw[:age], counts, 3)
                 values = (evened if age >= 2 * cycle else raw)[early : age + HORIZONS[-1]]
                 row = np.pad(
                     values, (0, age - early + HORIZONS[-1] - len(values)), constant_values=np.nan
@@ -62,8 +63,9 @@ def examples_of(launches: list[Launch]) -> dict[str, np.ndarray]:
         places = age - np.exp(rng.uniform(0, np.log(age), len(spiked))).astype(int)
         sales[spiked, places] *= np.exp(rng.uniform(1.2, 3, len(spiked)))
         followed, (_, near, far) = futures_of(sales, age, HORIZONS), TASK[frequency]
-        scored = np.where(near / 2 > HORIZONS, 0.3, 1.2 * far >= HORIZONS) * ~np.isnan(followed)
-        weights = weights * np.minimum(scored.sum(axis=1) / 4, 1) * (0.5 if age < 4 else 1)
+        scored = np.where((near / 2 > HORIZONS) | (1.2 * far < HORIZONS), 0.3, 1.0)
+        scored = scored * ~np.isnan(followed) * (1.2 * market_limit(frequency) >= HORIZONS)
+        weights = weights * np.minimum(scored.sum(axis=1) / 4, 1) * (0.4 if age < 4 else 1)
         traits, levels = traits_of(sales[:, :age], frequency, counts)
         columns = (traits, levels, np.nan_to_num(followed), scored, numbers, weights)
         for name, column in zip(
@@ -74,8 +76,7 @@ def examples_of(launches: list[Launch]) -> dict[str, np.ndarray]:
 
 
 def _versions(launch: Launch, rng: np.random.Generator) -> Iterator[tuple]:
-    cuts, _, far = TASK[launch.frequency]
-    sales = launch.sales.head(2 * cuts[-1] + far)
+    sales = launch.sales.head(2 * TASK[launch.frequency][0][-1] + HORIZONS[-1])
     raw, evened, cycle = sales.values, sales.values, first_cycle(sales.periods)
     if 0 < 2 * cycle < len(sales) and np.count_nonzero(raw) > 3:
         seasons = pose(sales, ModelSpec()).seasons
@@ -94,7 +95,7 @@ def _versions(launch: Launch, rng: np.random.Generator) -> Iterator[tuple]:
             yield one.frequency, values, values, 0, _DORMANT
 
 
-def train_network(
+def train_guide(
     examples: dict, launches: list[Launch], allowed: np.ndarray
 ) -> dict[str, np.ndarray]:
     """From the `allowed` launches."""

@@ -1,6 +1,9 @@
-"""A small neural network: from a history's traits to quantiles of what followed such launches.
+"""The guide: a small neural network, from a history's traits to what followed such launches.
 
-It knows no curve. `benchmarks/learn_defaults.py` trains it, with JAX as `xp`; a fit uses NumPy.
+It knows no curve, so it can learn from every launch at every age without fitting any. It is an
+input of the law, and never a forecast itself.
+
+`benchmarks/learn_defaults.py` trains it, with JAX as `xp`; a fit uses NumPy.
 """
 
 from collections.abc import Mapping
@@ -62,5 +65,9 @@ def like_flags(like: str | None) -> np.ndarray:
 
 @cache
 def shipped() -> Weights:
-    with files(__package__).joinpath("network.npz").open("rb") as file, np.load(file) as stored:
-        return {name: stored[name].astype(float) for name in stored.files}
+    return stored_weights("guide.npz")
+
+
+def stored_weights(name: str) -> Weights:
+    with files(__package__).joinpath(name).open("rb") as file, np.load(file) as stored:
+        return {key: stored[key].astype(float) for key in stored.files}

@@ -1,0 +1,200 @@
+"""The law for one fit: a small neural network reads its history, its curve and the guide.
+
+`benchmarks/learn_defaults.py` trains the network through the simulation itself, on the score of
+its forecasts, with JAX as `xp`. A fit uses NumPy.
+"""
+
+from functools import cache
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bassfit.blas import one_blas_thread
+from bassfit.inference.model.law import HIGHEST, KNOTS, PLAIN, Law, believed_change
+from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.prediction.curves import Curves
+from bassfit.inference.prediction.horizons import market_limit
+from bassfit.inference.track_record import guide
+from bassfit.inference.track_record.evened import sales_alone
+from bassfit.inference.track_record.guide import HORIZONS, MEDIAN, SPANS, Weights
+from bassfit.inference.track_record.own_launches import Lesson, lesson_of
+from bassfit.inference.track_record.traits import (
+    FLOOR,
+    OF_THE_PAST,
+    FitTraits,
+    fit_traits,
+    traits_of,
+)
+
+OUTPUTS = 5 * len(KNOTS) + 5
+# What the training cannot show, since it has seen its own sources. It was set with whole sources
+# left out, as was how far the misses on a user's own launches widen or narrow the law.
+WIDE, _OWN_SPREAD = 0.9, 3.0
+
+_SIGHTED = 375  # draws, which are enough for the curves' quantiles
+_GUIDED = np.searchsorted(HORIZONS, [1, 4, 12, 24, 48, 112])  # the horizons that the network reads
+_LOWEST = -4.0  # where the curves have fallen further, the guide does not bring them back
+_HEADROOM = 2.5  # of the ceiling above the guide's highest, in log sales
+_LEAST_RATE = 0.003  # of the history's mean, so that an end has a log
+
+
+class Anchors(NamedTuple):
+    """What the law is built around. The last axis is KNOTS, and all are in log sales."""
+
+    guided: Any  # the guide's median, less the curves' level now
+    change: Any  # the curves' own median change
+    above: Any  # from the guide's median to its 90% point
+    below: Any
+    top: Any  # its highest 95% point over the best period so far; one number
+
+
+class Reading(NamedTuple):
+    """All that the network is given of a history."""
+
+    traits: Any
+    fit: Any  # the fields of `FitTraits`
+    likes: Any
+    anchors: Anchors
+
+
+class Sight(NamedTuple):
+    """A history and its curves. Sales are over the best period so far."""
+
+    sales: np.ndarray  # as `sales_alone` gives them
+    frequency: str
+    counts: bool
+    fit: np.ndarray
+    now: float  # the curves' median level
+    times: np.ndarray  # ahead, over the age
+    changes: np.ndarray  # of the log of the curves at those times, the median
+
+
+def is_wanted(spec: ModelSpec) -> bool:
+    """A level that does not drift has no future to learn."""
+    return spec.drift is not False if spec.track_record is None else spec.track_record
+
+
+@one_blas_thread()
+def law_for(curves: Curves) -> Law:
+    """What past launches teach of these curves, with what the user's own add."""
+    problem, spec = curves.problem, curves.problem.spec
+    if not problem.steps or not is_wanted(spec):
+        return PLAIN
+    sight, lesson = sight_of(curves), None
+    if (learnt := spec.prior or {}).get("launches") and learnt["frequency"] == sight.frequency:
+        sales = sight.sales * curves.best
+        lesson = lesson_of(learnt["launches"], sales, sight.frequency, sight.counts, spec.like)
+    return law_at(sight, spec.like, lesson)
+
+
+def sight_of(curves: Curves) -> Sight:
+    problem, ahead, sales = curves.problem, curves.lifetime, sales_alone(curves) / curves.best
+    curve, now = curves.relative(ahead.undriven[:, :: max(len(curves.draws.rates) // _SIGHTED, 1)])
+    changes = np.sort(np.log(curve / now))
+    return Sight(
+        sales,
+        problem.period_name,
+        problem.counts,
+        np.array(fit_traits(curves, sales, now, changes)),
+        float(np.median(now)),
+        curves.steps(ahead.ends).times[:, 0],
+        changes[:, changes.shape[1] // 2],
+    )
+
+
+def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
+    quantiles, reading = read(sight, like, guide.shipped())
+    law = law_from(np, shipped(), reading)
+    if lesson is None:
+        return law
+    totals = np.maximum(np.exp(quantiles + lesson.shift) - FLOOR, 1e-4) * HORIZONS
+    moved = np.log(np.maximum.accumulate(totals, axis=1) / HORIZONS + FLOOR)
+    shift = _anchors(sight, moved).guided - reading.anchors.guided
+    # A total up to some time says most of the rate at about 0.6 of that time.
+    ahead = KNOTS + np.log(max(len(sight.sales), 2) / 0.6)
+    above, below = (np.interp(ahead, np.log(HORIZONS), x) for x in (lesson.above, lesson.below))
+    return law._replace(
+        mean=law.mean + shift,
+        up=law.up * np.exp(_OWN_SPREAD * above),
+        down=law.down * np.exp(_OWN_SPREAD * below),
+        ceiling=np.minimum(law.ceiling + max(shift.max(), 0), HIGHEST),
+    )
+
+
+def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, Reading]:
+    """The quantiles of the guide that has these `weights`, and what the network is given."""
+    traits, level = traits_of(sight.sales[None], sight.frequency, np.array([sight.counts]))
+    likes = guide.like_flags(like)
+    quantiles = guide.outlook(np, weights, traits, level, likes[None]).quantiles[0]
+    low, median, high = quantiles[[1, MEDIAN, -2]][:, _GUIDED]
+    said = [median - level, (high - median)[::2] - 0.7, (median - low)[::2] - 0.7]
+    inputs = np.concatenate([traits[0], sight.fit[:OF_THE_PAST], *said])
+    return quantiles, Reading(inputs, sight.fit, likes, _anchors(sight, quantiles))
+
+
+def law_from(xp: ModuleType, weights: Weights, reading: Reading, wide: float = WIDE) -> Law:
+    """The network itself. Each array of `weights` starts with an axis for the members."""
+
+    def layer(inputs: Any, name: str) -> Any:
+        return (inputs[..., None] * weights[name]).sum(axis=-2) + weights[f"{name}_bias"]
+
+    def share(x: Any) -> Any:
+        return (1 + xp.tanh(x / 2)) / 2
+
+    def positive(x: Any) -> Any:
+        return xp.logaddexp(x, 0.0)
+
+    hidden = layer(reading.traits, "first") + reading.likes @ weights["likes"]
+    hidden = layer(hidden * share(hidden), "second")
+    # Sales that have followed the curve closely over its crest get a law of their own, so that
+    # the few such launches and the many others do not blur each other's.
+    fit = FitTraits(*reading.fit)
+    closely = share(
+        layer(reading.fit, "gate") - 3 * (fit.drift + 2.6) - 2 * xp.maximum(fit.near_median, -1)
+    )
+    raw = (1 - closely) * layer(hidden * share(hidden), "last")
+    raw = raw + closely * layer(reading.fit[OF_THE_PAST:], "close")
+
+    by_knot = raw[:, : 5 * len(KNOTS)].reshape(len(raw), 5, len(KNOTS))
+    mean, up, down, walk = (xp.cumsum(by_knot[:, at], axis=1) for at in range(4))
+    rise, fall, end, end_spread, comeback = (raw[:, at, None] for at in range(-5, 0))
+    rise, fall, anchors = share(rise + 1), share(fall + 1), reading.anchors
+    missed = anchors.guided - believed_change(xp, xp.maximum(anchors.change, _LOWEST), rise, fall)
+    return Law(
+        mean=0.3 * mean + share(by_knot[:, 4] + 0.5) * missed,
+        up=positive(up / 2 - 0.5) * (anchors.above + 0.1),
+        down=positive(down / 2 - 0.5) * (anchors.below + 0.1),
+        wide=wide * (1 - closely) * share(KNOTS),
+        walk=xp.exp(0.3 * walk - 0.3 - 0.1 * np.arange(len(KNOTS))),
+        rise=rise[:, 0],
+        fall=fall[:, 0],
+        end=3.5 + 2 * end[:, 0],
+        end_spread=positive(end_spread[:, 0] + 0.5),
+        comeback=comeback[:, 0],
+        ceiling=xp.minimum(anchors.top + _HEADROOM, HIGHEST) + xp.zeros(len(raw)),
+    )
+
+
+def _anchors(sight: Sight, quantiles: np.ndarray) -> Anchors:
+    """From the guide's quantiles of totals to rates of sales at the law's knots."""
+    mean, reach = sight.sales.mean(), np.searchsorted(HORIZONS, market_limit(sight.frequency)) + 1
+    rates = np.diff((np.exp(quantiles) - FLOOR) * HORIZONS, prepend=0) / SPANS
+    logs = np.log((np.maximum(rates, 0) + _LEAST_RATE) * mean)[:, :reach]
+    times = np.log((HORIZONS - SPANS / 2)[:reach] / max(len(sight.sales), 2))
+    low, median, high = (np.interp(KNOTS, times, logs[at]) for at in (1, MEDIAN, -2))
+    # Beyond the guide's reach, a fall goes on as a power of time, and a rise does not.
+    slope = min((logs[MEDIAN, -1] - logs[MEDIAN, -4]) / (times[-1] - times[-4]), 0)
+    further = slope * np.maximum(KNOTS - times[-1], 0)
+    return Anchors(
+        median + further - np.log(sight.now + 0.3 * FLOOR * mean),
+        np.interp(KNOTS, np.log(sight.times), sight.changes),
+        high - median,
+        median - low,
+        max(logs[-1].max(), 0.0),
+    )
+
+
+@cache
+def shipped() -> Weights:
+    return guide.stored_weights("law.npz")

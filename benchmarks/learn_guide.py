@@ -18,8 +18,16 @@ from bassfit.inference.model.priors.defaults import KINDS, LIKES
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.seasons.cycles import first_cycle, season_design
 from bassfit.inference.prediction.horizons import market_limit
-from bassfit.inference.track_record.guide import HORIZONS, KNOTS, LEVELS, like_flags, outlook
-from bassfit.inference.track_record.traits import CALENDAR, futures_of, traits_of
+from bassfit.inference.track_record.guide import (
+    HORIZONS,
+    KNOTS,
+    LEVELS,
+    MEDIAN,
+    SPANS,
+    like_flags,
+    outlook,
+)
+from bassfit.inference.track_record.traits import CALENDAR, FLOOR, RATE_FLOOR, futures_of, traits_of
 
 MEMBERS, WIDTH = 4, 64
 STEPS, BATCH, RATE = 2500, 256, 4e-3
@@ -27,6 +35,7 @@ DECAY, JITTER = 0.3, 0.25  # set with whole sources left out; the jitter is adde
 _SUMMED, _DORMANT = 0.4, 0.12  # the weights of a launch in longer periods, and after a trial sale
 _AGES, _SPIKED = 20, 0.05
 _DECAYED = ("first", "second", "last", "kinds")
+_PACE = 0.15  # the weight of the sales in each stretch, beside their totals
 _NAMING = 0.03  # the weight of naming the kind, beside the forecast's loss
 
 
@@ -123,6 +132,11 @@ def train_guide(
     return {name: np.concatenate([one[name] for one in members]) for name in members[0]}
 
 
+def _log_rates(log_means: jax.Array) -> jax.Array:
+    rates = jnp.diff((jnp.exp(log_means) - FLOOR) * HORIZONS, prepend=0.0) / SPANS
+    return jnp.log(jnp.maximum(rates, 0) + RATE_FLOOR)
+
+
 @jax.jit
 def _trained(key: jax.Array, data: dict, picks: jax.Array, likes: jax.Array) -> dict:
     keys, size, outputs = (
@@ -160,7 +174,10 @@ def _trained(key: jax.Array, data: dict, picks: jax.Array, likes: jax.Array) -> 
         pinball = jnp.maximum(-misses * LEVELS[:, None], misses * (1 - LEVELS[:, None])).mean(
             axis=1
         )
-        return jnp.average(2 * pinball, 1, data["scored"][pick]).mean() + naming
+        # Totals hardly show whether a tail goes on, so the median's pace is scored as well.
+        pace = jnp.abs(_log_rates(found.quantiles[:, MEDIAN]) - _log_rates(data["followed"][pick]))
+        scores = 2 * pinball + _PACE * pace * (HORIZONS > 4)
+        return jnp.average(scores, 1, data["scored"][pick]).mean() + naming
 
     def step(state: tuple, batch: tuple) -> tuple:
         updates, kept = optimiser.update(jax.grad(loss)(state[0], *batch), state[1], state[0])

@@ -16,7 +16,13 @@ from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.inference.prediction.horizons import FAR, NEAR
 from bassfit.inference.track_record.guide import Weights
 from bassfit.inference.track_record.learnt_law import OUTPUTS, Sight, law_from, read
-from bassfit.inference.track_record.traits import CALENDAR, OF_THE_PAST, FitTraits
+from bassfit.inference.track_record.traits import (
+    CALENDAR,
+    FLOOR,
+    OF_THE_PAST,
+    RATE_FLOOR,
+    FitTraits,
+)
 
 MEMBERS, WIDTH = 3, 64
 STEPS, BATCH, RATE, PATHS = 1200, 96, 4e-3, 32
@@ -25,7 +31,9 @@ _UNDATED = 0.15  # of the histories hide their frequency
 _SIMULATED_WEIGHT = 1.5  # in sources
 _RISING = 0.1  # the weight of a simulated launch before its crest, where real ones go on longer
 _ARRAYS = ("passing", "walk", "stopped", "trickle", "times", "returns", "one", "floor")
-_SUMMING = np.tril(np.diff(ENDS, prepend=0) + np.zeros((len(ENDS), 1))).astype("float32")
+_PACE = 0.2  # the weight of each stretch's sales, since totals hardly show whether a tail goes on
+_SPANS = np.diff(ENDS, prepend=0)
+_SUMMING = np.tril(_SPANS + np.zeros((len(ENDS), 1))).astype("float32")
 
 
 def arrays_of(examples: list[dict], guide: Weights) -> dict[str, Any]:
@@ -71,7 +79,7 @@ def train_law(examples: list[dict], guide: Weights, sources: dict[str, float]) -
 
 
 def misses_of(law: Law, example: dict, key: jax.Array) -> jax.Array:
-    """The log of each path's totals over the true ones: ENDS x paths."""
+    """The log of each path's totals, and then of its pace, over the truth: 2 x ENDS x paths."""
     count = len(example["now"])
     u = jax.random.uniform(key, (6, count), minval=1e-4, maxval=1 - 1e-4)
     z = jax.scipy.special.ndtri(u)
@@ -82,10 +90,16 @@ def misses_of(law: Law, example: dict, key: jax.Array) -> jax.Array:
     factors = the_law.factors(
         jnp, own, steps, *(example[name] for name in ("curve", "now", "walk", "trickle"))
     )
-    totals = _SUMMING @ (factors * example["curve"] * example["passing"])
+    rates = factors * example["curve"] * example["passing"]
+    totals = _SUMMING @ rates
     totals = jnp.maximum(totals + jnp.sqrt(totals * example["one"] + 1e-12) * z[5], 0)
-    floors = example["floor"] * ENDS[:, None]
-    return jnp.log((totals + floors) / (example["totals"][:, None] + floors))
+    floors, truth = example["floor"] * ENDS[:, None], example["totals"][:, None]
+    pace = jnp.maximum(jnp.diff(truth, axis=0, prepend=0.0), 0) / _SPANS[:, None]
+    # Among few counts a zero is chance, and says little of the pace.
+    least = example["floor"] * RATE_FLOOR / FLOOR + example["one"] / _SPANS[:, None]
+    return jnp.log(
+        jnp.array([(totals + floors) / (truth + floors), (rates + least) / (pace + least)])
+    )
 
 
 def _score(weights: dict, example: dict, key: jax.Array) -> jax.Array:
@@ -102,8 +116,9 @@ def _score(weights: dict, example: dict, key: jax.Array) -> jax.Array:
     }
     misses = jnp.minimum(misses_of(law, example | some, paths), 9.0)
     # The CRPS is the mean miss, less half the mean distance between two paths.
-    apart = sum(jnp.abs(misses - jnp.roll(misses, by, 1)).mean(axis=1) for by in (1, 7)) / 2
-    crps = jnp.abs(misses).mean(axis=1) - apart / 2
+    apart = sum(jnp.abs(misses - jnp.roll(misses, by, -1)).mean(axis=-1) for by in (1, 7)) / 2
+    of_totals, of_pace = jnp.abs(misses).mean(axis=-1) - apart / 2
+    crps = of_totals + _PACE * of_pace
     return crps @ example["scored"] / jnp.maximum(example["scored"].sum(), 4)
 
 

@@ -108,7 +108,9 @@ def history(number: int, seasons: bool = True) -> tuple[Truth, Problem]:
 def trial(number: int, seasons: bool = True, drawn: Sample | None = None) -> dict[str, object]:
     """Fit one history, with as few draws as `validate` takes, and judge each claim by the truth."""
     truth, problem = history(number, seasons)
-    fit = bassfit.Fit(Solution(problem, drawn or sample(problem, number, QUICK), number))
+    fit = bassfit.Fit(
+        Solution.with_track_record(problem, drawn or sample(problem, number, QUICK), number)
+    )
     ads, target = problem.drivers[0].past, truth.target
     count, bursts, useless = len(ads), not ads.all(), truth.factor(1000.0) == 1
     with warnings.catch_warnings(action="ignore"):

@@ -13,7 +13,7 @@ from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import Problem, pose, pose_before_launch
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.model.stops import unwatched
+from bassfit.inference.model.stops import never_quiet
 from bassfit.inference.prediction.paths import Paths
 from bassfit.sales.series import Sales
 
@@ -115,4 +115,4 @@ def pose_family(
 def _posed(sales: Sales, spec: ModelSpec, prior: Prior | None, seasons: Seasons | None) -> Problem:
     """A family's likelihood has withdrawal, in place of one product's stops."""
     problem = pose(sales, spec, prior, seasons, early=0)
-    return replace(problem, quiet=unwatched(problem.steps))
+    return replace(problem, quiet=never_quiet(problem.steps))

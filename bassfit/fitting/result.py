@@ -114,7 +114,8 @@ class Fit(Presented):
     def summary(self) -> pd.DataFrame:
         """Each quantity's median and 80% range, and whether the data or the prior decide it.
 
-        `market_size` is all that sells, past and future, up to ten years after the last figure.
+        `market_size` is all that sells, past and future, up to a date 4 to 12 years ahead,
+        which `print(fit)` states.
         The peak's median is the top of the median trend, and its range that of each path's own
         top. Times are in periods of the data; `peak_time` counts the launch period as 1.
         """

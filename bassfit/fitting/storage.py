@@ -26,7 +26,7 @@ from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
 from bassfit.inference.model.seasons.estimate import Seasons
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.inference.model.stops import unwatched
+from bassfit.inference.model.stops import never_quiet
 from bassfit.inference.model.successor import Successor
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample
@@ -52,7 +52,7 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         "launched": bool(problem.steps),
         "sales": _sales_dict(problem.whole),
         "early": len(problem.whole) - len(problem.sales),
-        "stops": bool(problem.quiet.watched.any()),
+        "stops": problem.may_stop,
         "capped": problem.capped,
         **solution.stored(),
         "successor": problem.successor,
@@ -116,7 +116,7 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
     problem = replace(
         problem,
         evidence=tuple(settings["evidence"]),
-        quiet=problem.quiet if settings["stops"] else unwatched(problem.steps),
+        quiet=problem.quiet if settings["stops"] else never_quiet(problem.steps),
         capped=settings["capped"],
         successor=Successor(*settings["successor"]) if spec.successor else None,
     )

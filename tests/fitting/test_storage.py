@@ -22,7 +22,7 @@ def test_format_1_still_opens(root):
     stored = root / "tests" / "stored"
     fit = bassfit.load(stored / "fit_format_1.nc")
     expected = pd.read_csv(stored / "fit_format_1_forecast.csv")
-    pd.testing.assert_frame_equal(fit.forecast(4).to_frame(), expected, rtol=1e-6)
+    pd.testing.assert_frame_equal(fit.forecast(4).to_frame()[list(expected)], expected, rtol=1e-6)
     assert fit.sales.drivers["campaign"].sum() == 3
     assert fit.spec.sold_before == 40
     spec = ModelSpec.read(stored / "model_format_1.toml")
@@ -33,9 +33,18 @@ def test_format_2_still_opens(root):
     stored = root / "tests" / "stored"
     fit = bassfit.load(stored / "fit_format_2.nc")
     expected = pd.read_csv(stored / "fit_format_2_forecast.csv")
-    pd.testing.assert_frame_equal(fit.forecast(8).to_frame(), expected, rtol=1e-6)
+    pd.testing.assert_frame_equal(fit.forecast(8).to_frame()[list(expected)], expected, rtol=1e-6)
     assert ModelSpec.read(stored / "model_format_2.toml") == fit.spec
     assert (fit.spec.successor, len(fit.spec.prior["launches"])) == ("2026-06", 2)
+
+
+def test_format_3_still_opens(root):
+    """Simulated weekly orders with gaps, which then stop."""
+    stored = root / "tests" / "stored"
+    fit = bassfit.load(stored / "fit_format_3.nc")
+    expected = pd.read_csv(stored / "fit_format_3_forecast.csv")
+    found = fit.forecast(60).to_frame()[list(expected)]
+    pd.testing.assert_frame_equal(found, expected, rtol=1e-6, check_dtype=False)
 
 
 def test_damage_is_a_clear_error_and_never_other_draws(ipod, tmp_path):

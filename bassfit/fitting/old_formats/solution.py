@@ -16,7 +16,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.milestones import Peak
 from bassfit.inference.sampling.sampler import Sample
 
-_SILENT_IN_1 = {"early": 0, "evidence": (), "correction": None, "resemblance": None}
+_SILENT_IN_1: dict[str, Any] = {"early": 0, "evidence": (), "correction": None, "resemblance": None}
 
 
 @dataclass(eq=False)

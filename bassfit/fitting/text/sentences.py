@@ -253,8 +253,9 @@ def _successor(problem: Problem, findings: Findings) -> list[Statement]:
         return []
     median, low, high, decided_by = findings.table.loc["decline"]
     median, low, high = (percent(-np.expm1(-rate)) for rate in (median, low, high))
+    when = period_words(problem, problem.successor.position)
     text = (
-        f"From about {period_words(problem, problem.successor.position)}, the successor takes {median} "
+        f"From about {when}, the successor takes {median} "
         f"of the remaining sales each year (80% range {low} to {high}). The market size still "
         "counts those buyers."
     )

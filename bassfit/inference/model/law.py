@@ -19,7 +19,7 @@ import numpy as np
 
 from bassfit.inference.model.level import Array
 
-KNOTS = np.log([0.02, 0.08, 0.25, 0.7, 1.8, 4.5, 12, 40])  # of time ahead over the age
+KNOTS = np.log([0.02, 0.08, 0.25, 0.7, 1.8, 4.5, 12, 40, 200])  # of time ahead over the age
 HIGHEST = np.log(1e6)  # no trend passes this many times the best period so far
 
 _YOUNGEST = 2  # periods; a younger product counts as this old

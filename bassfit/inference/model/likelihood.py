@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from bassfit.inference.model.curve import driven, stepper
-from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter
+from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatter, steps_by_kind
 from bassfit.inference.model.stops import ON_SALE, Quiet, step_with_stops
 
 # Of `Problem.numbers`, in the order that `filtered` takes them.
@@ -32,7 +32,7 @@ def filtered(
         kind, network: those of a `Shape`.
         parameters: p, q, r, noise, drift, surprises, repeats, and then the drivers' effects.
         table: a row for each period, with the fields of `Period` as columns.
-        quiet: the same, of `Quiet`.
+        quiet: the same, of `Quiet`. It has no columns if no period is quiet, which saves that work.
         pushes: periods x effects x 3, as `Problem.pushes` gives them.
         steps: how many rows count. The rest is padding.
         log_small_market: the prior is flat in the log of the market's level above this, and
@@ -52,9 +52,15 @@ def filtered(
                 sum(x * push for x, push in zip(effects, pushes[k, :, 2], strict=True))
             )
         covered = covered * known.continues + sales
-        belief, log_density = step_with_stops(
-            jnp, lax.switch, belief, known, Quiet(*quiet[k]), jnp.log(covered + 1e-150), scatter
-        )
+        log_share = jnp.log(covered + 1e-150)
+        if quiet.size:
+            belief, log_density = step_with_stops(
+                jnp, lax.switch, belief, known, Quiet(*quiet[k]), log_share, scatter
+            )
+        else:
+            cases = steps_by_kind(jnp, belief[0], known, log_share, scatter)
+            level, log_density = lax.switch(known.kind.astype(int), cases)
+            belief = level, belief[1]
         return curve, hazard + rise, adopted + first, covered, belief, total + log_density
 
     start = (launch, 0.0, 0.0, 0.0, (Level(0.0, UNKNOWN_VARIANCE), ON_SALE), 0.0)

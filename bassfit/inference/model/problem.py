@@ -22,7 +22,7 @@ from bassfit.inference.model.seasons.history import seasons_of, without_seasons
 from bassfit.inference.model.seasons.shared import combined, shared_seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import prior_for
-from bassfit.inference.model.stops import Quiet, quiet_of, unwatched
+from bassfit.inference.model.stops import Quiet, never_quiet, quiet_of
 from bassfit.inference.model.successor import Successor, successor_of
 from bassfit.networks.graphs import Network
 from bassfit.periods.calendar import labels, position_of, run_of
@@ -58,6 +58,10 @@ class Problem:
     @property
     def steps(self) -> int:
         return len(self.history.kind)
+
+    @property
+    def may_stop(self) -> bool:
+        return bool(self.quiet.density.any())
 
     @property
     def is_bounded(self) -> bool:
@@ -116,7 +120,7 @@ class Problem:
         guarded, bent = self.counts and not market, self.saturating
         numbers = {
             "history": padded(np.column_stack(self.history), room),
-            "quiet": padded(np.column_stack(self.quiet), room),
+            "quiet": padded(np.column_stack(self.quiet)[:, : None if self.may_stop else 0], room),
             "pushes": padded(self.pushes(self.steps), room),
             **({"successor": self.successor[-2:]} if self.successor else {}),
             **({"saturating": np.eye(len(self.drivers))[bent]} if bent else {}),
@@ -186,7 +190,7 @@ def pose(
         launch,
         drivers,
         history,
-        quiet_of(history) if spec.heavy_tails else unwatched(len(history.kind)),
+        quiet_of(history) if spec.heavy_tails else never_quiet(len(history.kind)),
         unit,
         counts,
         shape,
@@ -212,7 +216,7 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
         launch,
         (),
         history,
-        unwatched(0),
+        never_quiet(0),
         1.0,
         False,
         shape,

@@ -41,7 +41,6 @@ _MEMORY = 0.98  # of the counts, in each period, so that the chance of a gap may
 class Quiet(NamedTuple):
     """What the figures alone say of one period; or, as arrays, of each."""
 
-    watched: Array  # 1 throughout a history that has a quiet period; the others skip this work
     returning: Array  # the chance that a product which had stopped is back
     density: Array  # of the figure if it has stopped: 0 unless it is a zero or a trickle
 
@@ -69,7 +68,7 @@ class Availability(NamedTuple):
 ON_SALE = Availability(0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-def unwatched(count: int) -> Quiet:
+def never_quiet(count: int) -> Quiet:
     return Quiet(*np.zeros((len(Quiet._fields), count)))
 
 
@@ -91,7 +90,7 @@ def quiet_of(history: Period) -> Quiet:
         else:
             steady.append(rates[at])
             run = trickling = 0
-    return Quiet(np.full(len(density), float(density.any())), returning, density)
+    return Quiet(returning, density)
 
 
 def trickle_of(history: Period, quiet: Quiet) -> float:
@@ -104,7 +103,7 @@ def trickle_of(history: Period, quiet: Quiet) -> float:
 
 def return_hazards(quiet: Quiet, times: np.ndarray) -> np.ndarray:
     """The cumulative hazard that a product which has stopped is back, so many periods ahead."""
-    gone = len(quiet.density) - 1 - np.flatnonzero(quiet.density == 0).max(initial=-1)
+    gone = len(quiet.density) - 1 - int(np.flatnonzero(quiet.density == 0).max(initial=-1))
     since, power = max(gone, 1) - 0.25, 1 - _RETURN_DECAY
     return _FIRST_RETURN * ((since + times + 0.5) ** power - since**power) / power
 
@@ -121,8 +120,7 @@ def step_with_stops(
     """Learn from one period's figure; also its log density. `switch` is like `lax.switch`."""
     level, before = state
     gap_chance = (before.gaps + _PRIOR_GAPS) / (before.periods + _PRIOR_PERIODS)
-    excuse = xp.where(quiet.watched > 0, gap_chance, scatter.surprises)
-    cases = steps_by_kind(xp, level, period, log_share, scatter, excuse)
+    cases = steps_by_kind(xp, level, period, log_share, scatter, gap_chance)
     on_sale, log_density = switch(period.kind.astype(int), cases)
 
     def weighed() -> tuple[tuple[Level, Availability], Array]:
@@ -156,5 +154,5 @@ def step_with_stops(
         )
         return (merged, after), total
 
-    watched = (quiet.watched > 0) & (period.kind != MISSING)
-    return switch(watched.astype(int), (lambda: ((on_sale, before), log_density), weighed))
+    is_seen = period.kind != MISSING
+    return switch(is_seen.astype(int), (lambda: ((on_sale, before), log_density), weighed))

@@ -53,9 +53,9 @@ class Curves:
 
     @cached_property
     def lifetime(self) -> Ahead:
-        """As things stand, for the years that a market size counts."""
+        """As things stand, to the far horizon and for the years that a market size counts."""
         frequency = self.problem.period_name
-        return self.ahead(step_ends(FAR[frequency], market_limit(frequency)))
+        return self.ahead(step_ends(FAR[frequency], market_limit(frequency, self.problem.steps)))
 
     @property
     def past_rises(self) -> np.ndarray:

@@ -9,17 +9,18 @@ from bassfit.periods.calendar import PERIODS_PER_YEAR
 NEAR = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 12}
 # Up to here the level is stepped period by period, and the forecasts have been scored.
 FAR = {"day": 112, "week": 52, "month": 48, "quarter": 24, "year": 10, "period": 24}
-MARKET_YEARS = 10  # after the last figure, up to which the market size counts sales
 
-_UNDATED_LIMIT = 40  # periods of unknown length
+# A market size counts sales for twice the product's age after its last figure, within these years.
+_LEAST_YEARS, _MOST_YEARS = 4, 12
+_UNDATED_PER_YEAR = 4  # where the length of a period is unknown
 _GROWTH = 0.2  # beyond FAR, each step lasts this share of the time so far
 
 
-def market_limit(frequency: str) -> int:
-    """MARKET_YEARS, in periods."""
-    if frequency not in PERIODS_PER_YEAR:
-        return _UNDATED_LIMIT
-    return round(MARKET_YEARS * PERIODS_PER_YEAR[frequency])
+def market_limit(frequency: str, age: float = np.inf) -> int:
+    """How many periods ahead. Annual figures get the most, which a default forecast reaches."""
+    per_year = PERIODS_PER_YEAR.get(frequency, _UNDATED_PER_YEAR)
+    years = min(max(2 * age / per_year, _LEAST_YEARS), _MOST_YEARS)
+    return _MOST_YEARS if frequency == "year" else round(years * per_year)
 
 
 @lru_cache(64)

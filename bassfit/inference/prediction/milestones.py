@@ -12,7 +12,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_shares
 from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.horizons import FAR, market_limit, step_ends
+from bassfit.inference.prediction.horizons import FAR, step_ends
 from bassfit.inference.prediction.innovations import Stream, normals, once_per_path
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
@@ -89,7 +89,7 @@ def _trend_to_come(
     single = max(FAR[frequency], horizon)
     ahead = curves.lifetime
     if plan or single > FAR[frequency]:
-        ahead = curves.ahead(step_ends(single, market_limit(frequency)), plan)
+        ahead = curves.ahead(step_ends(single, curves.lifetime.ends[-1]), plan)
     if paths.limit is None and np.mean(curves.lifetime.sales.argmax(0) >= single - 1) > _MANY:
         paths = Paths(Curves(curves.problem, few), paths.seed, paths.law)
         ahead = paths.curves.ahead(step_ends(single, _FINITE_REACH, _FINITE_GROWTH), plan)

@@ -52,7 +52,11 @@ class Paths:
         """The periods ahead up to which the market size counts; None if the market is finite."""
         problem, repeats = self.curves.problem, self.curves.draws.repeats
         is_fixed = problem.spec.drift is False and not repeats.any() and self.law is PLAIN
-        return None if is_fixed or problem.is_bounded else market_limit(problem.period_name)
+        return (
+            None
+            if is_fixed or problem.is_bounded
+            else market_limit(problem.period_name, problem.steps)
+        )
 
     @cached_property
     @one_blas_thread()
@@ -60,7 +64,8 @@ class Paths:
         """All that each path sells, past and future, up to the `limit`."""
         if self.limit is None:
             return self.curves.draws.market_size(self.curves.problem)
-        return self.curves.problem.sold + self._lifetime_sales.sum(axis=0)
+        within = np.searchsorted(self.curves.lifetime.ends, self.limit, "right")
+        return self.curves.problem.sold + self._lifetime_sales[:within].sum(axis=0)
 
     def trend(self, ahead: Ahead) -> np.ndarray:
         """Sales per period, without noise or seasons: steps x draws."""

@@ -48,7 +48,7 @@ class Stops(NamedTuple):
 def stops_of(problem: Problem, draws: Draws, log_share: Callable[[], np.ndarray]) -> Stops:
     """`log_share` gives the curve's, and is called only if there are quiet periods."""
     quiet, history = problem.quiet, problem.history
-    if not quiet.watched.any():
+    if not problem.may_stop:
         return Stops(ON_SALE, 0.0)
     rows = np.column_stack([*history, *quiet])
     chances, last = _in_lanes(_filter, rows, [_summed(history, log_share())], draws.scatter)

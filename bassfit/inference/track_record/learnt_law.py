@@ -22,6 +22,7 @@ from bassfit.inference.track_record.own_launches import Lesson, lesson_of
 from bassfit.inference.track_record.traits import (
     FLOOR,
     OF_THE_PAST,
+    RATE_FLOOR,
     FitTraits,
     fit_traits,
     traits_of,
@@ -36,7 +37,6 @@ _SIGHTED = 375  # draws, which are enough for the curves' quantiles
 _GUIDED = np.searchsorted(HORIZONS, [1, 4, 12, 24, 48, 112])  # the horizons that the network reads
 _LOWEST = -4.0  # where the curves have fallen further, the guide does not bring them back
 _HEADROOM = 2.5  # of the ceiling above the guide's highest, in log sales
-_LEAST_RATE = 0.003  # of the history's mean, so that an end has a log
 
 
 class Anchors(NamedTuple):
@@ -180,11 +180,11 @@ def _anchors(sight: Sight, quantiles: np.ndarray) -> Anchors:
     """From the guide's quantiles of totals to rates of sales at the law's knots."""
     mean, reach = sight.sales.mean(), np.searchsorted(HORIZONS, market_limit(sight.frequency)) + 1
     rates = np.diff((np.exp(quantiles) - FLOOR) * HORIZONS, prepend=0) / SPANS
-    logs = np.log((np.maximum(rates, 0) + _LEAST_RATE) * mean)[:, :reach]
+    logs = np.log((np.maximum(rates, 0) + RATE_FLOOR) * mean)[:, :reach]
     times = np.log((HORIZONS - SPANS / 2)[:reach] / max(len(sight.sales), 2))
     low, median, high = (np.interp(KNOTS, times, logs[at]) for at in (1, MEDIAN, -2))
-    # Beyond the guide's reach, a fall goes on as a power of time, and a rise does not.
-    slope = min((logs[MEDIAN, -1] - logs[MEDIAN, -4]) / (times[-1] - times[-4]), 0)
+    # Beyond the guide's reach, its steepest fall goes on as a power of time. A rise does not.
+    slope = min(((logs[MEDIAN, -1] - logs[MEDIAN, :-3]) / (times[-1] - times[:-3])).min(), 0)
     further = slope * np.maximum(KNOTS - times[-1], 0)
     return Anchors(
         median + further - np.log(sight.now + 0.3 * FLOOR * mean),

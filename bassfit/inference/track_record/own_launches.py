@@ -64,9 +64,9 @@ def _views(
     """Traits, levels, futures, log sizes and log ages. The first row is this product's."""
     age, lengths = len(sales), np.array([len(own) for own in launches.values()])
     longest = round(max(_AGES) * age) + HORIZONS[-1]
-    table = np.full((len(launches) + 1, longest), np.nan)
+    table: np.ndarray = np.full((len(launches) + 1, longest), np.nan)
     for row, own in zip(table, (sales, *launches.values()), strict=True):
-        row[: len(own)] = own[:longest]
+        row[: len(own)] = np.asarray(own)[:longest]
 
     def at_age(rows: np.ndarray, seen: int) -> tuple[np.ndarray, ...]:
         traits, levels = traits_of(rows[:, :seen], frequency, np.full(len(rows), counts))

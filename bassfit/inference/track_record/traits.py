@@ -9,6 +9,7 @@ from bassfit.inference.prediction.horizons import FAR, NEAR
 from bassfit.periods.calendar import PERIODS_PER_YEAR
 
 FLOOR = 0.01  # of the history's mean, added before a log so that a zero stays finite
+RATE_FLOOR = 0.001  # the same for the pace of sales far ahead, where a trickle adds up over years
 CALENDAR = 1 + len(PERIODS_PER_YEAR)  # the first traits, which are zero for undated periods
 
 _BACK = np.array([0, 1, 2, 3, 4, 5, 6, 7, 9, 12, 16, 24, 36, 52])  # edges of the latest stretches

@@ -1,5 +1,6 @@
 """The draws of a comparison between networks, and what follows from them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ class Comparison(NamedTuple):
     log_evidence: pd.Series
     plan_notes: list[str]  # what the plan is, and any doubts about it
     # By network, the peak's time and height on the median line, which stand for their medians.
-    peaks: dict[str, dict[str, float]] | None = None
+    peaks: Mapping[str, Mapping[str, float]] = {}
 
     @property
     def own(self) -> str:
@@ -47,7 +48,8 @@ class Comparison(NamedTuple):
     def quantiles(self, network: str, quantity: str) -> np.ndarray:
         """The median and the 80% range, with the same sales."""
         median, low, high = _quantiles(self.same_sales[network][quantity])
-        median = (self.peaks or {}).get(network, {}).get(quantity, median)
+        if quantity in self.peaks.get(network, ()):
+            median = self.peaks[network][quantity]
         return np.array([median, min(low, median), max(high, median)])
 
     def medians(self, quantity: str) -> np.ndarray:

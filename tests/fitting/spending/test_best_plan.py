@@ -4,7 +4,6 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from bassfit.inference.prediction.future_sales import future_sales, luck_of, mean_log_luck
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -14,8 +13,10 @@ from bassfit.cli.main import main
 from bassfit.fitting.result import solution_of
 from bassfit.inference.decisions.response import Response
 from bassfit.inference.decisions.spending import Budget, best_amounts
-from bassfit.inference.prediction.course import course_of
+from bassfit.inference.model.problem import pose
+from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws
+from bassfit.inference.prediction.paths import Paths
 
 pytestmark = pytest.mark.filterwarnings("ignore::bassfit.PlanWarning")
 
@@ -83,24 +84,24 @@ def test_advertising_falls_while_the_boost_to_word_of_mouth_rises_and_falls(assu
 @pytest.mark.parametrize("more", [{}, {"market_size": 100_000}, {"repeats": 0.05}])
 def test_the_objective_is_the_forecast_and_has_its_gradient(assumed, target, more):
     solution = solution_of(assumed({"ads": (target, PAST, 1.8)}, **more)[0])
-    problem, draws = solution.problem, solution.draws
-    response = Response(problem, draws, problem.drivers, np.ones(4))
+    response = Response(solution.paths, solution.problem.drivers, np.ones(4))
     values = np.array([[900.0], [20], [0], [300]])
     plan = [{"set": {"ads": x}, "start": f"2025-{7 + at:02}"} for at, (x,) in enumerate(values)]
-    sales = future_sales(problem, draws, course_of(problem, draws, np.ones(4), plan), 0)
+    sales = solution.paths.sales(4, plan)
     mean, gradient = response(values)
     assert mean == pytest.approx(sales.sum(axis=0).mean(), rel=1e-3)
     steps = [(response(values + 1e-5 * row[:, None])[0] - mean) / 1e-5 for row in np.eye(4)]
     np.testing.assert_allclose(gradient[:, 0], steps, rtol=1e-3)
 
 
-def test_the_mean_of_the_luck_is_that_of_its_draws(ipod):
-    problem, count = solution_of(ipod).problem, 100_000
+def test_the_mean_factor_is_that_of_its_draws():
+    problem = pose(bassfit.read_sales([10.5, 20.5, 30.5] * 6), bassfit.ModelSpec())
+    count = 100_000
     parameters = np.tile([0.01, 0.3, 0.1, 0.3, 0.2, 0.1, 0.0], (count, 1))
-    draws = Draws(parameters, np.zeros((count, 0)), np.zeros(count))
-    luck = luck_of(problem, draws, 4, 0)
-    mean = np.exp(mean_log_luck(problem, draws.every(count), 4))[:, 0]
-    np.testing.assert_allclose(mean, np.exp(luck.drift + luck.noise).mean(axis=1), rtol=0.01)
+    paths = Paths(Curves(problem, Draws(parameters, np.zeros((count, 0)), np.full(count, 5.0))), 0)
+    factors = paths.sales(4, counted=False) / paths.curves.ahead(np.arange(1, 5)).sales
+    mean = np.exp(paths.mean_log_factors(4))[:, 0]
+    np.testing.assert_allclose(mean, factors.mean(axis=1), rtol=0.01)
 
 
 def test_a_fitted_plan_is_spread_within_the_past_and_what_if_agrees(advertised):

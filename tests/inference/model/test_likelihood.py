@@ -13,7 +13,7 @@ from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.smoother import smoothed
+from bassfit.inference.prediction.smoother import smoothed_for
 
 VALUES = np.array([1.5, 2.25, 4.5, np.nan, 9.5, 14.25, 12.5, 15.5])
 PARAMETERS = np.array([0.01, 0.6, 0.2, 0.15, 0.2, 0.0, 0.05])
@@ -77,7 +77,7 @@ def test_leave_one_out_is_conditional_on_all_other_periods():
     variance = 1 / np.diag(precision)
     expected = stats.norm.logpdf(precision @ errors * variance, scale=np.sqrt(variance))
     draws = Draws(PARAMETERS[None], np.zeros((1, 0)), np.zeros(1))
-    found = smoothed(problem.history, rises, draws).log_likelihood[~np.isnan(VALUES), 0]
+    found = smoothed_for(problem, draws, rises).log_likelihood[~np.isnan(VALUES), 0]
     np.testing.assert_allclose(found, expected, atol=1e-4)
 
 

@@ -7,6 +7,7 @@ import bassfit
 from bassfit import BassfitError
 from bassfit.fitting.result import solution_of
 from bassfit.inference.model import likelihood_op
+from bassfit.inference.model.law import PLAIN
 
 SALES = [120.5, 260.1, 390.7, 430.2, 445.9, 380.4]
 
@@ -21,8 +22,9 @@ def test_the_pymc_model_is_the_one_sampled():
 
 
 def test_a_survey_and_a_constraint_give_the_reweighted_posterior(tmp_path):
-    fit = bassfit.fit(SALES)
-    q, size = (fit.idata["posterior"][name].to_numpy() for name in ("q", "market_size"))
+    fit = bassfit.fit(SALES, repeats=False)
+    draws = solution_of(fit).draws
+    q, size = draws.rates[:, 1], draws.market_size(solution_of(fit).problem)
     with fit.model as model:
         bias = pymc.Normal("bias", 0, 0.12)
         pymc.Normal("survey", mu=model["q"] + bias, sigma=0.16, observed=0.9)
@@ -43,6 +45,26 @@ def test_a_survey_and_a_constraint_give_the_reweighted_posterior(tmp_path):
     assert "survey" in (tmp_path / "page.html").read_text()
     with pytest.raises(BassfitError, match="were code"):
         loaded.refit()
+
+
+def test_a_cap_on_the_market_caps_the_forecast_and_other_evidence_keeps_the_law():
+    fit = bassfit.fit(SALES)
+    with fit.model as model:
+        pymc.Normal("survey", mu=model["q"], sigma=0.2, observed=0.6)
+    informed = solution_of(fit.refit())
+    assert informed.law is not PLAIN and not informed.problem.capped
+    with fit.model as model:
+        pymc.Potential("cap", pt.switch(model["market_size"] < 4000, 0, -np.inf))
+    capped = fit.refit()
+    assert sum(SALES) + capped.forecast(100).draws.sum(axis=1).max() < 4000
+    assert capped.summary().loc["market_size", "high"] < 4000
+    assert solution_of(capped).law is not PLAIN
+
+    repeating = bassfit.fit(SALES, repeats=(0.01, 0.1))
+    with repeating.model as model:
+        pymc.Potential("cap", pt.switch(model["market_size"] < 4000, 0, -np.inf))
+    with pytest.raises(BassfitError, match="market_size="):
+        repeating.refit()
 
 
 def test_what_cannot_be_sampled_is_a_clear_error():

@@ -10,8 +10,9 @@ import bassfit
 from bassfit import BassfitError
 from bassfit.fitting.facts import facts_of
 from bassfit.fitting.result import solution_of
+from bassfit.inference.model.law import PLAIN
 from bassfit.inference.model.priors import defaults
-from bassfit.inference.track_record import network, stretching
+from bassfit.inference.track_record import guide, learnt_law
 from bassfit.inference.track_record.traits import traits_of
 
 FADING = [310, 920, 1480, 1210, 1630, 1150, 1320, 870, 1010, 640, 720, 450]
@@ -27,30 +28,16 @@ def total(fit, horizon=12, levels=50):
 
 @settings(derandomize=True, deadline=None, database=None, max_examples=40)
 @given(
-    st.lists(st.floats(0, 1e9) | st.just(0.0), min_size=2, max_size=300),
+    st.lists(st.floats(0, 1e9) | st.just(0.0), min_size=0, max_size=300),
     st.sampled_from(["day", "year", "period"]),
 )
-def test_the_networks_quantiles_are_finite_in_order_and_add_up(rest, frequency):
+def test_the_guides_quantiles_are_finite_in_order_and_add_up(rest, frequency):
     traits, level = traits_of(np.array([[1.0, *rest]]), frequency, np.array([False]))
-    found = network.outlook(np, network.shipped(), traits, level, network.like_flags(None)[None])
-    totals = (np.exp(found.quantiles[0]) - 0.01) * network.HORIZONS
+    found = guide.outlook(np, guide.shipped(), traits, level, guide.like_flags(None)[None])
+    totals = (np.exp(found.quantiles[0]) - 0.01) * guide.HORIZONS
     assert np.isfinite(totals).all()
     assert (np.diff(totals, axis=0) > -1e-9 * totals.max()).all()
     assert (np.diff(totals, axis=1) > -1e-9 * totals.max()).all()
-
-
-def test_corrected_draws_have_the_quantiles_that_were_wanted():
-    rng = np.random.default_rng(0)
-    walks = np.cumsum(0.2 * rng.standard_normal((48, 4000)), axis=0)
-    futures = stretching.Futures(walks, 0.1 * rng.standard_normal(walks.shape))
-    rates = np.exp(
-        np.outer(np.linspace(-0.09, 0.0, 7), np.arange(1, 49)) + np.linspace(-0.6, 0.4, 7)[:, None]
-    )
-    wanted = np.cumsum(rates, axis=1)[:, network.HORIZONS[:13] - 1]
-    correction = stretching.correction_to(futures, wanted, wanted)
-    found = stretching.quantiles(futures.totals(correction.of(walks)))
-    assert np.abs(np.log(stretching.quantiles(futures.totals()) / wanted)).max() > 1
-    np.testing.assert_allclose(found, wanted, rtol=0.15)
 
 
 def test_the_first_releases_model_forecasts_as_that_release_did(root):
@@ -58,7 +45,7 @@ def test_the_first_releases_model_forecasts_as_that_release_did(root):
     first = bassfit.ModelSpec.read(root / "models" / "first_release.toml")
     again = bassfit.fit(stored.sales, model=first, **stored.spec.to_dict())
     assert solution_of(again).problem.prior.to_dict() == solution_of(stored).problem.prior.to_dict()
-    assert solution_of(bassfit.fit(FADING, model=first)).problem.correction is None
+    assert solution_of(bassfit.fit(FADING, model=first)).law is PLAIN
     assert total(again, 4) == pytest.approx(total(stored, 4), rel=0.15)
 
 
@@ -85,28 +72,68 @@ def test_an_unknown_kind_lists_the_known_ones():
         bassfit.fit(FADING, like="gadget")
 
 
-@pytest.mark.parametrize("given", [{"q": (0.2, 0.5)}, {"market_size": 20_000}, {"drift": False}])
-def test_what_past_launches_cannot_know_turns_the_correction_off(given):
-    plain = bassfit.fit(FADING, track_record=False, **given).forecast().draws
-    np.testing.assert_array_equal(bassfit.fit(FADING, **given).forecast().draws, plain)
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"q": (0.02, 2)},
+        {"market_size": 40_000},
+        {"successor": "2023-06"},
+        {"network": "ring"},
+        {"recovery": False},
+        {"drivers": ["ads"]},
+    ],
+)
+def test_the_law_stays_on_under_what_the_user_knows(given):
+    data = monthly(FADING).to_frame("sales").assign(ads=[0, 1] * 6)
+    fits = [bassfit.fit(data, sales="sales", track_record=on, **given) for on in (None, False)]
+    assert [solution_of(fit).law is PLAIN for fit in fits] == [False, True]
+    assert total(fits[0], levels=10) != pytest.approx(total(fits[1], levels=10), rel=0.01)
 
 
-def test_a_plan_and_its_baseline_share_the_correction():
+def test_a_level_that_does_not_drift_has_no_law():
+    assert solution_of(bassfit.fit(FADING, drift=False)).law is PLAIN
+
+
+def test_a_vague_belief_hardly_moves_a_film_that_has_stopped_selling():
+    values = [41e4, 19e4, 10.5e4, 5.2e4, 2.4e4, 1.3e4, 5500, 900, 0, 0, 0]
+    sales = pd.Series(values, pd.period_range("2024-01-01", periods=len(values), freq="W"))
+    for belief in ({}, {"q": (0.01, 5)}):
+        assert total(bassfit.fit(sales, **belief), 13) < 1000
+
+
+def test_a_firm_belief_moves_the_forecast():
+    early = monthly([100, 150, 230, 330])
+    slow, fast = (total(bassfit.fit(early, p=1e-4, q=q, r=0)) for q in (0.05, 0.45))
+    assert fast > 2 * slow
+
+
+def test_sales_that_follow_the_curve_are_forecast_by_it(true_shares):
+    rng, ratios, held = np.random.default_rng(0), [], []
+    for p, q in zip(np.geomspace(0.001, 0.02, 16), rng.uniform(0.2, 0.6, 16), strict=True):
+        curve = 1e5 * true_shares(80, p, q, 0.2 * q)
+        sales, cut = curve * np.exp(0.08 * rng.standard_normal(80)), curve.argmax() + 3
+        low, median, high = total(bassfit.fit(monthly(sales[:cut])), levels=(10, 50, 90))
+        ratios.append(median / (truth := sales[cut : cut + 12].sum()))
+        held.append(low < truth < high)
+    assert 0.8 < np.median(ratios) < 1.25 and np.mean(held) >= 0.7
+
+
+def test_a_plan_and_its_baseline_share_the_law():
     fit = bassfit.fit(monthly(FADING))
     assert not fit.what_if(p=1).draws.any()
     plain = bassfit.fit(monthly(FADING), track_record=False)
     gains = [
-        one.forecast(6, {"q": 1.5}).draws.sum(1) / one.forecast(6).draws.sum(1)
+        one.forecast(6, {"q": 1.5}).draws.sum(1) / (one.forecast(6).draws.sum(1) + 1e-9)
         for one in (fit, plain)
     ]
     assert np.median(gains[0]) == pytest.approx(np.median(gains[1]), rel=0.03)
-    assert total(fit) != pytest.approx(total(plain), rel=0.03)
+    assert total(fit, 48) != pytest.approx(total(plain, 48), rel=0.03)
 
 
 def test_a_saved_fit_keeps_its_forecast_when_the_defaults_change(tmp_path, monkeypatch):
     fit = bassfit.fit(monthly([2, *FADING]), supply_limited="2022-06")
     fit.save(tmp_path / "fit.nc")
-    for module in (defaults, network):
+    for module in (defaults, guide, learnt_law):
         monkeypatch.setattr(module, "shipped", pytest.fail)
     loaded = bassfit.load(tmp_path / "fit.nc")
     np.testing.assert_array_equal(loaded.forecast(60).draws, fit.forecast(60).draws)

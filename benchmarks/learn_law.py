@@ -110,7 +110,7 @@ def _score(weights: dict, example: dict, key: jax.Array) -> jax.Array:
         x + JITTER * jax.random.normal(own, x.shape)
         for x, own in zip((traits, reading.fit), jax.random.split(jitter), strict=True)
     )
-    law = law_from(jnp, weights, reading._replace(traits=traits, fit=fit), wide=0.0)
+    law = law_from(jnp, weights, reading._replace(traits=traits, fit=fit), in_training=True)
     some = {
         name: example[name][..., :PATHS] for name in ("curve", "passing", "walk", "now", "stopped")
     }

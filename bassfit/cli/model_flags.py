@@ -71,7 +71,7 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--track-record",
         action=argparse.BooleanOptionalAction,
-        help="correct the forecast by what became of similar launches (default: where it can be)",
+        help="let the future follow what past launches teach (default: unless the drift is off)",
     )
     flags.add_argument(
         "--sampler",

@@ -94,7 +94,7 @@ def legend_text(text: str) -> str:
 
 
 def plot_bands(
-    ax: Axes, periods: pd.Index, frame: pd.DataFrame, kind: str, label: str = "Forecast"
+    ax: Axes, periods: pd.Index, frame: pd.DataFrame, kind: str, label: str = "Median forecast"
 ) -> None:
     x = x_values(periods)
     single = len(periods) == 1

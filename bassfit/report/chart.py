@@ -35,7 +35,7 @@ def chart_html(
     periods, past, ahead = timeline.periods, timeline.past, len(timeline.future)
 
     def traces(kind: str, figures: Callable[[Sales], np.ndarray]) -> list[Trace]:
-        found = [_estimate("Forecast", timeline.frame, kind, past)]
+        found = [_estimate("Median forecast", timeline.frame, kind, past)]
         if past:
             sold = np.r_[figures(timeline.sales), np.full(ahead, np.nan)]
             found.insert(0, Trace("sold", "Sold", sold, {}))

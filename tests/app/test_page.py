@@ -63,7 +63,7 @@ class Tab:
         return self.folder / "bassfit-out"
 
     def shows(self, frame, selector="#details details:first-child"):
-        figures = frame[["sales_10", "sales_50", "sales_90", "cumulative_50"]].map(amount)
+        figures = frame[["sales_10", "sales_point", "sales_90", "cumulative_50"]].map(amount)
         expected = [[str(x), *row] for x, row in zip(frame["period"], figures.values, strict=True)]
         assert self.rows(selector) == expected
 
@@ -72,7 +72,9 @@ class Tab:
         self.shows(frame := pd.read_csv(out / "forecast.csv"))
         self.page.mouse.move(0, 0)  # or the pointer might choose the period
         self.page.focus("#chart .chart-frame")
-        assert f"Forecast: {amount(frame['sales_50'][0])}" in self.text("#chart .chart-reading")
+        assert f"Median forecast: {amount(frame['sales_50'][0])}" in self.text(
+            "#chart .chart-reading"
+        )
         return out
 
     def downloads(self, out):

@@ -21,7 +21,7 @@ from bassfit.cli.main import main
 from bassfit.progress import progress
 from bassfit.tables import limits
 
-SALES = b"year,sales\n2021,3\n2022,8\n"  # it reads, but is too short to fit
+SALES = b"year,sales\n2021,3\n2022,8\n"
 
 
 def request(address, path, body=None, method=None, **headers):
@@ -102,7 +102,8 @@ def test_it_serves_no_file_but_its_own(address, root):
 def test_a_form_cannot_name_a_file(address, save):
     model = str(save("unknown = 1", "model.toml"))
     token = send(address, SALES)["token"]
-    assert ask(address, token, model=model, network=model, file=model) == ask(address, token)
+    named, plain = ask(address, token, model=model, network=model, file=model), ask(address, token)
+    assert named | {"progress": None} == plain | {"progress": None}  # only the first is fitted
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ def test_what_is_not_the_form_is_refused(address, body):
         b"\x89PNG\r\n\x1a\n\0\0",
         b"PK\x03\x04 cut short",
         b"year,a,b\n2020,1,7\n2021,5,2",
-        SALES,
+        b"year,sales\n2021,0\n2022,0\n",
     ],
 )
 def test_a_bad_file_gets_the_commands_message(address, save, tmp_path, capsys, content):

@@ -21,7 +21,7 @@ def test_one_member_has_the_likelihood_of_one_product(relation):
     family = pose_family(read_lineup(data, None, relation, None, {}), bassfit.ModelSpec())
     numbers, alone = family.numbers(), family.first.numbers()
     p, q, *shared = rates = np.array([0.01, 0.9, 0.4, 0.1, 0.2, 0.03, 0.02])
-    names = ("history", "pushes", "steps", "network", "log_small_market")
+    names = ("history", "quiet", "pushes", "steps", "network", "log_small_market")
     expected = jax.jit(filtered, static_argnums=0)("complete", rates, *map(alone.get, names))
     found = jax.jit(likelihood.filtered, static_argnums=0)(
         relation, np.array([p, q, 1, *shared, 0.5]), *map(numbers.get, likelihood.DATA)

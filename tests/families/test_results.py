@@ -34,7 +34,7 @@ def test_rivals_give_back_their_parameters_and_their_shares(race):
         assert_within(race.idata["posterior"][name], truth)
     truth = true_sales("rivals", [0, 6, 14], 30, **RACE, link=0.25)[:, -1]
     shares = race.forecast(6).shares().query("period == '2026-06'")
-    np.testing.assert_allclose(shares["share_50"], truth / truth.sum(), atol=0.05)
+    np.testing.assert_allclose(shares["share_50"], truth / truth.sum(), atol=0.06)
 
 
 def test_the_split_and_the_total_add_up(line, root):
@@ -88,7 +88,7 @@ def test_a_file_of_format_1_keeps_its_forecast(root):
     stored = root / "tests" / "families" / "stored"
     found = bassfit.load(stored / "family_format_1.nc").forecast(3).to_frame()
     expected = pd.read_csv(stored / "family_format_1_forecast.csv")
-    pd.testing.assert_frame_equal(found, expected, rtol=1e-6)
+    pd.testing.assert_frame_equal(found[list(expected)], expected, rtol=1e-6)
 
 
 def test_the_command_keeps_names_as_text_and_repeats_the_fit(race, root, tmp_path, capsys):

@@ -75,7 +75,8 @@ def test_forecasting_leaves_the_fit_unchanged(ipod):
 def test_the_table_holds_quantiles_of_summed_draws(ipod):
     forecast = ipod.forecast(10)
     frame = forecast.to_frame()
-    assert list(frame) == ["period", *(f"{x}_{n}" for x in ("sales", "cumulative") for n in LEVELS)]
+    quantiles = [f"{x}_{n}" for x in ("sales", "cumulative") for n in LEVELS]
+    assert list(frame) == ["period", *quantiles, "sales_point"]
     total = ipod.sales.total + forecast.draws.sum(axis=1)
     assert frame["cumulative_90"].iloc[-1] == pytest.approx(np.percentile(total, 90))
     years = forecast.to_frame("year").set_index("period")
@@ -183,7 +184,6 @@ def test_a_known_market_is_never_exceeded(sales, size):
     ("sales", "settings", "message"),
     [
         ([0, 0, 0, 0], {}, "zero"),
-        ([0, 4, 9], {}, "at least three"),
         ([1000, 2000, 3000], {"market_size": 5000}, "6,000 have already sold"),
         ([1, 2, 3], {"recovry": False}, "unknown key"),
         ([1, 2, 3], {"seed": -1}, "seed"),

@@ -36,9 +36,8 @@ def test_a_date_to_come_changes_nothing_before_it_and_then_decays_as_the_prior_s
     assert np.percentile(rates, (10, 50, 90)) == pytest.approx(expected, rel=0.15)
     never = announced.forecast(36, {"successor": "2060-01"}).draws
     years = (35.5 - 12) / 12 + successor.AT_ONCE
-    np.testing.assert_allclose(
-        draws[:, -1] / never[:, -1], np.exp(-rates * years), rtol=1e-6, atol=1e-12
-    )
+    kept = np.exp(-np.minimum(rates * years, 700))
+    np.testing.assert_allclose(draws[:, -1], never[:, -1] * kept, rtol=1e-6, atol=1e-9)
     assert announced.summary().loc["decline", "decided_by"] == "prior"
 
 

@@ -18,16 +18,16 @@ def folder(tmp_path, monkeypatch, long_table):
 def test_a_failed_series_sets_the_exit_status(folder, portfolio, kept, capsys):
     shutil.copytree(kept, folder / "finished")
     with (folder.parent / "sales.csv").open("a") as file:
-        file.write("New,2019,4\nNew,2020,9\n")
+        file.write("New,2019,0\nNew,2020,0\n")
     assert main(["forecast", "sales.csv", "--by", "region", "--horizon", "3"]) == 1
     said = capsys.readouterr()
-    assert 'series "New" failed: there are only 2 values' in said.err
+    assert 'series "New" failed: every figure' in said.err
     assert "3 series came from an earlier run" in said.err
     written = pd.read_csv(folder / "forecast.csv")
     assert written.columns[0] == "series"
     assert list(written["sales_50"]) == pytest.approx(list(portfolio.to_frame()["sales_50"]))
     page = (folder / "report.html").read_text("utf-8")
-    assert "there are only 2 values" in page
+    assert "every figure" in page
     assert page.partition("<h2>")[2].startswith("The total")
     total = pd.read_csv(folder / "total.csv", dtype={"period": str})
     pd.testing.assert_frame_equal(total, portfolio.total().to_frame())

@@ -17,7 +17,8 @@ def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
     frame = portfolio.to_frame()
     assert list(frame.columns) == ["series", *alone.to_frame().columns]
     assert list(frame["series"].unique()) == list(long_table["region"].unique())
-    pd.testing.assert_frame_equal(frame.iloc[:3, 1:], alone.to_frame(), check_exact=True)
+    quantiles = alone.to_frame().drop(columns="sales_point")  # which is scaled to the total
+    pd.testing.assert_frame_equal(frame.iloc[:3, 1:-1], quantiles, check_exact=True)
 
     row = portfolio.summary().loc["North"]
     assert (row["status"], row["sold"], row["last"]) == ("ok", north["sales"].sum(), "2019")
@@ -30,7 +31,10 @@ def test_order_company_and_workers_change_nothing(portfolio, long_table):
     again = forecast_portfolio(others, "region", horizon=3, workers=1).to_frame()
     expected = portfolio.to_frame().query("series != 'North'")
     first, second = (x.set_index(["series", "period"]).sort_index() for x in (again, expected))
-    pd.testing.assert_frame_equal(first, second, check_exact=True)
+    pd.testing.assert_frame_equal(first.iloc[:, :-1], second.iloc[:, :-1], check_exact=True)
+    reordered = forecast_portfolio(long_table.iloc[::-1], "region", horizon=3, workers=1)
+    points = [x.to_frame().set_index(["series", "period"]) for x in (reordered, portfolio)]
+    pd.testing.assert_frame_equal(*(x.sort_index() for x in points), check_exact=True)
 
 
 def test_processes_give_the_same_forecasts(portfolio, long_table, monkeypatch):
@@ -59,15 +63,15 @@ def test_pooling_is_set_beside_the_fit_alone(portfolio, long_table, monkeypatch)
 
 
 def test_failures_are_listed_and_the_rest_finish(fitted):
-    data = {"good": [3, 5, 9], "short": [3, 5], "crash": [4, 5, 9], "unread": object()}
-    with pytest.warns(UserWarning, match='3 of 4 series could not be forecast: "short", "crash"'):
+    data = {"good": [3, 5, 9], "unsold": [0, 0], "crash": [4, 5, 9], "unread": object()}
+    with pytest.warns(UserWarning, match='3 of 4 series could not be forecast: "unsold", "crash"'):
         result = forecast_portfolio(data)
     assert set(result.to_frame()["series"]) == {"good"}
-    assert result.failures["short"].startswith("there are only 2 values")
+    assert result.failures["unsold"].startswith("every figure")
     assert "ZeroDivisionError" in result.failures["crash"]
     assert list(result.summary()["status"]) == ["ok", "failed", "failed", "failed"]
     with pytest.raises(BassfitError, match="has no forecast: there are only 2"):
-        result.plot("short")
+        result.plot("unsold")
     with pytest.raises(BassfitError, match='Try "good"'):
         result.plot("god")
 

@@ -87,8 +87,8 @@ def test_pooled_priors_reach_each_fit_and_are_learnt_once(fitted, tmp_path, monk
         return record(sales, spec, *rest)
 
     monkeypatch.setattr(run, "forecast_series", note)
-    with pytest.warns(UserWarning, match='"short"'):
-        forecast_portfolio({"short": [1, 2], **DATA}, pool=True, resume=tmp_path)
+    with pytest.warns(UserWarning, match='"unsold"'):
+        forecast_portfolio({"unsold": [0, 0], **DATA}, pool=True, resume=tmp_path)
     assert specs == expected
     assert specs["a"].prior != specs["b"].prior
 

@@ -115,11 +115,11 @@ def test_a_lone_series_total_is_its_forecast(portfolio, long_table, kept, fitted
 
 
 def test_a_failed_series_is_left_out_and_named(fitted):
-    data = {"good": [3, 5, 9], "short": [3, 5], "crash": [4, 5, 9]}
+    data = {"good": [3, 5, 9], "unsold": [0, 0], "crash": [4, 5, 9]}
     with pytest.warns(UserWarning, match="could not be forecast"):
         total = forecast_portfolio(data).total()
     assert list(total.sales.values) == [3, 5, 9]
-    assert 'leaves out "short" and "crash"' in " ".join(repr(total).split())
+    assert 'leaves out "unsold" and "crash"' in " ".join(repr(total).split())
 
 
 def test_series_with_and_without_dates_have_no_total(fitted):

@@ -25,11 +25,11 @@ def test_the_sheets_agree_with_the_tables(portfolio, long_table):
         ]
     frame = portfolio.to_frame().astype({"period": int}).set_index(["series", "period"])
     assert len(rows) == len(long_table) + len(frame)
-    quantiles = ["sales_50", "sales_10", "sales_90"]
+    quantiles = ["sales_point", "sales_10", "sales_90"]
     np.testing.assert_allclose(rows.loc[frame.index, RANGE], frame[quantiles], rtol=5e-3)
     total = portfolio.total().to_frame()[quantiles]
     np.testing.assert_allclose(sheets["Forecast"][RANGE].dropna(), total, rtol=5e-3)
-    expected = portfolio.summary()["total_50"].sort_values(ascending=False)
+    expected = portfolio.summary().sort_values("total_50", ascending=False)["total_point"]
     assert list(sheets["Series"]["Series"]) == list(expected.index)
     np.testing.assert_allclose(sheets["Series"]["Forecast"], expected, rtol=5e-3)
 
@@ -44,10 +44,10 @@ def test_too_many_rows_cost_history_first_and_the_summary_says_so(
 ):
     monkeypatch.setattr(workbook, "_MOST_ROWS", most)
     monkeypatch.setattr(workbook, "_BATCH", 2)
-    lengths = {"a": 5, "b": 5, "c": 5, "d": 5, "shaky": 5, "short": 1}
+    lengths = {"a": 5, "b": 5, "c": 5, "d": 5, "shaky": 5, "unsold": 1}
     data = pd.DataFrame(
         [
-            (name, name < "c", 2020 + k, len(name) + k)
+            (name, name < "c", 2020 + k, (len(name) + k) * (name != "unsold"))
             for name in lengths
             for k in range(lengths[name])
         ],
@@ -59,5 +59,5 @@ def test_too_many_rows_cost_history_first_and_the_summary_says_so(
     assert said in sheets["Summary"].iloc[-1, 0]
     assert list(sheets["Series"]["Status"]) == [*["ok"] * 4, "unconverged", "failed"]
     groups = sheets["Groups"].set_index(["Group", "Period"])
-    truth = np.median(result.total("=x").draws.sum(axis=1))
+    truth = result.total("=x").to_frame()["sales_point"].sum()
     assert groups.loc[("=x", "Next 3 years"), "Forecast"] == pytest.approx(truth, rel=5e-3)

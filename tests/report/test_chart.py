@@ -103,7 +103,7 @@ def test_the_pointer_and_the_keys_read_out_each_period(page):
     assert reading(page) == []
 
     page.focus(".chart-frame")
-    ahead = ["Forecast: 1,500", "80% range: 1,100 to 1,900"]
+    ahead = ["Median forecast: 1,500", "80% range: 1,100 to 1,900"]
     assert reading(page) == ["2024-05", *ahead, "What happened: 1,700"]
     for key, expected in (
         ("End", ["2024-07", *ahead]),

@@ -27,16 +27,27 @@ def test_the_opening_agrees_with_the_forecast(ipod):
 
 
 @pytest.mark.parametrize(
-    ("chance", "when", "said"),
+    ("verdict", "chance", "when", "said"),
     [
-        (1.0, "2024", "probably peaked (the chance is over 90%), around 2024."),
-        (0.7, "", "probably peaked (the chance is 70%), at launch."),
-        (0.5, "2024", "too early to say whether sales have peaked (the chance is 50%)."),
-        (0.2, "2030", "not peaked (the chance that they have is 20%), and the best guess for the"),
+        ("passed", 1.0, "2024", "probably peaked (the chance is over 90%), around 2024."),
+        ("probably passed", 0.7, "", "probably peaked (the chance is 70%), at launch."),
+        (
+            "too early",
+            0.5,
+            "2024",
+            "too early to say whether sales have peaked (the chance is 50%).",
+        ),
+        ("to come", 0.2, "2030", "and it is too early to say when they will."),
+        (
+            "in sight",
+            0.2,
+            "2030",
+            "not peaked (the chance that they have is 20%), and the best guess for the",
+        ),
     ],
 )
-def test_the_verdict_on_the_peak_carries_its_chance(chance, when, said):
-    assert said in peak_sentence(chance, when)
+def test_the_verdict_on_the_peak_carries_its_chance(verdict, chance, when, said):
+    assert said in peak_sentence(verdict, chance, when)
 
 
 @pytest.mark.parametrize(

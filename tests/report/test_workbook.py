@@ -41,9 +41,10 @@ def test_the_history_and_forecast_share_a_sheet_with_real_dates(ipod, forecast, 
     np.testing.assert_array_equal(table["Sold"], [*ipod.sales.values, *[np.nan] * 10])
     assert table[RANGE][:20].isna().all(axis=None)
     truth = np.percentile(forecast.draws, (50, 10, 90), axis=0).T
-    np.testing.assert_allclose(table[RANGE][20:], truth, rtol=5e-4)
-    assert (table[RANGE][20:] % 100 == 0).all(axis=None)
     running = ipod.sales.total + np.median(forecast.draws.cumsum(axis=1), axis=0)
+    truth[:, 0] = np.diff(running, prepend=ipod.sales.total)
+    np.testing.assert_allclose(table[RANGE][20:], truth, rtol=5e-4)
+    assert (table[RANGE[1:]][20:] % 100 == 0).all(axis=None)
     np.testing.assert_allclose(
         table["Running total"], [*ipod.sales.values.cumsum(), *running], 5e-4
     )
@@ -60,7 +61,12 @@ def test_totals_come_from_the_draws(ipod, forecast, book):
         ("2008", forecast.draws[:, 5:9].sum(axis=1)),
         ("2009Q1", forecast.draws[:, 9]),
     ):
-        assert rows[name][1:] == pytest.approx(np.percentile(totals, (50, 10, 90)), rel=0.01)
+        assert rows[name][2:] == pytest.approx(np.percentile(totals, (10, 90)), rel=0.01)
+    whole = np.median(forecast.draws.sum(axis=1))
+    assert rows["Next 10 quarters"][1] == pytest.approx(whole)
+    years = sum(rows[name][1] for name in ("2006", "2007", "2008", "2009Q1"))
+    assert years == pytest.approx(sold[17:].sum() + whole)
+    assert rows["2008"][1] == pytest.approx(sum(rows[f"2008Q{at}"][1] for at in range(1, 5)))
     assert "2009" not in rows
 
 

@@ -103,3 +103,23 @@ def test_every_row_of_a_tall_wide_table_is_read():
     frame = pd.DataFrame(np.full((300, 3), [5, 9, 7]), columns=["2021", "2022", "2023"])
     frame.insert(0, "SKU", [f"item {n}" for n in range(300)])
     assert [sales.total for sales in read_many(frame, "SKU").values()] == [21] * 300
+
+
+@pytest.mark.parametrize(
+    ("dates", "period"),
+    [
+        (["2025-01-01", "2025-02-01", "2025-03-01"], "2025-03"),
+        (["2025-01-06", "2025-01-13", "2025-01-20"], "2025-01-20/2025-01-26"),
+        (["2024-09-30", "2024-12-31", "2025-03-31"], "2025Q1"),
+        (["2024-07", "2024-10", "2025-01"], "2025Q1"),
+        (["2025-01-06", "2025-01-07", "2025-01-08"], "2025-01-08"),
+    ],
+)
+def test_a_series_of_one_row_has_the_periods_of_its_table(dates, period):
+    table = pd.DataFrame({"product": [*"aaab"], "date": [*dates, dates[-1]], "sales": [5, 7, 9, 4]})
+    found = read_many(table, "product")
+    assert str(found["b"].periods[0]) == str(found["a"].periods[-1]) == period
+
+
+def test_a_lone_date_is_a_day_and_says_so(read):
+    assert "--every month" in read("date,sales / 2025-03-01,40").notes[0]

@@ -256,9 +256,10 @@ def _successor(problem: Problem, findings: Findings) -> list[Statement]:
     when = period_words(problem, problem.successor.position)
     text = (
         f"From about {when}, the successor takes {median} "
-        f"of the remaining sales each year (80% range {low} to {high}). The market size still "
-        "counts those buyers."
+        f"of the remaining sales each year (80% range {low} to {high})."
     )
+    if findings.limit is None:
+        text += " The market size still counts those buyers."
     return [Statement("Successor", f"Takes {median} a year", text, decided_by)]
 
 

@@ -55,7 +55,8 @@ def past_of(curves: Curves, seed: int) -> Past:
 def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
     """The highest point of the trend, so far or to come. A `plan` is stepped for the `horizon`."""
     problem, history = paths.curves.problem, paths.curves.problem.history
-    ends, to_come = _trend_to_come(paths, past.draws, plan, horizon)
+    ends, to_come = _trend_to_come(paths, plan, horizon)
+    line_to_come, to_come = _medians(to_come), to_come[:, ::THINNING]
     # A path says where the top may have been. Its own top would run high, as the largest of many
     # errors does, so the height comes from the trend moved as a whole.
     error = once_per_path(paths.seed, to_come.shape[1]).height
@@ -70,7 +71,7 @@ def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int 
     ahead = problem.steps + ends - (np.diff(ends, prepend=0) + 1) // 2
     positions = np.concatenate([np.arange(problem.steps), ahead])
     wandering, moved = (np.vstack([part, to_come]) for part in so_far)
-    line = np.sort(moved, axis=1)[:, moved.shape[1] // 2]
+    line = np.concatenate([_medians(so_far[1]), line_to_come])
     market = paths.market_size
     return Peak(
         positions[wandering.argmax(axis=0)],
@@ -82,19 +83,21 @@ def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int 
 
 
 def _trend_to_come(
-    paths: Paths, few: Draws, plan: Sequence[Action], horizon: int
+    paths: Paths, plan: Sequence[Action], horizon: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Where the steps end, and the thinned paths' trend in them."""
+    """Where the steps end, and the paths' trend in them."""
     curves, frequency = paths.curves, paths.curves.problem.period_name
     single = max(FAR[frequency], horizon)
     ahead = curves.lifetime
     if plan or single > FAR[frequency]:
         ahead = curves.ahead(step_ends(single, curves.lifetime.ends[-1]), plan)
     if paths.limit is None and np.mean(curves.lifetime.sales.argmax(0) >= single - 1) > _MANY:
-        paths = Paths(Curves(curves.problem, few), paths.seed, paths.law)
-        ahead = paths.curves.ahead(step_ends(single, _FINITE_REACH, _FINITE_GROWTH), plan)
-        return ahead.ends, paths.trend(ahead)
-    return ahead.ends, paths.trend(ahead)[:, ::THINNING]
+        ahead = curves.ahead(step_ends(single, _FINITE_REACH, _FINITE_GROWTH), plan)
+    return ahead.ends, paths.trend(ahead)
+
+
+def _medians(rows: np.ndarray) -> np.ndarray:
+    return np.sort(rows, axis=1)[:, rows.shape[1] // 2]
 
 
 def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """What comes between a trend and the figures: drift, noise, seasons, gaps and counting."""
 
 import numpy as np
+from scipy.special import ndtr
 
 from bassfit.inference.model.history.figures import drift_weights, spike_variance
 from bassfit.inference.model.level import SHIFT_FACTOR, Scatter
@@ -74,8 +75,15 @@ def passing_factors(
 
 def mean_log_noise(problem: Problem, scatter: Scatter) -> np.ndarray:
     """The log of the mean factor that noise and spikes give."""
-    spikes = scatter.surprises * np.expm1(spike_variance(problem.period_name) / 2)
-    return np.minimum(scatter.noise, _MOST_NOISE) ** 2 / 2 + np.log1p(spikes)
+
+    def mean(spread: np.ndarray) -> np.ndarray:
+        """Of a log-normal factor that is held to the largest spike."""
+        top = _LARGEST_SPIKE / np.maximum(spread, 1e-9)
+        return np.exp(spread**2 / 2) * ndtr(top - spread) + np.exp(_LARGEST_SPIKE) * ndtr(-top)
+
+    noise = np.minimum(scatter.noise, _MOST_NOISE)
+    spiked = np.sqrt(noise**2 + spike_variance(problem.period_name))
+    return np.log((1 - scatter.surprises) * mean(noise) + scatter.surprises * mean(spiked))
 
 
 def mean_log_walk(problem: Problem, scatter: Scatter, periods: int) -> np.ndarray:

@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from bassfit.blas import one_blas_thread
 from bassfit.inference.model.law import HIGHEST, KNOTS, PLAIN, Law, believed_change
@@ -21,21 +22,26 @@ from bassfit.inference.track_record.guide import HORIZONS, MEDIAN, SPANS, Weight
 from bassfit.inference.track_record.own_launches import Lesson, lesson_of
 from bassfit.inference.track_record.traits import (
     FLOOR,
+    GAPS_SCALE,
     OF_THE_PAST,
     RATE_FLOOR,
+    STOPPED_SCALE,
     FitTraits,
     fit_traits,
     traits_of,
 )
 
 OUTPUTS = 5 * len(KNOTS) + 5
-# What the training cannot show, since it has seen its own sources. It was set with whole sources
-# left out, as was how far the misses on a user's own launches widen or narrow the law.
-WIDE, _OWN_SPREAD = 0.9, 3.0
+# The training cannot show how the law does on a source that it has not seen. So these were set with
+# whole sources left out: the further spread, how much of its early mean is dropped, and how far the
+# misses on a user's own launches widen or narrow it.
+_WIDE, _TOO_BOLD, _OWN_SPREAD = 0.9, 0.5, 3.0
 
 _SIGHTED = 375  # draws, which are enough for the curves' quantiles
 _GUIDED = np.searchsorted(HORIZONS, [1, 4, 12, 24, 48, 112])  # the horizons that the network reads
 _LOWEST = -4.0  # where the curves have fallen further, the guide does not bring them back
+_LUMPS_SPREAD = 30.0  # periods, where about three in five are gaps; set on simulated orders
+_FIRM = 0.25  # the spread of a belief's log, below which the user means it
 _HEADROOM = 2.5  # of the ceiling above the guide's highest, in log sales
 
 
@@ -85,7 +91,21 @@ def law_for(curves: Curves) -> Law:
     if (learnt := spec.prior or {}).get("launches") and learnt["frequency"] == sight.frequency:
         sales = sight.sales * curves.best
         lesson = lesson_of(learnt["launches"], sales, sight.frequency, sight.counts, spec.like)
-    return law_at(sight, spec.like, lesson)
+    return _heeding(law_at(sight, spec.like, lesson), spec)
+
+
+def _heeding(law: Law, spec: ModelSpec) -> Law:
+    """Nearer the curve's own course, as far as the user is sure of p and q.
+
+    Past launches' curves were fitted without such knowledge, so they cannot show what it is worth.
+    """
+    if not (firmness := sum(np.exp(-((x.spread / _FIRM) ** 2)) for x in (spec.p, spec.q) if x) / 2):
+        return law
+    names = ("mean", "rise", "fall", "ceiling")
+    own, plain = ([getattr(which, name) for name in names] for which in (law, PLAIN))
+    return law._replace(
+        **{k: x + firmness * (y - x) for k, x, y in zip(names, own, plain, strict=True)}
+    )
 
 
 def sight_of(curves: Curves) -> Sight:
@@ -124,7 +144,7 @@ def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
 
 def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, Reading]:
     """The quantiles of the guide that has these `weights`, and what the network is given."""
-    traits, level = traits_of(sight.sales[None], sight.frequency, np.array([sight.counts]))
+    traits, level = traits_of(_demand(sight)[None], sight.frequency, np.array([sight.counts]))
     likes = guide.like_flags(like)
     quantiles = guide.outlook(np, weights, traits, level, likes[None]).quantiles[0]
     low, median, high = quantiles[[1, MEDIAN, -2]][:, _GUIDED]
@@ -133,7 +153,7 @@ def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, 
     return quantiles, Reading(inputs, sight.fit, likes, _anchors(sight, quantiles))
 
 
-def law_from(xp: ModuleType, weights: Weights, reading: Reading, wide: float = WIDE) -> Law:
+def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bool = False) -> Law:
     """The network itself. Each array of `weights` starts with an axis for the members."""
 
     def layer(inputs: Any, name: str) -> Any:
@@ -161,11 +181,13 @@ def law_from(xp: ModuleType, weights: Weights, reading: Reading, wide: float = W
     rise, fall, end, end_spread, comeback = (raw[:, at, None] for at in range(-5, 0))
     rise, fall, anchors = share(rise + 1), share(fall + 1), reading.anchors
     missed = anchors.guided - believed_change(xp, xp.maximum(anchors.change, _LOWEST), rise, fall)
+    unseen = (1 - closely) * (0.0 if in_training else 1.0)
+    mean = 0.3 * mean + share(by_knot[:, 4] + 0.5) * missed
     return Law(
-        mean=0.3 * mean + share(by_knot[:, 4] + 0.5) * missed,
+        mean=mean * (1 - _TOO_BOLD * unseen * share(-KNOTS)),
         up=positive(up / 2 - 0.5) * (anchors.above + 0.1),
         down=positive(down / 2 - 0.5) * (anchors.below + 0.1),
-        wide=wide * (1 - closely) * share(KNOTS),
+        wide=_WIDE * unseen * share(KNOTS),
         walk=xp.exp(0.3 * walk - 0.3 - 0.1 * np.arange(len(KNOTS))),
         rise=rise[:, 0],
         fall=fall[:, 0],
@@ -174,6 +196,16 @@ def law_from(xp: ModuleType, weights: Weights, reading: Reading, wide: float = W
         comeback=comeback[:, 0],
         ceiling=xp.minimum(anchors.top + _HEADROOM, HIGHEST) + xp.zeros(len(raw)),
     )
+
+
+def _demand(sight: Sight) -> np.ndarray:
+    """The sales with lumps spread over the gaps between them, which the guide would take for ends."""
+    fit = FitTraits(*sight.fit)
+    gaps, stopped = fit.gaps / GAPS_SCALE, fit.stopped / STOPPED_SCALE
+    if (width := _LUMPS_SPREAD * gaps**2 / (1 - gaps)) < 0.3:
+        return sight.sales
+    spread = scipy.ndimage.gaussian_filter1d(sight.sales, width, mode="reflect")
+    return spread + stopped * (sight.sales - spread)
 
 
 def _anchors(sight: Sight, quantiles: np.ndarray) -> Anchors:

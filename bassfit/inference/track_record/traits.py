@@ -79,6 +79,7 @@ class FitTraits(NamedTuple):
     far_high: Any
 
 
+STOPPED_SCALE, GAPS_SCALE = 2, 3  # times the chances
 OF_THE_PAST = FitTraits._fields.index("near_low")  # so many come before the curves' change
 
 
@@ -98,8 +99,8 @@ def fit_traits(
     return FitTraits(
         2 * np.log(np.median(scatter.drift) / 0.25 + 1e-3),
         np.log(np.median(scatter.noise) / 0.15 + 0.1),
-        2 * np.mean(available.stopped),
-        3 * np.mean(available.gap_share()),
+        STOPPED_SCALE * np.mean(available.stopped),
+        GAPS_SCALE * np.mean(available.gap_share()),
         np.arcsinh(2 * (level - np.log(latest))),
         np.log(high - low + 0.05) + 1,
         *np.arcsinh(ahead.ravel()),

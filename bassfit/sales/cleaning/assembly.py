@@ -138,8 +138,22 @@ def _calendar(entries: Entries, options: Options, running: bool) -> Spacing:
     few = options.missing == "zero" and len(starts) <= 4 and lengths.max() == 1
     if few and kind in (DAYS, MONTHS) and table is not None and 1 in np.diff(table):
         return single("day" if kind == DAYS else "month", starts)
+    if len(starts) == 1 and lengths[0] == 1 and kind in (DAYS, MONTHS) and not options.every:
+        return _lone_date(entries, running)
     loose = bool(options.every or options.missing) or is_slow_seller(entries)
     return place(kind, starts, lengths, running, loose, entries.closing)
+
+
+def _lone_date(entries: Entries, running: bool) -> Spacing:
+    """One date cannot show how long its period is, but the other series of its table can."""
+    kind, table = entries.kind, entries.table_starts
+    if table is not None and len(table) > 1:
+        whole = place(kind, table, np.ones(len(table), int), running, True, entries.closing)
+        return whole[table == entries.starts[0]]
+    if kind == MONTHS:
+        return single("month", entries.starts)
+    note = "The only date was read as one day. If it stands for a month, give --every month."
+    return single("day", entries.starts, note=note)
 
 
 def _check_some_sales(values: np.ndarray) -> None:

@@ -97,7 +97,7 @@ def test_periods_marked_as_limited_count_in_totals_but_not_as_demand():
     [
         ("2019-03", "run from 2022-01"),
         ("soon", "not a period"),
-        ("2022-02..2023-04", "only 1 value"),
+        ("2022-01..2023-04", "supply did not limit"),
     ],
 )
 def test_bad_marks_are_a_clear_error(marks, message):

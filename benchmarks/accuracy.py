@@ -3,7 +3,8 @@
     python benchmarks/accuracy.py FOLDER --work DIR [STUDY ...] [--every N] [--peer FILE.npz ...]
 
 Studies:
-    default      no flag; also the plain curve, and the market size and the peak against the truth
+    default      no flag; also the plain curve, and the verdict on the peak against what followed
+    finished     the market size and the peak, on launches that have run their course
     told         with the kind
     belief       with the kind, and a vague belief about q
     technology   the well-known national technologies, told so
@@ -24,7 +25,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from accuracy_own_launches import before_launch, with_own_launches
-from accuracy_statements import print_statements, statements_of
+from accuracy_statements import finished, print_finished, print_statements, statements_of
 from launches import (
     FINER_OF_SOURCE,
     Case,
@@ -88,8 +89,9 @@ def finer(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
 
 
 STUDIES = {
-    "default": default, "told": told, "belief": belief, "technology": told,
-    "own": with_own_launches, "prelaunch": before_launch, "parts": parts, "finer": finer,
+    "default": default, "finished": finished, "told": told, "belief": belief,
+    "technology": told, "own": with_own_launches, "prelaunch": before_launch,
+    "parts": parts, "finer": finer,
 }  # fmt: skip
 
 
@@ -128,6 +130,9 @@ def main() -> None:
         chosen = technologies if study == "technology" else ordinary
         rows = run(study, chosen, ordinary + well_known, args.work, args.every)
         rows.to_csv(args.work / f"{study}.csv", index=False)
+        if study == "finished":
+            print_finished(rows)
+            continue
         print(means(rows, ["method"]).to_string(), end="\n\n", flush=True)
         if study == "default":
             print_statements(rows[rows["method"] == "no flag"])

@@ -1,8 +1,10 @@
 """What a fit says of the market size and the peak, beside what became of the real launch."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
-from launches import Case
+from launches import Case, Launch, fitted
 
 import bassfit
 from bassfit.fitting.findings import peak_verdict
@@ -13,8 +15,8 @@ _FINISHED = 0.05  # of the best three periods' mean, which its last tenth must b
 
 
 def statements_of(case: Case, fit: bassfit.Fit) -> dict:
-    solution, summary = solution_of(fit), fit.summary()
-    kinds, values = solution.resemblance, case.launch.sales.values
+    solution = solution_of(fit)
+    kinds = solution.resemblance
     found = {
         "sampler": fit.convergence.sampler,
         "converged": fit.convergence.converged,
@@ -27,19 +29,34 @@ def statements_of(case: Case, fit: bassfit.Fit) -> dict:
         width = 7 if case.launch.frequency == "day" else 3
         later = smooth[case.cut + width // 2 : case.cut + case.longest - width // 2]
         found["went higher"] = later.max() > smooth[: case.cut - width // 2].max()
-    if values[-max(len(values) // 10, 2) :].mean() < _FINISHED * np.sort(values)[-3:].mean():
-        early = len(solution.problem.whole) - len(solution.problem.sales)
-        truths = {"market_size": values.sum(), "peak_time": max(smooth.argmax() + 1 - early, 1)}
-        for name, truth in (truths | {"peak_sales": smooth.max()}).items():
+    return found
+
+
+def finished(cases: list[Case], _: list[Launch]) -> Iterator[dict]:
+    """The summary beside the truth, for launches whose sales have run their course."""
+    for case in cases:
+        values = case.launch.sales.values
+        if values[-max(len(values) // 10, 2) :].mean() >= _FINISHED * np.sort(values)[-3:].mean():
+            continue
+        fit = fitted(case)
+        problem, summary = solution_of(fit).problem, fit.summary()
+        smooth, early = (
+            _running_mean(case, problem.seasons),
+            len(problem.whole) - len(problem.sales),
+        )
+        truths = {
+            "market_size": values.sum(),
+            "peak_time": max(smooth.argmax() + 1 - early, 1),
+            "peak_sales": smooth.max(),
+        }
+        for name, truth in truths.items():
             median, low, high, label = summary.loc[name]
             slack = 1 if name == "peak_time" else 1e-9 * truth  # a mean's top is a period off
-            found |= {
-                f"{name} error": abs(np.log(median / truth)),
-                f"{name} width": high / low,
-                f"{name} held": low - slack <= truth <= high + slack,
-                f"{name} label": label,
-            }
-    return found
+            yield {
+                "source": case.launch.source, "quantity": name, "label": label,
+                "error": abs(np.log(median / truth)), "bias": np.log(median / truth),
+                "width": high / low, "held": float(low - slack <= truth <= high + slack),
+            }  # fmt: skip
 
 
 def _running_mean(case: Case, seasons: object) -> np.ndarray:
@@ -58,16 +75,11 @@ def print_statements(rows: pd.DataFrame) -> None:
     peaks = far[["chance higher", "went higher"]].astype(float).groupby(far["verdict"])
     print(peaks.mean().round(2).assign(cases=peaks.size()).to_string(), end="\n\n")
 
-    finished, table = rows.dropna(subset="market_size label"), {}
-    for name in ("market_size", "peak_time", "peak_sales"):
-        for label, own in [("all", finished), *finished.groupby(f"{name} label")]:
-            by_source = own[[f"{name} error", f"{name} held"]].astype(float).groupby(own["source"])
-            error, held = by_source.mean().mean()
-            width = own[f"{name} width"].median()
-            table[name, label] = {
-                "error": np.exp(error),
-                "width": width,
-                "held": held,
-                "cases": len(own),
-            }
-    print("Finished launches:", pd.DataFrame(table).T.round(2).to_string(), sep="\n", end="\n\n")
+
+def print_finished(rows: pd.DataFrame) -> None:
+    """Errors and biases are factors, averaged by source. A width is high over low."""
+    rows, keys = pd.concat([rows.assign(label="all"), rows]), ["quantity", "label"]
+    table = rows.groupby([*keys, "source"])[["error", "bias", "held"]].mean().groupby(keys).mean()
+    table[["error", "bias"]] = np.exp(table[["error", "bias"]])
+    widths = rows.groupby(keys)["width"]
+    print(table.assign(width=widths.median(), cases=widths.size()).round(2).to_string(), end="\n\n")

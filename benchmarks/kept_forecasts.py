@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
-from launches import TASK, Case, Launch, fitted, folds_of, in_parallel, is_alive
+from launches import TASK, Case, Launch, fitted, folds_of, in_parallel, is_alive, period_ends
 from learn_defaults import FOLDS, Defaults, defaults_without
 
 import bassfit
@@ -51,10 +50,10 @@ def groups_of(launches: list[Launch]) -> Iterator[list[Case]]:
     for source in dict.fromkeys(one.source for one in launches):
         own = [one for one in launches if one.source == source]
         cuts, near, _ = TASK[own[0].frequency]
-        on_sale: dict[pd.Period, list[Case]] = {}
+        on_sale: dict[int, list[Case]] = {}
         for launch in own:
             sales = launch.sales
-            ends = sales.periods.asfreq("D", how="end").asi8
+            ends = period_ends(sales)
             for cut in range(cuts[0], min(len(sales) - near, 2 * cuts[-1]) + 1):
                 if is_alive(sales.values[:cut]):
                     on_sale.setdefault(ends[cut - 1], []).append(Case(launch, cut, {"near": near}))

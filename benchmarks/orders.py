@@ -74,6 +74,11 @@ def print_scores(orders: pd.DataFrame, targets: pd.DataFrame) -> None:
         shares = (sums["lost"] / sums["possible"]).groupby(["method", "margin"])
         print(f"The share of hindsight's profit that is lost, {name}, over the sources:")
         print(shares.agg(["median", "mean"]).unstack().round(2).to_string(), end="\n\n")
+    # A source's share divides by what then sold, which favours ordering too little. This does not.
+    relative = orders[["lost", "possible"]].div(orders["pace"], axis=0)
+    pooled = relative.groupby([orders["method"], orders["margin"]]).sum()
+    print("The same, by recent sales, over all cases together:")
+    print((pooled["lost"] / pooled["possible"]).unstack().round(2).to_string(), end="\n\n")
     said = ["said to run out", "ran out", "profit within its range"]
     own = orders[orders["method"] == "bassfit"].astype(dict.fromkeys(said, float))
     by_source = own.groupby(["margin", "source"])[said].mean()

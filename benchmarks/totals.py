@@ -14,7 +14,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from kept_forecasts import forecasts, groups_of
-from launches import FLOOR, LEVELS, Case, read_launches, read_well_known
+from launches import FINER_OF_SOURCE, FLOOR, LEVELS, Case, read_launches, read_well_known
 
 from bassfit import ModelSpec
 from bassfit.inference.decisions.shared_luck import Correlation
@@ -25,24 +25,26 @@ _LARGE = 15  # members
 _FIXED = {"independent": 0.0, "in lockstep": 1.0}
 
 
-def total_draws(group: list[Case], sketches: list[dict], fixed: float | None) -> np.ndarray:
+def total_draws(
+    group: list[Case], sketches: list[dict], horizon: int, fixed: float | None
+) -> np.ndarray:
     series = {case.launch.name: case.past for case in group}
     same = Correlation(fixed or 0.0, fixed or 0.0)
     rival = patch.object(adding, "correlations_of", lambda *_: (same, [same]))
     with nullcontext() if fixed is None else rival:
-        adder = adding.Adder(series, {}, ModelSpec(), group[0].longest, seed=0)
+        adder = adding.Adder(series, {}, ModelSpec(), horizon, seed=0)
     for name, sketch in zip(series, sketches, strict=True):
         adder.add(name, sketch)
     return adder.totals([]).whole.draws
 
 
-def scored(group: list[Case], draws: list[np.ndarray]) -> Iterator[dict]:
-    horizon, sketches = group[0].longest, [adding.packed(sketch_of(own)) for own in draws]
+def scored(group: list[Case], draws: list[np.ndarray], horizon: int) -> Iterator[dict]:
+    sketches = [adding.packed(sketch_of(own)) for own in draws]
     truths = np.array([case.launch.sales.values[case.cut :][:horizon] for case in group])
     truth, floor = truths.sum(axis=0), FLOOR * horizon * sum(x.past.values.mean() for x in group)
     alone = [_holds(own.sum(axis=1), one.sum()) for own, one in zip(draws, truths, strict=True)]
     for method, fixed in ({"bassfit": None} | _FIXED).items():
-        total = total_draws(group, sketches, fixed)
+        total = total_draws(group, sketches, horizon, fixed)
         quantiles = np.quantile(total.sum(axis=1), LEVELS)
         misses = np.log((quantiles + floor) / (truth.sum() + floor))
         yield {
@@ -64,9 +66,10 @@ def _holds(draws: np.ndarray, truth: np.ndarray) -> np.ndarray:
     return (low <= truth) & (truth <= high)
 
 
-def print_scores(rows: pd.DataFrame) -> None:
+def print_scores(rows: pd.DataFrame, by_size: bool = True) -> None:
     large = rows["members"] >= _LARGE
-    for name, part in (("All", rows), ("Small", rows[~large]), ("Large", rows[large])):
+    parts = {"Small": rows[~large], "Large": rows[large]} if by_size else {}
+    for name, part in {"All": rows, **parts}.items():
         count = (part["method"] == "bassfit").sum()
         print(f"{name} groups: {count}, from {part['source'].nunique()} sources")
         means = part.drop(columns="source").groupby("method", sort=False).mean()
@@ -80,12 +83,18 @@ def main() -> None:
     parser.add_argument("--work", type=Path, required=True)
     args = parser.parse_args()
     ordinary = read_launches(args.folder)
-    groups, rows = list(groups_of(ordinary)), []
+    groups, rows, cars = list(groups_of(ordinary)), [], []
     cases = [case for group in groups for case in group]
     draws = iter(forecasts(cases, ordinary + read_well_known(args.folder), args.work))
     for group in groups:
-        rows += scored(group, [next(draws) for _ in group])
+        own = [next(draws) for _ in group]
+        rows += scored(group, own, group[0].longest)
+        launch = group[0].launch
+        if FINER_OF_SOURCE.get(launch.source) == "cars" and launch.frequency == "month":
+            cars += scored(group, [one[:, :6] for one in own], 6)
     print_scores(pd.DataFrame(rows))
+    print("Six months of car models. ", end="")
+    print_scores(pd.DataFrame(cars), by_size=False)
 
 
 if __name__ == "__main__":

@@ -64,6 +64,7 @@ def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int 
     if problem.steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         least = history.log_sales[0] + past.draws.scatter.noise * error
+        least += np.log1p(-np.mean(paths.curves.stops.available.gap_share()))  # a lump is no trend
         so_far[:, 0] = np.maximum(so_far[:, 0], least)
     so_far = problem.unit * np.exp(np.minimum(so_far, 30.0))
     so_far[:, history.kind == ZERO] = 0

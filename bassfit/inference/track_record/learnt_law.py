@@ -15,7 +15,7 @@ from bassfit.blas import one_blas_thread
 from bassfit.inference.model.law import HIGHEST, KNOTS, PLAIN, Law, believed_change
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.prediction.curves import Curves
-from bassfit.inference.prediction.horizons import market_limit
+from bassfit.inference.prediction.horizons import FAR, market_limit
 from bassfit.inference.track_record import guide
 from bassfit.inference.track_record.evened import sales_alone
 from bassfit.inference.track_record.guide import HORIZONS, MEDIAN, SPANS, Weights
@@ -126,6 +126,9 @@ def sight_of(curves: Curves) -> Sight:
 def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
     quantiles, reading = read(sight, like, guide.shipped())
     law = law_from(np, shipped(), reading)
+    # The few launches that were followed past the far horizon are mostly those that lasted.
+    last = np.searchsorted(KNOTS, np.log(FAR[sight.frequency] / max(len(sight.sales), 2)))
+    law.mean[:, last:] = np.minimum.accumulate(law.mean[:, last:], axis=1)
     if lesson is None:
         return law
     totals = np.maximum(np.exp(quantiles + lesson.shift) - FLOOR, 1e-4) * HORIZONS
@@ -199,7 +202,7 @@ def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bo
 
 
 def _demand(sight: Sight) -> np.ndarray:
-    """The sales with lumps spread over the gaps between them, which the guide would take for ends."""
+    """The sales with lumps spread over their gaps, which the guide would take for ends."""
     fit = FitTraits(*sight.fit)
     gaps, stopped = fit.gaps / GAPS_SCALE, fit.stopped / STOPPED_SCALE
     if (width := _LUMPS_SPREAD * gaps**2 / (1 - gaps)) < 0.3:

@@ -84,10 +84,21 @@ def test_a_saved_family_is_the_same_and_damage_is_found(line, tmp_path):
         bassfit.load(path)
 
 
-def test_a_file_of_format_1_keeps_its_forecast(root):
+def test_no_more_upgrade_than_own_an_earlier_generation():
+    """A small first generation, and a second whose level then drifts far above the first's."""
+    old = [300, 420, 480, 450, 400, 330, 240, 150, 80, 40, 20, 10]
+    new = [np.nan] * 6 + [500, 1100, 2600, 5200, 9000, 12_000]
+    table = pd.DataFrame({"Old": old, "New": new}, pd.period_range("2020", periods=12, freq="Q"))
+    split = bassfit.fit_family(table, relation="generations").split()
+    assert 0 < split.loc[("New", "upgraders"), "high"] <= sum(old)
+    assert split.loc["New", "median"].sum() == pytest.approx(np.nansum(new), rel=0.2)
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_file_of_each_format_keeps_its_forecast(root, version):
     stored = root / "tests" / "families" / "stored"
-    found = bassfit.load(stored / "family_format_1.nc").forecast(3).to_frame()
-    expected = pd.read_csv(stored / "family_format_1_forecast.csv")
+    found = bassfit.load(stored / f"family_format_{version}.nc").forecast(3).to_frame()
+    expected = pd.read_csv(stored / f"family_format_{version}_forecast.csv")
     pd.testing.assert_frame_equal(found[list(expected)], expected, rtol=1e-6)
 
 

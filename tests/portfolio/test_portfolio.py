@@ -70,7 +70,7 @@ def test_failures_are_listed_and_the_rest_finish(fitted):
     assert result.failures["unsold"].startswith("every figure")
     assert "ZeroDivisionError" in result.failures["crash"]
     assert list(result.summary()["status"]) == ["ok", "failed", "failed", "failed"]
-    with pytest.raises(BassfitError, match="has no forecast: there are only 2"):
+    with pytest.raises(BassfitError, match="has no forecast: every figure"):
         result.plot("unsold")
     with pytest.raises(BassfitError, match='Try "good"'):
         result.plot("god")

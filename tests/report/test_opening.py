@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bassfit.fitting.facts import facts_of
 from bassfit.fitting.forecast import FutureSales, History
 from bassfit.report.opening import opening_sentences, peak_sentence, planning_sentence
 from bassfit.sales.series import Sales
@@ -18,7 +19,9 @@ def test_the_opening_agrees_with_the_forecast(ipod):
     forecast = ipod.forecast(4)
     total, peak, plan = opening_sentences(ipod, forecast)
     assert total in " ".join(repr(forecast).split())
-    assert str(ipod.sales.periods[0] + int(ipod.summary().loc["peak_time", "median"]) - 1) in peak
+    said = facts_of(ipod, forecast)["peak_period"]
+    assert (said["median"] in peak) == said["is_dated"]
+    assert f"{said['chance_passed']:.0%}" in peak
     low, median, high = map(
         amount, forecast.to_frame().loc[0, ["sales_10", "sales_50", "sales_90"]]
     )

@@ -18,7 +18,7 @@ from bassfit.inference.prediction.draws import Draws
 from bassfit.inference.prediction.horizons import FAR, market_limit, step_ends
 from bassfit.inference.prediction.smoother import Stops, log_shares_for, stops_of
 
-LEAST, MOST = 1e-100, 1e30  # a curve's sales over the best period's, to keep ratios finite
+LEAST, MOST = 1e-100, 1e150  # a curve's sales over the best period's, to keep ratios finite
 
 
 class Ahead(NamedTuple):

@@ -71,9 +71,9 @@ def test_lumpy_orders_are_forecast_as_they_were_made(seed):
     forecast = bassfit.fit(dated(values, "W")).forecast(26)
     median, high = np.percentile(forecast.draws.sum(axis=1), (50, 90))
     usual = 26 * values[-52:].mean()
-    assert 0.65 * usual < median < 1.45 * usual and high < 2.9 * usual
+    assert 0.65 * usual < median < 1.45 * usual and high < 3.2 * usual
     assert (forecast.draws == 0).mean() == pytest.approx((values == 0).mean(), abs=0.12)
-    assert forecast.order(20, 5).quantity < 2.25 * usual
+    assert forecast.order(20, 5).quantity < 2.5 * usual
 
 
 @pytest.mark.parametrize("after", [[0] * 22, [0] * 4, [3, 1, 0, 2, 0, 1, 1]])

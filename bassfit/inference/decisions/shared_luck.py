@@ -14,8 +14,8 @@ WINDOW = 36  # the latest periods that are looked at
 _LAG = 3  # periods, over which a change counts as a trend
 _USUAL = (0.1, 0.2)  # correlations of jumps and of trends, among real launches of one source
 _PULL = 20.0  # how many products of two series' changes those count for
-_LEAST, _PER_TREND, _MOST = 0.2, 2.0, 0.95  # from the trends' correlation to the far one
-_HALFWAY = 0.3  # periods after the first, in the rise from the near correlation to the far one
+_LEAST, _PER_TREND, _MOST = 0.1, 1.5, 0.95  # from the trends' correlation to the far one
+_HALFWAY = 1.0  # periods after the first, in the rise from the near correlation to the far one
 
 
 class Correlation(NamedTuple):

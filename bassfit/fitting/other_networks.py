@@ -105,7 +105,9 @@ def problems_on(problem: Problem, networks: Any) -> dict[str, Problem]:
         while name in problems or name == problem.shape.name:
             name += "'"
         spec = spec_from(problem.spec, {"network": network})
-        problems[name] = replace(moved_to(problem, shape), spec=spec, graph=graph, evidence=(), capped=False)
+        problems[name] = replace(
+            moved_to(problem, shape), spec=spec, graph=graph, evidence=(), capped=False
+        )
     if not problems:
         raise BassfitError(
             f"there is nothing to compare with the {problem.shape.name}. Name another network."

@@ -43,10 +43,11 @@ def findings_of(paths: Paths, past: Past, peak: Peak) -> Findings:
     for name, values in after.items():
         low, median, high = _range_of(values)
         rows[name] = (median, low, high, _decider(problem, name, values, before[name]))
+    is_informed = bool(problem.steps) and not peak.is_open
     whole_life = {
         "market_size": _market_row(problem, paths.market_size),
-        "peak_time": _peak_row(problem, peak.position + 1.0, peak.line_position + 1.0, peaked),
-        "peak_sales": _peak_row(problem, peak.sales, peak.line_sales, peaked),
+        "peak_time": _peak_row(peak.position + 1.0, peak.line_position + 1.0, peaked, is_informed),
+        "peak_sales": _peak_row(peak.sales, peak.line_sales, peaked, is_informed),
     }
     rows = {name: rows.pop(name) for name in "pqr"} | whole_life | rows
     columns = dict(
@@ -65,7 +66,7 @@ def peak_verdict(problem: Problem, findings: Findings) -> Verdict:
         return "passed" if peaked >= SURE else "probably passed"
     if peaked > 1 - LIKELY or peak.line_position < problem.steps:
         return "too early"
-    is_vague = peak.is_open or findings.table.loc["peak_time", "decided_by"] == "prior"
+    is_vague = findings.table.loc["peak_time", "decided_by"] == "prior"
     return "to come" if is_vague else "in sight"
 
 
@@ -123,13 +124,13 @@ def _market_row(problem: Problem, sizes: np.ndarray) -> tuple[float, float, floa
 
 
 def _peak_row(
-    problem: Problem, values: np.ndarray, on_line: float, peaked: float
+    values: np.ndarray, on_line: float, peaked: float, is_informed: bool
 ) -> tuple[float, float, float, str]:
     low, _, high = _range_of(values)
     low, high = min(low, on_line), max(high, on_line)
     if peaked >= LIKELY:
         return on_line, low, high, "data" if peaked >= SURE else "both"
-    return on_line, low, high, _by_width(low, high) if problem.steps else "prior"
+    return on_line, low, high, _by_width(low, high) if is_informed else "prior"
 
 
 def _by_width(low: float, high: float) -> str:

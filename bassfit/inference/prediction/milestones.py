@@ -70,6 +70,7 @@ def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int 
     so_far[:, history.kind == ZERO] = 0
 
     ahead = problem.steps + ends - (np.diff(ends, prepend=0) + 1) // 2
+    ahead[-1] = problem.steps + ends[-1] - 1  # what is still rising is dated where the paths end
     positions = np.concatenate([np.arange(problem.steps), ahead])
     wandering, moved = (np.vstack([part, to_come]) for part in so_far)
     line = np.concatenate([_medians(so_far[1]), line_to_come])

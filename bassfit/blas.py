@@ -5,38 +5,43 @@ matrices are also too small to gain from more, and idle ones spin on the cores t
 """
 
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache
 from importlib import import_module
 from typing import Any
 
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import OpenBLASController, ThreadpoolController
 
 _changing = threading.Lock()
-_limits: list[Any] = []  # the setting is the whole process's, so the last to leave restores it
+_earlier: list[list[int]] = []  # the setting is the whole process's: the last to leave restores it
 
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
+    """Limit NumPy's and SciPy's BLAS to one thread, until every such block has ended."""
     with _changing:
-        _limits.append(None if _limits else _apart(partial(_libraries().limit, limits=1)))
+        _earlier.append([] if _earlier else _set_threads([1] * len(_libraries())))
     try:
         yield
     finally:
         with _changing:
-            if limit := _limits.pop():
-                _apart(limit.restore_original_limits)
+            if counts := _earlier.pop():
+                _set_threads(counts)
 
 
-def _apart(change: Callable[[], Any]) -> Any:
-    """Once a thread has changed the setting, threadpoolctl ignores all others while it lives."""
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(change).result()
+def _set_threads(counts: Sequence[int]) -> list[int]:
+    """Set each library's threads, and return what they were."""
+    before = [library.num_threads for library in _libraries()]
+    # Once a thread has changed the setting, threadpoolctl ignores all others until that is cleared.
+    OpenBLASController.clear_controlling_thread(force=True)
+    for library, count in zip(_libraries(), counts, strict=True):
+        library.set_num_threads(count)
+    OpenBLASController.clear_controlling_thread()
+    return before
 
 
 @cache
-def _libraries() -> ThreadpoolController:
-    import_module("numpy")  # only what is loaded can be found
-    return ThreadpoolController().select(user_api="blas")
+def _libraries() -> list[Any]:
+    import_module("scipy.linalg")  # only what is loaded can be found, and SciPy has its own BLAS
+    return ThreadpoolController().select(user_api="blas").lib_controllers

@@ -7,7 +7,7 @@ from bassfit.errors import BassfitError
 
 
 def whole_number(name: str, value: Any, least: int = 1) -> int:
-    """`value` as an int. A float such as 1e6 will do."""
+    """Check `value`, and return it as an int. A float such as 1e6 will do."""
     whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not whole or not least <= value < 2**63:
         raise BassfitError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")

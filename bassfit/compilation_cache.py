@@ -2,11 +2,10 @@
 
 import contextlib
 import hashlib
-import os
 import re
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -15,8 +14,8 @@ from typing import Any
 import jax
 from jax import export
 from jax.experimental.compilation_cache import compilation_cache
-from platformdirs import user_cache_dir
 
+from bassfit import cache_folder
 from bassfit.errors import BassfitError
 from bassfit.files import write_files
 from bassfit.precision import in_64_bits
@@ -24,20 +23,12 @@ from bassfit.version import source_digest
 
 _DIGEST_BYTES = 32
 _DAMAGED = "Error reading persistent compilation cache entry for '(.+?)'"
+_UNUSABLE = "Error (reading|writing) persistent compilation"
 _WIDE_VECTORS = {"xla_cpu_prefer_vector_width": 512}
 
 _compiled: dict[str, Callable[..., Any]] = {}
 _compiling = threading.RLock()
-
-
-def cache_folder() -> Path | None:
-    """$BASSFIT_CACHE, or `bassfit` in the user's cache folder. None if they have no home."""
-    if chosen := os.environ.get("BASSFIT_CACHE"):
-        return Path(chosen)
-    with contextlib.suppress(KeyError, RuntimeError):
-        if (folder := Path(user_cache_dir("bassfit", appauthor=False))).is_absolute():
-            return folder
-    return None
+_prune_once = cache(cache_folder.prune)
 
 
 def compiled_once(
@@ -58,26 +49,30 @@ def compiled_once(
 
 @in_64_bits
 def compiled(function: Callable[..., Any], *inputs: Any) -> Callable[..., Any]:
-    """JAX would leave a damaged entry of its cache in place, and compile again every time."""
-    _keep_compilations()
+    """Compile for arrays like `inputs`, or load the machine code of an earlier process."""
     lowered = jax.jit(function).lower(*inputs)
-    with _compiling, warnings.catch_warnings():
+    if cache_folder.process_is_ours:
+        warnings.filterwarnings("ignore", _UNUSABLE)
+    with _compiling, _our_cache(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", _UNUSABLE)
         warnings.filterwarnings("error", _DAMAGED)
         try:
             return in_64_bits(lowered.compile(_WIDE_VECTORS))
         except UserWarning as damage:
             module = re.findall(_DAMAGED, str(damage))[0]
-    for entry in Path(jax.config.jax_compilation_cache_dir).glob(f"{module}-*"):
-        with contextlib.suppress(OSError):
-            entry.unlink()
-    return in_64_bits(lowered.compile(_WIDE_VECTORS))
+        # JAX would leave a damaged entry in place, and compile again every time.
+        for entry in Path(jax.config.jax_compilation_cache_dir).glob(f"{module}-*"):
+            with contextlib.suppress(OSError):
+                entry.unlink()
+        warnings.filterwarnings("ignore", _UNUSABLE)
+        return in_64_bits(lowered.compile(_WIDE_VECTORS))
 
 
 def traced_once(name: str, trace: Callable[[], export.Exported]) -> export.Exported:
     """The function that `trace` gives, from disk if it is there."""
-    if (folder := cache_folder()) is None:
+    if (folder := cache_folder.folder_for("traced")) is None:
         return trace()
-    path = folder / "traced" / hashlib.sha256((name + _code_version()).encode()).hexdigest()
+    path = folder / hashlib.sha256((name + _code_version()).encode()).hexdigest()
     with contextlib.suppress(OSError):
         stored = path.read_bytes()
         digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
@@ -85,24 +80,32 @@ def traced_once(name: str, trace: Callable[[], export.Exported]) -> export.Expor
             return export.deserialize(bytearray(content))
     content = bytes(trace().serialize())
     with contextlib.suppress(BassfitError, OSError):
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         write_files({path: hashlib.sha256(content).digest() + content})
+    _prune_once()
     return export.deserialize(bytearray(content))
 
 
-@cache
-def _keep_compilations() -> None:
-    """Turn on JAX's own cache of machine code, unless the user has set it up already."""
-    if jax.config.jax_compilation_cache_dir or (folder := cache_folder()) is None:
+@contextlib.contextmanager
+def _our_cache() -> Iterator[None]:
+    """Point JAX's cache of machine code at our folder meanwhile, unless the user has set it up.
+
+    The setting is the whole process's, so it is put back: the user's functions are not for us.
+    """
+    if jax.config.jax_compilation_cache_dir or not (folder := cache_folder.folder_for("compiled")):
+        yield
         return
+    theirs = jax.config.jax_persistent_cache_min_compile_time_secs
+    _set_cache(str(folder), 0.05)
     try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        (folder / "compiled").mkdir(exist_ok=True)
-    except OSError:
-        return
-    warnings.filterwarnings("ignore", message="Error (reading|writing) persistent compilation")
-    jax.config.update("jax_compilation_cache_dir", str(folder / "compiled"))
-    jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
+        yield
+    finally:
+        if not cache_folder.process_is_ours:
+            _set_cache(None, theirs)
+
+
+def _set_cache(folder: str | None, least_seconds: float) -> None:
+    jax.config.update("jax_compilation_cache_dir", folder)
+    jax.config.update("jax_persistent_cache_min_compile_time_secs", least_seconds)
     compilation_cache.reset_cache()
 
 

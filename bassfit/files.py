@@ -13,6 +13,11 @@ from bassfit.errors import BassfitError, cause_of
 type PathLike = str | os.PathLike[str]
 
 
+def as_path(path: PathLike) -> Path:
+    """Convert a path from the user, in which a leading ~ is their home folder."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path's raises for an unknown user)
+
+
 def check_writable(folder: PathLike) -> None:
     """Fail now, before long work, if files could not be written to `folder`. Creates nothing."""
     nearest = next(path for path in (Path(folder), *Path(folder).parents) if os.path.lexists(path))
@@ -48,7 +53,7 @@ class _Change:
     """One file's change: prepared in full beside it, made in one step, and reversible."""
 
     def __init__(self, path: Path, content: str | bytes | None) -> None:
-        self._content = content.encode() if isinstance(content, str) else content
+        self._content = content.encode(errors="replace") if isinstance(content, str) else content
         # A device or a pipe, such as /dev/stdout, can only be written to.
         self._is_stream = path.exists() and not path.is_file()
         self._path = path if content is None or self._is_stream else Path(os.path.realpath(path))
@@ -108,7 +113,7 @@ def _copy_access(old: Path, new: Path) -> None:
 
 
 def spreadsheet_text(text: str) -> str:
-    """`text` as a CSV cell that a spreadsheet will not run as a formula."""
+    """Write `text` as a CSV cell that a spreadsheet will not run as a formula."""
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 @lru_cache(maxsize=4096)
 def plain(text: str) -> str:
-    """Lower case, without accents, with single spaces between words."""
+    """Convert to lower case, without accents, with single spaces between words."""
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("\u0131", "i"))
         text = "".join(letter for letter in letters if not unicodedata.combining(letter))
@@ -19,7 +19,7 @@ def plain(text: str) -> str:
 
 
 def header_words(text: str) -> str:
-    """`plain`, with UnitPrice taken as two words."""
+    """Make a header `plain`, with UnitPrice taken as two words."""
     return plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text))
 
 

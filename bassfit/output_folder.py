@@ -1,5 +1,6 @@
 """A folder of results: one writer at a time, no mix of two runs, and no file of the user's lost."""
 
+import errno
 import io
 import os
 import re
@@ -9,61 +10,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, takewhile
 from pathlib import Path
+from typing import Any
 
 from bassfit.errors import BassfitError
 from bassfit.files import cannot_write, write_files
+from bassfit.output_files import FILES, MARKS, files_that_go_with
 from bassfit.wording import listed
 
-# The files of one kind of run belong together. Runs of different kinds can share a folder.
-_KINDS = (
-    (
-        "forecast.csv",
-        "forecast.xlsx",
-        "series.csv",
-        "total.csv",
-        "subtotals.csv",
-        "shares.csv",
-        "split.csv",
-        "what_if.csv",
-        "fit.nc",
-        "report.html",
-    ),
-    ("order.html", "order.csv", "target.csv"),
-    ("plan.csv", "plan.html"),
-    ("backtest.csv", "backtest.html"),
-    ("validation.csv", "validation.html"),
-    ("networks.csv", "networks.html"),
-    (
-        "rates.csv",
-        "future_adoptions.csv",
-        "next_adopters.csv",
-        "seeds.csv",
-        "seed_gains.csv",
-        "adoptions.html",
-        "seeds.html",
-    ),
-)
-# What shows that bassfit wrote a file of that name, in this release or an earlier one.
-_MARKS = {
-    "forecast.csv": rb"\A(series,)?period,sales_05,",
-    "series.csv": rb"\Aseries,status,frequency,",
-    "what_if.csv": rb"\A(series,)?period,extra_05,",
-    "total.csv": rb"\Aperiod,sales_05,",
-    "subtotals.csv": rb"\Agroup,period,sales_05,",
-    "order.csv": rb"\Aorder,quantity,",
-    "target.csv": rb"\Aperiod,chance\n",
-    "shares.csv": rb"\Aseries,period,share_05,",
-    "split.csv": rb"\Amember,source,median,",
-    "rates.csv": rb"\Aquantity,median,low,",
-    "future_adoptions.csv": rb"\Aperiod,adoptions_05,",
-    "next_adopters.csv": rb"\Anode,chance,neighbours,",
-    "seeds.csv": rb"\Anode,audience,chance\n",
-    "seed_gains.csv": rb"\Achoice,extra,error,",
-    ".nc": rb'(?s)\A\x89HDF.*"written_by": ',
-    ".html": rb">Made with bassfit ",
-    # Any program that saves a workbook changes these, and then it holds the user's own work.
-    ".xlsx": rb"lastModifiedBy>bassfit<.*:modified [^>]*>2000-01-01",
-}
+_NO_LOCKS = (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS)
 
 
 @contextmanager
@@ -72,15 +26,15 @@ def claimed(path: Path) -> Iterator[None]:
     from filelock import FileLock, Timeout
 
     folder = path.parent
-    marker = folder / f".{_kind_of(path.name)[0]}.lock"
+    marker = folder / f".{files_that_go_with(path.name)[0]}.lock"
     new_folders = list(takewhile(lambda x: not os.path.lexists(x), (folder, *folder.parents)))
     with ExitStack() as cleanup:
         for made in reversed(new_folders):
             cleanup.callback(_remove, made)
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            cleanup.enter_context(FileLock(marker, blocking=False))
-            if not marker.exists():  # its last holder removed it just as we opened it
+            if _locked(FileLock(marker, blocking=False), cleanup) and not marker.exists():
+                # its last holder removed it just as we opened it
                 raise Timeout(str(marker))
         except Timeout as error:
             raise BassfitError(
@@ -93,6 +47,19 @@ def claimed(path: Path) -> Iterator[None]:
         yield
 
 
+def _locked(lock: Any, cleanup: ExitStack) -> bool:
+    """Take the lock until `cleanup`. False on a file system without locks, where we go on."""
+    try:
+        cleanup.enter_context(lock)
+    except NotImplementedError:
+        return False
+    except OSError as error:
+        if error.errno not in _NO_LOCKS:
+            raise
+        return False
+    return True
+
+
 def write_results(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
     """Write one run's files, all or none, and return what to say about the folder's other files.
 
@@ -101,7 +68,7 @@ def write_results(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
     """
     stale = [
         name
-        for name in _kind_of(next(iter(files)))
+        for name in files_that_go_with(next(iter(files)))
         if name not in files and _is_a_result(folder / name)
     ]
     foreign = [
@@ -117,7 +84,8 @@ def write_results(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
         )
 
     remarks = [f"the earlier {listed(kept)} went to {shelf}"] if kept else []
-    if others := [x for kind in _KINDS for x in kind if x not in files and (folder / x).is_file()]:
+    known = dict.fromkeys(name for names in FILES.values() for name in names)
+    if others := [name for name in known if name not in files and (folder / name).is_file()]:
         remarks.append(f"also in {folder}, but not from this run: {listed(others, len(others))}")
     return remarks
 
@@ -138,23 +106,19 @@ def _copied(folder: Path, names: Iterable[str], shelf: Path) -> Iterator[None]:
         undo.pop_all()
 
 
-def _kind_of(name: str) -> tuple[str, ...]:
-    return next((kind for kind in _KINDS if name in kind), (name,))
-
-
 def _holds_something(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
 def _is_a_result(path: Path, successor: str | bytes = b"") -> bool:
-    """Judged by its mark; or, for the other tables, by having the header of its `successor`."""
+    """Whether bassfit wrote the file: by its mark, or by the header of its `successor`."""
     try:
         content = path.read_bytes() if path.is_file() else b""
         if path.suffix == ".xlsx":
             content = zipfile.ZipFile(io.BytesIO(content)).read("docProps/core.xml")
     except Exception:  # a damaged zip file raises errors of many kinds
         return False
-    if mark := _MARKS.get(path.name) or _MARKS.get(path.suffix):
+    if mark := MARKS.get(path.name) or MARKS.get(path.suffix):
         return bool(re.search(mark, content))
     new = successor.encode() if isinstance(successor, str) else successor
     return content.partition(b"\n")[0] == new.partition(b"\n")[0]

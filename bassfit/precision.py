@@ -7,7 +7,10 @@ import jax
 
 
 def in_64_bits[**Inputs, Result](function: Callable[Inputs, Result]) -> Callable[Inputs, Result]:
-    """JAX keeps the setting for each thread, so work that is handed to a thread needs it again."""
+    """Make `function` run with JAX in 64 bits.
+
+    JAX keeps the setting for each thread, so work that is handed to a thread needs it again.
+    """
 
     @wraps(function)
     def precise(*args: Inputs.args, **kwargs: Inputs.kwargs) -> Result:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 @cache
 def source_digest() -> str:
-    """Changes with any of bassfit's code or stored priors, which its version number need not."""
+    """Digest bassfit's code and stored priors, which can change while its version does not."""
     package, digest = Path(__file__).parent, hashlib.sha256()
     for path in sorted(package.rglob("*"), key=Path.as_posix):
         if path.suffix in (".py", ".json", ".npz") and path.is_file():

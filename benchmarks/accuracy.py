@@ -26,7 +26,11 @@ import numpy as np
 import pandas as pd
 from accuracy_own_launches import before_launch, with_own_launches
 from accuracy_statements import finished, print_finished, print_statements, statements_of
-from launches import (
+
+import bassfit
+from bassfit.fitting.result import solution_of
+from bassfit.inference.prediction.paths import Paths
+from training.launches import (
     FINER_OF_SOURCE,
     Case,
     Launch,
@@ -40,11 +44,7 @@ from launches import (
     scores,
     scores_of_quantiles,
 )
-from learn_defaults import FOLDS, Defaults, defaults_without
-
-import bassfit
-from bassfit.fitting.result import solution_of
-from bassfit.inference.prediction.paths import Paths
+from training.learn_defaults import FOLDS, Defaults, defaults_without
 
 _PARTS = ("drift", "repeats", "recovery", "counts", "heavy_tails", "seasons", "false_start")
 _VAGUE = (0.01, 2.0)  # for q, a period

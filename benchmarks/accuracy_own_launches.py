@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import product
 
 import numpy as np
-from launches import TASK, Case, Launch, catalogue_at, fitted, scores
 
 import bassfit
+from training.launches import TASK, Case, Launch, catalogue_at, fitted, scores
 
 _YOUNG, _OTHERS = 25, 80  # launches of a catalogue that are scored, and learnt from
 _PAST = 6  # launches to learn from, before launch
@@ -26,14 +26,14 @@ def with_own_launches(_: list[Case], launches: list[Launch]) -> Iterator[dict]:
 
 def before_launch(_: list[Case], launches: list[Launch]) -> Iterator[dict]:
     """Launches picked at random and taken whole, against each scored one that is not among them."""
-    frequency, family = launches[0].frequency, [one for one in launches if len(one.sales) >= 3]
+    frequency, catalogue = launches[0].frequency, [one for one in launches if len(one.sales) >= 3]
     _, near, far = TASK[frequency]
-    picked = np.random.default_rng(0).permutation(len(family))[:_PAST]
-    past = {family[at].name: family[at].sales for at in picked}
+    picked = np.random.default_rng(0).permutation(len(catalogue))[:_PAST]
+    past = {catalogue[at].name: catalogue[at].sales for at in picked}
     draws = (
         bassfit.prelaunch(model=bassfit.learn_prior(past, frequency=frequency)).forecast(far).draws
     )
-    for one, (name, horizon) in product(family, (("near", near), ("far", far))):
+    for one, (name, horizon) in product(catalogue, (("near", near), ("far", far))):
         if one.scored and one.name not in past and len(one.sales) >= horizon:
             levels = np.percentile(draws[:, :horizon].sum(axis=1), (10, 50, 90))
             low, median, high = np.log((levels + 1e-9) / one.sales.values[:horizon].sum())

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from launches import Case, Launch, fitted
 
 import bassfit
 from bassfit.fitting.findings import peak_verdict
 from bassfit.fitting.result import solution_of
 from bassfit.inference.track_record.evened import evened
+from training.launches import Case, Launch, fitted
 
 _FINISHED = 0.05  # of the best three periods' mean, which its last tenth must be under
 

@@ -13,11 +13,11 @@ from itertools import batched
 from pathlib import Path
 
 import numpy as np
-from launches import TASK, Launch, in_parallel, read_launches
 
 import bassfit
 from bassfit.fitting.findings import peak_verdict
 from bassfit.fitting.result import solution_of
+from training.launches import TASK, Launch, in_parallel, read_launches
 
 _HORIZON = 12
 _PLANS = ({"p": 0, "q": 0}, {"give_away": 100})

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.integrate import solve_ivp
 
 import bassfit
 from bassfit.inference.model.history.figures import PARTIAL_VARIANCE, drift_weights, spike_variance
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.spec_prior import prior_for
+from training.exact_curve import solved_hazard
 
 MARKETS = 4 ** np.arange(4, 12)  # evenly spaced in the log, as the prior is
 SOLD = (200, 50_000)  # well inside MARKETS, so that their ends hardly matter
@@ -66,34 +66,37 @@ def from_consumers(rng, periods, *, bare, markets=MARKETS, **beliefs):
         truth = from_prior(rng, **beliefs)
         size = int(rng.choice(markets, p=chances / chances.sum()))
         if beliefs.get("network"):
-            luck = luck_of(rng, truth, periods)
-            if size * sold_on_lattice(truth, luck) > _HOPELESS * SOLD[1]:
+            factors = factors_of(rng, truth, periods)
+            if size * sold_on_lattice(truth, factors) > _HOPELESS * SOLD[1]:
                 continue
             sales, expected = on_lattice(rng, size, truth, periods)
         else:
             sales, expected = on_complete_graph(rng, size, truth, periods)
-            luck = None if bare else luck_of(rng, truth, periods)
+            factors = None if bare else factors_of(rng, truth, periods)
         remaining = size - sales.sum()
         if not bare:
-            sales = seen_in_market(rng, truth, sales, expected, luck)
+            sales = seen_in_market(rng, truth, sales, expected, factors)
         if SOLD[0] <= sales.sum() <= SOLD[1] and np.count_nonzero(sales) >= 3:
             rates = {name: truth[name] for name in "pqr"}
             return History(annual(sales), {**rates, "market_size": sales.sum() + remaining})
 
 
-def luck_of(rng, truth, periods):
+def factors_of(rng, truth, periods):
     level, noise = level_and_noise(rng, truth, periods)
     return np.exp(np.minimum(level - level[-1] + noise, 20))
 
 
-def sold_on_lattice(truth, luck):
+def sold_on_lattice(truth, factors):
     """The share of a large lattice that would buy. It only spares runs that would be refused."""
     rates = {name: truth[name] for name in "pqr"}
-    return np.diff(bassfit.adoption(np.arange(len(luck) + 1), **rates, network="lattice-2d")) @ luck
+    return (
+        np.diff(bassfit.adoption(np.arange(len(factors) + 1), **rates, network="lattice-2d"))
+        @ factors
+    )
 
 
 def seen_in_market(rng, truth, first, expected, factor):
-    """Adoptions as sales: bad luck loses some, and good luck and repeat purchases bring more."""
+    """Turn adoptions into sales: a low factor loses some; a high one and repeats bring more."""
     further = expected * np.maximum(factor - 1, 0) + repeat_purchases(truth, first) * factor
     return rng.binomial(first, np.minimum(factor, 1)) + rng.poisson(further)
 
@@ -135,18 +138,6 @@ def on_complete_graph(rng, size, truth, periods):
     rate = (network.size - so_far) * (p + q * contagious / (network.size - 1))
     counts = np.diff(np.searchsorted(adopted, np.arange(periods + 1)))
     return counts, rate.reshape(periods, _FINE).mean(axis=1)
-
-
-def solved_hazard(truth, periods):
-    """-log S at the end of each period, from zero, by SciPy."""
-    p, q, r = (truth[name] for name in "pqr")
-
-    def slopes(_, state):
-        force = p + q * state[1]
-        return force, np.exp(-state[0]) * force - r * state[1]
-
-    t = np.arange(periods + 1)
-    return solve_ivp(slopes, (0, periods), (0, 0), "LSODA", t, rtol=1e-10, atol=1e-12 * p).y[0]
 
 
 def repeat_purchases(truth, first):

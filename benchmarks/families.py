@@ -18,7 +18,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from launches import FLOOR, LEVELS
 from scipy.integrate import solve_ivp
 from scipy.special import expit
 
@@ -29,6 +28,7 @@ from bassfit.inference.model.history.figures import PARTIAL_VARIANCE, drift_weig
 from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.defaults import default_prior
 from bassfit.inference.model.priors.student import DEGREES
+from training.launches import FLOOR, LEVELS
 
 type Cases = Iterator[tuple[str, Callable[[], list[dict]]]]
 

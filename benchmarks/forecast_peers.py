@@ -17,7 +17,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from launches import FLOOR, LEVELS, Case, cases_of, read_launches
+
+from training.launches import FLOOR, LEVELS, Case, cases_of, read_launches
 
 _SEASON = {"year": 1, "quarter": 4, "month": 12, "week": 52, "day": 7}
 

@@ -7,10 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from launches import TASK, Case, Launch, fitted, folds_of, in_parallel, is_alive, period_ends
-from learn_defaults import FOLDS, Defaults, defaults_without
 
 import bassfit
+from training.launches import (
+    TASK,
+    Case,
+    Launch,
+    fitted,
+    folds_of,
+    in_parallel,
+    is_alive,
+    period_ends,
+)
+from training.learn_defaults import FOLDS, Defaults, defaults_without
 
 _DRAWS = 1000
 _GROUP_SIZES = (10, 40, 10, 10)  # at four dates, from early in a source's life to late

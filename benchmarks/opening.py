@@ -11,9 +11,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from kept_forecasts import forecasts
-from launches import cases_of, read_launches, read_well_known
 
-from bassfit.report.opening import SOON
+from bassfit.periods.timescales import TIMESCALES
+from training.launches import cases_of, read_launches, read_well_known
 
 
 def main() -> None:
@@ -26,7 +26,7 @@ def main() -> None:
     cases = list(cases_of(one for one in ordinary if one.scored))[:: args.every]
     found, rows = forecasts(cases, ordinary + read_well_known(args.folder), args.work), []
     for case, draws in zip(cases, found, strict=True):
-        count = min(SOON.get(case.launch.frequency, 1), draws.shape[1])
+        count = min(TIMESCALES[case.launch.frequency].soon, draws.shape[1])
         sold = case.launch.sales.values[case.cut :][:count].sum()
         low, high = np.percentile(draws[:, :count].sum(axis=1), (10, 90))
         rows.append((case.launch.frequency, case.launch.source, sold >= low, sold <= high))

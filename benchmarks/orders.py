@@ -19,10 +19,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from kept_forecasts import forecasts
-from launches import LEVELS, Case, cases_of, read_launches, read_well_known
 
 from bassfit import Forecast, ModelSpec
 from bassfit.inference.model.problem import pose
+from training.launches import LEVELS, Case, cases_of, read_launches, read_well_known
 
 MARGINS = (0.1, 0.25, 0.5, 0.75, 0.9)
 _TARGETS = (0.25, 0.5, 1, 2)  # times what would sell at the recent pace

@@ -16,7 +16,11 @@ import pandas as pd
 from browser import chromium
 
 import bassfit
+from bassfit.portfolio.report import portfolio_report
 from bassfit.portfolio.result import Portfolio, overview_of
+from bassfit.results.render.page import page_html
+from bassfit.results.render.workbook import workbook_bytes
+from bassfit.results.result import report_of
 
 FITTED = 20
 
@@ -43,9 +47,10 @@ def measure(few, size, page, folder):
     overview = replace(few, outlooks=named)
     portfolio = Portfolio(list(named), overview, 0)
     _, tables = timed(lambda: (portfolio.to_frame().to_csv(), portfolio.summary().to_csv()))
-    (workbook, seconds), (report, report_seconds) = timed(overview.workbook), timed(overview.page)
+    workbook, seconds = timed(lambda: workbook_bytes(report_of(portfolio)))
+    report, report_seconds = timed(lambda: page_html(report_of(portfolio)))
     tracemalloc.start()
-    overview.workbook()
+    workbook_bytes(report_of(portfolio))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     (folder / "report.html").write_text(report, "utf-8")
@@ -65,7 +70,7 @@ def measure(few, size, page, folder):
 
 def main():
     few, sizes = fitted(), list(map(int, sys.argv[1:])) or [1000, 10_000]
-    few.page(), few.workbook()  # to load the libraries
+    page_html(portfolio_report(few)), workbook_bytes(portfolio_report(few))  # to load the libraries
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         page = browser.new_page()
         table = {size: measure(few, size, page, Path(folder)) for size in sizes}

@@ -23,8 +23,8 @@ AHEAD, RUNS = 8, 4
 
 
 def adopted(shape, rates, factors):
-    pushes, effects = np.zeros((len(factors), 0, 3)), np.zeros((1, 0))
-    rises = rises_of_draws(shape, np.array([rates]), effects, pushes, factors=factors)
+    design, effects = np.zeros((len(factors), 0, 3)), np.zeros((1, 0))
+    rises = rises_of_draws(shape, np.array([rates]), effects, design, factors=factors)
     return -np.expm1(-np.cumsum(rises))
 
 

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from launches import Case, cases_of, fitted, read_launches, read_well_known, scores
 from scipy.stats import gaussian_kde
 
 import bassfit
 from bassfit.fitting.result import solution_of
+from training.launches import Case, cases_of, fitted, read_launches, read_well_known, scores
 
 
 def has_two_modes(fit: bassfit.Fit) -> bool:

@@ -11,7 +11,8 @@ import random
 import resource
 import sys
 import time
-from functools import cache
+from functools import cache, partial
+from itertools import product
 
 import EoN
 import jax
@@ -21,7 +22,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import bassfit
-from bassfit.networks.draws import unit_waits
+from bassfit.networks import cpu_paths, percolation
+from bassfit.networks.draws import key_of, unit_waits
+from bassfit.networks.ensemble import layout_of
+from bassfit.networks.shortest_paths import Edges, on_edges, on_lattice
 from bassfit.precision import in_64_bits
 
 Q, R, HORIZON = 0.1, 0.05, np.inf
@@ -168,6 +172,28 @@ def scaling():
     print(f"That is {wall:.1f} times as long ({cpu:.1f} in CPU time). The peak is {peak:.2f} GB.\n")
 
 
+@in_64_bits
+def twins():
+    """The CPU time of each Numba solver beside its JAX twin, on the same waits."""
+    print("| case | Numba | peer | its time | ratio |\n| --- | --- | --- | --- | --- |")
+    networks = {name: given for name, (given, _) in cases().items()}
+    networks["1,000 x 1,000 lattice"] = "lattice:1000x1000"
+    for (name, given), p in product(networks.items(), (0.01, 1e-4)):
+        run = bassfit.simulate(given, p=p, q=Q, r=R, horizon=HORIZON)
+        layout, horizon = jax.device_put(layout_of(run.network)), np.float32(HORIZON)
+        start, _, waits = percolation.delays_of(layout, key_of(0, 0), run._ensemble.scenario)
+        in_jax = jax.jit(on_edges if isinstance(layout, Edges) else on_lattice)
+        solvers = (
+            partial(cpu_paths.arrivals, layout, np.asarray(start), np.asarray(waits), horizon),
+            partial(in_jax, layout, start, waits, horizon),
+        )
+        looped, swept = (
+            median_time(lambda _, solve=solve: np.asarray(solve()), 15, time.process_time)
+            for solve in solvers
+        )
+        report(f"{name}, p = {p:g}", looped, "JAX", swept)
+
+
 def single():
     print("| case | bassfit | peer | its time | ratio |\n| --- | --- | --- | --- | --- |")
     for name, (given, graph) in cases().items():
@@ -188,9 +214,9 @@ def single():
 
 if __name__ == "__main__":
     # Scaling comes first, while the process's peak memory is its own.
-    jobs = {job.__name__: job for job in (scaling, batches, single, huge)}
+    jobs = {job.__name__: job for job in (scaling, batches, twins, single, huge)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("job", nargs="?", choices=jobs)
     chosen = parser.parse_args().job
-    for job in [jobs[chosen]] if chosen else [scaling, batches, single]:
+    for job in [jobs[chosen]] if chosen else [scaling, batches, twins, single]:
         job()

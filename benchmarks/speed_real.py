@@ -20,10 +20,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from launches import LEVELS, Case, cases_of, read_launches
 from portfolio import HERE, run
 
 import bassfit
+from training.launches import LEVELS, Case, cases_of, read_launches
 
 _EVERY, _HORIZON, _LONGEST = 16, 12, 60
 

@@ -67,10 +67,10 @@ class Truth(NamedTuple):
 
     def sold(self, spending: np.ndarray, calm: np.ndarray) -> dict[str, float]:
         real, other = self.states(spending), self.states(calm)
-        unpushed = [x[0] - self.period(x, spend)[0] for x, spend in zip(real, calm, strict=False)]
-        unpushed = unpushed * self.lift(calm)
-        direct = (self.sales(spending) - unpushed).sum()
-        seeded = np.maximum(unpushed - self.sales(calm) * real[:-1, 0] / other[:-1, 0], 0).sum()
+        undriven = [x[0] - self.period(x, spend)[0] for x, spend in zip(real, calm, strict=False)]
+        undriven = undriven * self.lift(calm)
+        direct = (self.sales(spending) - undriven).sum()
+        seeded = np.maximum(undriven - self.sales(calm) * real[:-1, 0] / other[:-1, 0], 0).sum()
         extra = (self.sales(spending) - self.sales(calm)).sum()
         return dict(zip(PARTS, (direct, seeded, direct + seeded - extra, extra), strict=True))
 

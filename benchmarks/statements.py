@@ -11,10 +11,10 @@ import argparse
 
 import numpy as np
 import pandas as pd
-from calibration_histories import solved_hazard
 
 import bassfit
 from bassfit.inference.prediction.horizons import market_limit
+from training.exact_curve import solved_hazard
 
 _LONG = 300  # periods, by which every one has peaked
 

@@ -15,17 +15,18 @@ from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from launches import (
+
+from bassfit.fitting.result import solution_of
+from bassfit.inference.model import successor
+from bassfit.periods.calendar import labels
+from bassfit.periods.timescales import PERIODS_PER_YEAR
+from training.launches import (
     LEVELS,
     Case,
     fitted,
     launches_in,
     scores_of_quantiles,
 )
-
-from bassfit.fitting.result import solution_of
-from bassfit.inference.model import successor
-from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
 
 _WIDE = (0.0, 1.4)
 _PRIORS = list(product(np.arange(-0.6, 0.9, 0.2).round(1), (0.4, 0.7, 1.0, 1.3)))

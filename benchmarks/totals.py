@@ -14,12 +14,12 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from kept_forecasts import forecasts, groups_of
-from launches import FINER_OF_SOURCE, FLOOR, LEVELS, Case, read_launches, read_well_known
 
 from bassfit import ModelSpec
-from bassfit.inference.decisions.shared_luck import Correlation
+from bassfit.inference.decisions.correlations import Correlation
 from bassfit.inference.decisions.sketch import sketch_of
 from bassfit.portfolio.total import adding
+from training.launches import FINER_OF_SOURCE, FLOOR, LEVELS, Case, read_launches, read_well_known
 
 _LARGE = 15  # members
 _FIXED = {"independent": 0.0, "in lockstep": 1.0}

@@ -8,10 +8,12 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import bassfit
+from bassfit import cache_folder
 from bassfit.diffusion.degree_steps import stepper
 from bassfit.precision import switch_to_64_bits
 
 matplotlib.use("Agg")
+cache_folder.process_is_ours = True  # so that the workers share all that they compile
 switch_to_64_bits()  # tests call the JAX cores directly; tests/test_precision.py runs without it
 
 

@@ -7,6 +7,7 @@ import sys
 import numpy as np
 
 import bassfit
+from bassfit.cache_folder import prune
 
 SCRIPT = """
 import bassfit, jax, jax.numpy as jnp
@@ -46,7 +47,7 @@ def test_32_bit_users_get_the_same_results_and_a_damaged_cache_heals(tmp_path):
 def test_without_a_home_there_is_no_cache(monkeypatch):
     import pwd
 
-    from bassfit.compilation_cache import cache_folder
+    from bassfit.cache_folder import cache_folder
 
     def nobody(_):
         raise KeyError
@@ -55,3 +56,46 @@ def test_without_a_home_there_is_no_cache(monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setattr(pwd, "getpwuid", nobody)
     assert cache_folder() is None
+
+
+USERS_OWN = """
+import bassfit, jax, jax.numpy as jnp
+bassfit.fit([3, 5, 9, 16])
+assert jax.config.jax_compilation_cache_dir is None
+assert jax.config.jax_persistent_cache_min_compile_time_secs == 1
+"""
+LOOPS = """
+import bassfit
+print(bassfit.simulate("lattice:70x70", p=0.1, q=0.3, r=0.1, horizon=5).adopted(5.0).item())
+"""
+
+
+def printed_by(script, **environment):
+    command, environment = [sys.executable, "-c", script], os.environ | environment
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_the_users_own_functions_stay_out_of_our_cache():
+    assert printed_by(USERS_OWN) == ""
+
+
+def test_numbas_cache_is_in_our_folder_and_heals(tmp_path):
+    first = printed_by(LOOPS, BASSFIT_CACHE=str(tmp_path))
+    (index,) = (tmp_path / "numba").rglob("*.nbi")
+    index.write_bytes(b"")
+    assert printed_by(LOOPS, BASSFIT_CACHE=str(tmp_path)) == first
+    assert index.stat().st_size > 100
+
+
+def test_pruning_keeps_the_latest_entries_and_all_other_files(tmp_path, monkeypatch):
+    monkeypatch.setenv("BASSFIT_CACHE", str(tmp_path))
+    monkeypatch.setattr("bassfit.cache_folder._MOST_BYTES", 25)
+    names = ("theirs", "compiled/oldest", "numba/a/old", "traced/new", "compiled/newest")
+    for age, name in enumerate(names):
+        (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(bytes(10))
+        os.utime(path, (age, age))
+    prune()
+    assert {x.name for x in tmp_path.rglob("*") if x.is_file()} == {"theirs", "new", "newest"}

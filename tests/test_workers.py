@@ -118,3 +118,19 @@ def test_a_dead_process_is_reported(cheap_processes):
 
     with pytest.raises(BassfitError, match="died"), workers_for(count=2, jobs=50) as team:
         team.results([job] * 50)
+
+
+def test_a_worker_that_loads_much_is_not_restarted_as_a_leak(cheap_processes, recwarn):
+    caller = os.getpid()
+
+    def job():
+        if os.getpid() == caller:
+            time.sleep(0.3)
+        elif not hasattr(sys, "ballast"):
+            sys.ballast = b"x" * 400_000_000  # as JAX and a compilation take
+            time.sleep(1.1)  # loky looks once a second
+        return os.getpid()
+
+    with workers_for(count=2, jobs=50) as team:
+        assert len(set(team.results([job] * 24))) == 2
+    assert not [warning for warning in recwarn if "leak" in str(warning.message)]

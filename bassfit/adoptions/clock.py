@@ -15,6 +15,7 @@ from bassfit.errors import BassfitError, Refusal
 from bassfit.periods.calendar import labels
 from bassfit.periods.column import read_dates
 from bassfit.periods.label import DAYS, FIRST_YEAR, LAST_YEAR, MONTHS, NUMBERS, is_period
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.sales.options import Options
 from bassfit.tables.grid import TEXT, as_text, as_typed
 from bassfit.tables.numbers import is_dash, is_missing
@@ -23,7 +24,6 @@ from bassfit.wording import amount, counted, quoted
 _NEVER = re.compile(r"never|no|not( yet)?( adopted)?|censored|\+?inf(inity)?|∞", re.I)
 _BEFORE = re.compile(r"before|earlier|already|-inf(inity)?", re.I)
 _NUMBER = re.compile(r"[-+]?(\d{1,18}([.,]\d*)?|[.,]\d+)(e[-+]?\d\d?)?", re.I)
-_CODES = {"day": "D", "week": "W", "month": "M", "quarter": "Q", "year": "Y"}
 _MOST_BINS = 60
 _LONGEST_HORIZON = 5000
 
@@ -172,7 +172,7 @@ def _scale(
 
 
 def _are_dates(numbers: np.ndarray) -> bool:
-    """Years, Excel's day numbers, and 202401 and its like."""
+    """Whether the numbers are years, Excel's day numbers, or 202401 and its like."""
     positive = numbers[numbers > 0]
     if not len(positive):
         return False
@@ -211,11 +211,15 @@ def _dates(
     own = _own_unit(firsts, lasts)
     if own != "day" and (firsts == lasts).all():
         notes.append(f"The dates are whole {own}s apart, so each stands for its {own}.")
-        firsts, lasts = (firsts.asfreq(_CODES[own]).asfreq("D", how) for how in ("start", "end"))
+        firsts, lasts = (
+            firsts.asfreq(TIMESCALES[own].code).asfreq("D", how) for how in ("start", "end")
+        )
     unit = options.every or own
 
     def stretches(firsts: pd.PeriodIndex, lasts: pd.PeriodIndex) -> tuple[np.ndarray, np.ndarray]:
-        return firsts.asfreq(_CODES[unit]).asi8 + 0.0, lasts.asfreq(_CODES[unit]).asi8 + 1.0
+        return firsts.asfreq(TIMESCALES[unit].code).asi8 + 0.0, lasts.asfreq(
+            TIMESCALES[unit].code
+        ).asi8 + 1.0
 
     def bounds(text: str) -> tuple[float, float] | None:
         stamps = read_dates(pa.array([text], TEXT), "", options, [])
@@ -225,7 +229,7 @@ def _dates(
         return opens[0], closes[0]
 
     def clock(start: float, end: float) -> Clock:
-        return Clock(end - start, unit, pd.Period(ordinal=int(start), freq=_CODES[unit]))
+        return Clock(end - start, unit, pd.Period(ordinal=int(start), freq=TIMESCALES[unit].code))
 
     opens, closes = stretches(firsts, lasts)
     return _Scale(opens, closes, opens.min(), bounds, clock)
@@ -235,7 +239,7 @@ def _own_unit(firsts: pd.PeriodIndex, lasts: pd.PeriodIndex) -> str:
     """The period that the labels name, or that single days evidently stand for."""
     shortest = (lasts.asi8 - firsts.asi8).min() + 1
     for unit, days in (("year", 365), ("quarter", 89), ("month", 28)):
-        periods = firsts.asfreq(_CODES[unit])
+        periods = firsts.asfreq(TIMESCALES[unit].code)
         aligned = any((periods.asfreq("D", how) == firsts).all() for how in ("start", "end"))
         if shortest >= days or (shortest == 1 and aligned and firsts.nunique() > 1):
             return unit

@@ -1,13 +1,11 @@
 """`fit_adoptions`: a graph and who adopted when, and out come p, q and r."""
 
-import warnings
 from typing import Any
 
 from bassfit.adoptions.record import Record, read_record
 from bassfit.adoptions.result import AdoptionFit
-from bassfit.adoptions.sentences import trust_sentence
 from bassfit.checks import checked_seed
-from bassfit.fitting.text.trust import ConvergenceWarning
+from bassfit.fitting.text.trust import warn_if_unconverged
 
 
 def fit_adoptions(
@@ -40,6 +38,9 @@ def fit_adoptions(
         node, time: the names of a table's two columns, where they are not found unaided.
         dayfirst: whether 01/02/2024 is in February, where the dates leave that open.
 
+    Returns:
+        The posterior, with a test for a peer effect.
+
     Example:
         >>> import bassfit
         >>> times = {0: 1, 1: 2, 2: 2, 7: 4}
@@ -51,8 +52,7 @@ def fit_adoptions(
         graph, times, start=start, end=end, every=every, node=node, time=time, dayfirst=dayfirst
     )
     result = fit_record(record, seed)
-    if not result.convergence.converged:
-        warnings.warn(trust_sentence(result.convergence), ConvergenceWarning, stacklevel=2)
+    warn_if_unconverged(result.convergence, "the adoptions")
     return result
 
 

@@ -19,7 +19,10 @@ LARGEST_COMPLETE = 1000
 
 
 class Directory:
-    """A file's labels are text and a graph's may be numbers, so "7" and 7.0 both find node 7."""
+    """Finds nodes by their labels.
+
+    A file's labels are text and a graph's may be numbers, so "7" and 7.0 both find node 7.
+    """
 
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -93,7 +96,7 @@ def links_of(network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def as_graph(network: Network, strangers: Sequence[Hashable] = ()) -> Graph:
-    """`network` as edges, with the `strangers` added as nodes without links."""
+    """Convert `network` to edges, with the `strangers` added as nodes without links."""
     labels = [*network.nodes, *strangers] if strangers else network.nodes
     if isinstance(network, Graph):
         return replace(network, labels=labels)
@@ -103,8 +106,3 @@ def as_graph(network: Network, strangers: Sequence[Hashable] = ()) -> Graph:
 
 def index_of(graph: Graph, numbers: np.ndarray) -> pd.Index:
     return pd.Index([graph.nodes[k] for k in numbers], name="node", tupleize_cols=False)
-
-
-def shown(label: Hashable) -> str:
-    """A label that is safe to print."""
-    return quoted(label)[1:-1]

@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,15 @@ from bassfit.adoptions.future.present import Present
 from bassfit.adoptions.people import as_graph
 from bassfit.adoptions.record import Record
 from bassfit.adoptions.sampling import prior
+from bassfit.adoptions.sampling.posterior import Posterior, Shuffled
+from bassfit.files import PathLike, as_path, write_files
+from bassfit.fitting.findings import decider_of
+from bassfit.fitting.text.display import parameter_table
+from bassfit.fitting.text.trust import trust_notes, trust_warnings
 from bassfit.inference.sampling.convergence import Convergence
-from bassfit.section import Presented, Section
-from bassfit.wording import amount
+from bassfit.results.interval import INTERVAL_LEVELS, Interval, interval_frame
+from bassfit.results.report import Picture, Section
+from bassfit.results.result import Result
 
 if TYPE_CHECKING:
     import xarray
@@ -23,12 +29,7 @@ if TYPE_CHECKING:
 
     from bassfit.adoptions.future.forecast import AdoptionForecast
     from bassfit.adoptions.future.seeds import Seeds
-    from bassfit.adoptions.sampling.sampler import Posterior
-    from bassfit.adoptions.sampling.shuffling import Shuffled
 
-_LEVELS = (0.5, 0.1, 0.9)
-# The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
-_DECIDED, _HELPED = 0.35, 0.65
 _MEANINGS = {
     "p": "adoption on one's own, per {}",
     "q": "adoption through neighbours, per {}",
@@ -37,12 +38,10 @@ _MEANINGS = {
 }
 
 
-class AdoptionFit(Presented):
+class AdoptionFit(Result):
     """The posterior of p, q and r, given who adopted when. Print it to see what was found."""
 
-    def __init__(
-        self, record: Record, posterior: "Posterior", shuffled: "Shuffled", seed: int
-    ) -> None:
+    def __init__(self, record: Record, posterior: Posterior, shuffled: Shuffled, seed: int) -> None:
         self._record, self._posterior, self._shuffled = record, posterior, shuffled
         self.seed = seed
 
@@ -80,24 +79,30 @@ class AdoptionFit(Presented):
         return xr.DataTree.from_dict({"posterior": posterior})
 
     def summary(self) -> pd.DataFrame:
-        """Each quantity's median and 80% range, and whether the data or the prior decide it."""
-        ranges = {name: np.quantile(x, _LEVELS) for name, x in self._posterior.draws.items()}
+        """Summarise the posterior.
+
+        Returns:
+            Each quantity's median and 80% range, and whether the data or the prior decide it.
+        """
+        ranges = {name: Interval.of(x.ravel()) for name, x in self._posterior.draws.items()}
         narrowing = {name: (high - low) / 0.8 for name, (_, low, high) in ranges.items()}
         for name, (_, low, high) in self._prior_ranges().items():
             narrowing[name] = math.log(ranges[name][2] / ranges[name][1], high / low)
         narrowing["influence"] = narrowing["r"]
-        table = pd.DataFrame.from_dict(ranges, "index", columns=["median", "low", "high"])
-        table["decided_by"] = [
-            "data" if share < _DECIDED else "both" if share < _HELPED else "prior"
-            for share in narrowing.values()
-        ]
-        return table
+        return interval_frame(ranges).assign(decided_by=list(map(decider_of, narrowing.values())))
 
     def forecast(self, horizon: float = 12, *, runs: int | None = None) -> "AdoptionForecast":
-        """The adoptions in each of the next `horizon` periods, given who has adopted.
+        """Forecast the adoptions in each period, given who has adopted.
 
         Each of the `runs` simulates on from one draw of the rates and of who is still contagious.
         By default there are 400 to 4,000, by the graph's size.
+
+        Args:
+            horizon: how many periods ahead.
+            runs: how many futures to simulate.
+
+        Returns:
+            The adoptions, and each remaining person's chance.
         """
         from bassfit.adoptions.future.forecast import AdoptionForecast
 
@@ -108,14 +113,29 @@ class AdoptionFit(Presented):
         )
 
     def next_adopters(self, horizon: float = 12, *, runs: int | None = None) -> pd.DataFrame:
-        """By node, likeliest first: each remaining person's `chance` of adopting within `horizon`.
+        """Find who is likeliest to adopt next.
 
-        Beside it are the `neighbours` who can sway them, and how many of those have adopted.
+        Args:
+            horizon: how many periods ahead.
+            runs: how many futures to simulate; by default 400 to 4,000, by the graph's size.
+
+        Returns:
+            By node, likeliest first: each remaining person's `chance` of adopting within `horizon`.
+            Beside it are the `neighbours` who can sway them, and how many of those have adopted.
         """
         return self.forecast(horizon, runs=runs).people
 
     def seeds(self, count: int, horizon: float = 12, *, runs: int | None = None) -> "Seeds":
-        """The `count` people whose free product, given now, adds most adoptions by `horizon`."""
+        """Choose the people whose free product, given now, adds most adoptions.
+
+        Args:
+            count: how many to choose.
+            horizon: how many periods ahead.
+            runs: how many futures to simulate; by default 400 to 4,000, by the graph's size.
+
+        Returns:
+            The people, and what they gain.
+        """
         from bassfit.adoptions.future.seeds import Seeds
 
         clock, cautions = self._record.clock, self._cautions(sentences.DOUBTFUL_SEEDS)
@@ -124,7 +144,14 @@ class AdoptionFit(Presented):
         return Seeds(self._present, count, horizon, runs, self.seed, when, cautions)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The adoptions in each period by their likely cause, and the number the model expected."""
+        """Draw the adoptions by their likely cause, and the number that the model expected.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.adoptions import plot_causes
 
         clock, counts = self._record.clock, self._counts
@@ -134,12 +161,27 @@ class AdoptionFit(Presented):
         return ax
 
     def plot_rates(self, ax: "Axes | None" = None) -> "Axes":
-        """The 80% ranges of p, q and r, before and after seeing the data."""
+        """Draw the 80% ranges of p, q and r, before and after seeing the data.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.adoptions import plot_rates
 
         table = self.summary()[["median", "low", "high"]]
         found = {name: table.loc[name].to_numpy() for name in prior.NAMES}
         return plot_rates(self._prior_ranges(), found, self.unit, ax)
+
+    def save(self, path: PathLike) -> None:
+        """Write a netCDF file that `bassfit.load` and ArviZ both open.
+
+        Args:
+            path: the file. It holds the graph, and each person's label and time.
+        """
+        write_files({as_path(path): saved_bytes(self)})
 
     @property
     def _counts(self) -> np.ndarray:
@@ -158,42 +200,53 @@ class AdoptionFit(Presented):
         return Present(graph, adopted, posterior.rates, posterior.contagious)
 
     def _cautions(self, without_peer_effect: str) -> list[str]:
-        cautions = [] if self.peer_effect else [without_peer_effect]
-        if not self.convergence.converged:
-            cautions.append(sentences.trust_sentence(self.convergence))
-        return cautions
+        doubts = [] if self.peer_effect else [without_peer_effect]
+        return doubts + trust_warnings(self.convergence)
 
     def _prior_ranges(self) -> dict[str, np.ndarray]:
-        steps = np.outer(prior.SPREADS, [NormalDist().inv_cdf(level) for level in _LEVELS])
+        steps = np.outer(
+            prior.SPREADS, [NormalDist().inv_cdf(level / 100) for level in INTERVAL_LEVELS]
+        )
         ranges = np.exp(prior.log_medians(self._record.clock.span)[:, None] + steps)
         return dict(zip(prior.NAMES, ranges, strict=True))
 
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"rates.csv": self.summary().reset_index(names="quantity")}
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "unit": self.unit,
+            "peer_effect": self.peer_effect,
+            "p_value": self.p_value,
+            "summary": self.summary().to_dict("index"),
+            "converged": self.convergence.converged,
+            "notes": self._record.notes,
+        }
+
     def _section(self) -> Section:
-        table = self.summary()
-        rows = [
-            (
-                name if name in prior.NAMES else "",
-                _MEANINGS[name].format(self.unit),
-                amount(median, 2),
-                f"{amount(low, 2)} to {amount(high, 2)}",
-                decided_by,
-            )
-            for name, median, low, high, decided_by in table.itertuples()
-            if name in _MEANINGS
-        ]
+        summary = self.summary()
+        meanings = {name: meaning.format(self.unit) for name, meaning in _MEANINGS.items()}
         return Section(
             "Who adopted when",
             sentences=[sentences.reading_sentence(self._record)],
             points=[
                 sentences.peer_sentence(self._shuffled),
-                *sentences.findings(table, self._record.clock),
+                *sentences.findings(summary, self._record.clock),
             ],
-            tables=[
-                pd.DataFrame(rows, columns=["", "meaning", "median", "80% range", "decided by"])
-            ],
+            tables=[parameter_table(summary, meanings)],
             figures=[
-                ("A long run of bars off the line is a trend that the model misses.", self.plot),
-                ("Where a range has hardly narrowed, the prior decides.", self.plot_rates),
+                Picture(
+                    "A long run of bars off the line is a trend that the model misses.", self.plot
+                ),
+                Picture("Where a range has hardly narrowed, the prior decides.", self.plot_rates),
             ],
-            notes=[*self._record.notes, sentences.trust_sentence(self.convergence)],
+            notes=[*self._record.notes, *trust_notes(self.convergence)],
+            warnings=trust_warnings(self.convergence),
         )
+
+
+def saved_bytes(fit: AdoptionFit) -> bytes:
+    """Return what `AdoptionFit.save` writes."""
+    from bassfit.adoptions.storage import adoption_bytes
+
+    return adoption_bytes(fit.idata, fit._record, fit._posterior, fit._shuffled, fit.seed)

@@ -1,36 +1,32 @@
 """What a fit of adoptions found, in words."""
 
 import math
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from bassfit.adoptions.clock import Clock
 from bassfit.adoptions.record import Record
-from bassfit.inference.sampling.convergence import FEWEST_EFFECTIVE, MOST_R_HAT, Convergence
+from bassfit.adoptions.sampling.posterior import Shuffled
 from bassfit.wording import amount
-
-if TYPE_CHECKING:
-    from bassfit.adoptions.sampling.shuffling import Shuffled
 
 SIGNIFICANT = 0.05
 DOUBTFUL_CHANCES = (
-    "The data show no clear peer effect, so the gaps between the chances may not be real."
+    "the data show no clear peer effect, so the gaps between the chances may not be real."
 )
-DOUBTFUL_SEEDS = "The data show no clear peer effect, so the seeds may sway nobody at all."
+DOUBTFUL_SEEDS = "the data show no clear peer effect, so the seeds may sway nobody at all."
 
 
 def reading_sentence(record: Record) -> str:
     observed = record.observed
     size, adopting, earlier = len(observed.closes), observed.adopting.sum(), observed.earlier.sum()
+    before = f"{earlier:,} had adopted before, " if earlier else ""
     return (
         f"Followed {size:,} people on the {record.network.name} for {record.clock.describe()}: "
-        + f"{earlier:,} had adopted before, " * bool(earlier)
-        + f"{adopting:,} adopted and {size - adopting - earlier:,} did not."
+        f"{before}{adopting:,} adopted and {size - adopting - earlier:,} did not."
     )
 
 
-def peer_sentence(shuffled: "Shuffled") -> str:
+def peer_sentence(shuffled: Shuffled) -> str:
     if math.isnan(shuffled.p_value):
         return (
             "These data cannot show a peer effect: the links fit the times equally well however "
@@ -70,17 +66,5 @@ def _influence_sentence(influence: pd.Series, clock: Clock) -> str:
     lasting = f"{median} {units} on average (80% range {low} to {high})"
     if influence["decided_by"] == "prior":
         return f"The data hardly say how long influence lasts: the prior sets {lasting}."
-    partly = ", which rests partly on the prior" * (influence["decided_by"] == "both")
+    partly = ", which rests partly on the prior" if influence["decided_by"] == "both" else ""
     return f"An adopter's influence lasts {lasting}{partly}."
-
-
-def trust_sentence(convergence: Convergence) -> str:
-    effective = amount(convergence.effective_draws, 2)
-    figures = f"R-hat {convergence.r_hat:.2f}, {effective} effective draws"
-    if convergence.converged:
-        return f"Sampling can be trusted: the four chains agree ({figures})."
-    return (
-        f"WARNING: sampling did not converge ({figures}; it needs R-hat under {MOST_R_HAT} and "
-        f"{FEWEST_EFFECTIVE} effective draws). Do not rely on the ranges. The usual cause is "
-        "influence that runs its course within one period, so give finer times if you have them."
-    )

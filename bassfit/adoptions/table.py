@@ -144,7 +144,7 @@ def _is_remark(row: list[str], people: Directory) -> bool:
 
 
 def _header_row(rows: list[list[str]], people: Directory) -> int | None:
-    """Of the rows of words above the first person, the one most like a header."""
+    """Find the row of words above the first person that is most like a header."""
     if rows[0] == ["", "0"]:  # as pandas saves a nameless Series
         return 0
     merits = {}

@@ -64,7 +64,7 @@ class Choices:
 
     @property
     def plan(self) -> str | None:
-        """As --what-if takes it."""
+        """The plan, as --what-if takes it."""
         action = self._picked(*_ACTIONS, prefix="plan_")
         if (value := action.pop("set", None)) and (column := self.get("driver")):
             action[f"set.{column}"] = value
@@ -73,7 +73,7 @@ class Choices:
 
     @property
     def order(self) -> dict[str, Any]:
-        """Nothing until both a price and a cost are given."""
+        """The order's terms; none until both a price and a cost are given."""
         given = self._picked(*_ORDER, prefix="order_")
         if not {"price", "cost"} <= set(given):
             return {}

@@ -21,7 +21,10 @@ _PULSE = 0.25  # seconds between empty lines, by which we learn that the page ha
 
 
 class _Unwanted(BaseException):
-    """Not an Exception, or a portfolio would take it for one series' failure, and go on."""
+    """Stops work that the page no longer wants.
+
+    Not an Exception, or a portfolio would take it for one series' failure, and go on.
+    """
 
 
 class Jobs:
@@ -32,7 +35,10 @@ class Jobs:
         self._closed.set()
 
     def start(self, work: Work, hear: Callable[[Event | None], object]) -> Callable[[], None]:
-        """`hear` gets each event, and then None. The result stops the work at its next step."""
+        """Run `work` on a thread.
+
+        `hear` gets each event, and then None. The result stops the work at its next step.
+        """
         unwanted = threading.Event()
 
         def tell(event: Event) -> None:
@@ -46,12 +52,28 @@ class Jobs:
                     with watched(lambda *step: tell({"progress": step})), closing(work):
                         for event in work:
                             tell(event)
-                except Exception as error:
+                except _Unwanted:
+                    raise
+                except BaseException as error:  # a library's panic is no Exception
                     tell({"error": message_of(error)})
             hear(None)
 
         threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
         return unwanted.set
+
+    async def until_closed(self, body: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+        """Pass a request's body on, but give up once the app is stopping."""
+        while True:
+            arriving = asyncio.ensure_future(anext(body, None))
+            while not (await asyncio.wait([arriving], timeout=_PULSE))[0]:
+                if self._closed.is_set():
+                    break
+            if self._closed.is_set():
+                arriving.cancel()
+                raise BassfitError("the app is stopping.")
+            if (piece := arriving.result()) is None:
+                return
+            yield piece
 
     async def lines(self, work: Work) -> AsyncIterator[str]:
         """The events, as one line of JSON each."""
@@ -86,7 +108,7 @@ def all_ended(within: float) -> bool:
     return not any(thread.is_alive() for thread in threads)
 
 
-def message_of(error: Exception) -> str:
+def message_of(error: BaseException) -> str:
     if isinstance(error, BassfitError):
         return str(error)
     if isinstance(error, MemoryError):

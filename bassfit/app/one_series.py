@@ -7,22 +7,20 @@ from typing import Any
 from bassfit.app.choices import Choices
 from bassfit.app.page import part
 from bassfit.app.uploads import Upload
-from bassfit.fitting.cautions import driver_cautions
+from bassfit.briefings.forecast import forecast_report
+from bassfit.briefings.opening import opening_sentences
 from bassfit.fitting.fit import fit_problem
-from bassfit.fitting.forecast import Forecast, checked_horizon
+from bassfit.fitting.forecast import Forecast, checked_horizon, timeline_of
 from bassfit.fitting.result import Fit, solution_of
 from bassfit.fitting.text.hindsight import hindsight_sentence
 from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import spec_from
-from bassfit.report.chart import forecast_chart, what_if_chart
-from bassfit.report.method import method_section, warnings_in
-from bassfit.report.opening import opening_sentences
-from bassfit.report.page import report_html
-from bassfit.report.workbook import workbook_bytes
+from bassfit.results.render.chart import chart_html
+from bassfit.results.report import Report, Section, flagged
+from bassfit.results.result import Result, section_of
 from bassfit.sales.reader import read_sales
-from bassfit.section import Presented, Section, section_of
 
 
 class OneSeries:
@@ -36,37 +34,24 @@ class OneSeries:
         return Section("", [f"Read {self.whole.describe()}."], self.whole.notes)
 
     def chart(self) -> str:
-        return forecast_chart(self._fit, self._forecast, self.whole)
+        return chart_html(timeline_of(self._forecast).chart(actual=self.whole, key="forecast"))
 
     def words(self) -> dict[str, Any]:
-        fit, forecast, horizon = self._fit, self._forecast, len(self._forecast.periods)
-        method = method_section(fit, horizon)
+        fit, forecast = self._fit, self._forecast
+        found, ahead = section_of(fit), section_of(forecast)
         decided = {name: section_of(result) for name, result in self._decisions.items()}
-        if isinstance(plan := self._decisions.get("plan"), WhatIf) and decided["plan"].figures:
-            decided["plan"] = replace(decided["plan"], figures=[what_if_chart(plan, key="plan")])
-        briefly = {
-            name: (own.points if name == "plan" and own.points else own.sentences[-1:])[0]
-            for name, own in decided.items()
-        }
+        hindsight = hindsight_sentence(forecast.draws, forecast.periods, self.whole)
+        warnings = [*found.warnings, *ahead.warnings]
+        details = {"Every period": ahead, "What the fit found": found}
         return {
-            **briefly,
-            "lead": part(
-                "lead",
-                warnings=warnings_in(method),
-                sentences=opening_sentences(fit, forecast),
-                hindsight=hindsight_sentence(forecast.draws, forecast.periods, self.whole),
-                notes=driver_cautions(solution_of(fit).problem, horizon),
-            ),
+            **{name: _in_brief(name, section) for name, section in decided.items()},
+            "lead": part("lead", warnings, opening_sentences(fit, forecast), hindsight),
             "decisions": part("decisions", decided.values()),
-            "details": part(
-                "folded",
-                {"Every period": section_of(forecast), "What the fit found": section_of(fit)},
-            ),
+            "details": part("folded", {k: replace(x, warnings=()) for k, x in details.items()}),
         }
 
-    def file(self, name: str) -> str | bytes:
-        write = report_html if name.endswith(".html") else workbook_bytes
-        return write(self._fit, self._forecast, [*self._decisions.values()])
+    def report(self) -> Report:
+        return forecast_report(self._fit, self._forecast, [*self._decisions.values()])
 
     @cached_property
     def _fit(self) -> Fit:
@@ -85,11 +70,18 @@ class OneSeries:
         return self._fit.forecast(horizon)
 
     @cached_property
-    def _decisions(self) -> dict[str, Presented]:
-        found: dict[str, Presented] = {}
+    def _decisions(self) -> dict[str, Result]:
+        found: dict[str, Result] = {}
         if self.choices.order:
             found["order"] = self._forecast.order(**self.choices.order)
         if plan := checked_plan(self.choices.plan):
             own, horizon = solution_of(self._fit), len(self._forecast.periods)
-            found["plan"] = WhatIf(own, plan, horizon, warn=False)
+            found["plan"] = WhatIf(own, plan, horizon)
         return found
+
+
+def _in_brief(name: str, section: Section) -> str:
+    """Pick the one sentence that stands beside the order's or the plan's fields."""
+    if name == "order":
+        return section.sentences[0]
+    return next(iter([*section.points, *map(flagged, section.warnings), *section.sentences]))

@@ -9,7 +9,10 @@ import jinja2
 from bassfit import __version__
 from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.periods.options import UNITS
-from bassfit.report.templating import chart_script, chart_style
+from bassfit.results.render.chart import chart_html
+from bassfit.results.render.page import table_html
+from bassfit.results.render.templating import chart_script, chart_style
+from bassfit.results.report import flagged
 from bassfit.tables.limits import FILE_BYTES
 
 
@@ -66,7 +69,7 @@ class OwnFile(NamedTuple):
 
 
 def own_files() -> dict[str, OwnFile]:
-    """By address, without its leading slash."""
+    """Return the app's own files by address, without its leading slash."""
     here = files(__package__)
     page = (
         _templates()
@@ -102,10 +105,12 @@ def part(macro: str, *values: Any, **named: Any) -> str:
 
 @cache
 def _templates() -> jinja2.Environment:
-    return jinja2.Environment(
+    templates = jinja2.Environment(
         loader=jinja2.PackageLoader("bassfit.app"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.globals.update(flagged=flagged, table_html=table_html, chart_html=chart_html)
+    return templates

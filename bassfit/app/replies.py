@@ -14,7 +14,9 @@ from bassfit.app.one_series import OneSeries
 from bassfit.app.page import EXAMPLES, part
 from bassfit.app.uploads import Upload
 from bassfit.errors import BassfitError
-from bassfit.periods.calendar import PERIODS_PER_YEAR, labels, run_of
+from bassfit.periods.calendar import labels, run_of
+from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.results.briefing import document
 from bassfit.sales.options import Options
 from bassfit.sales.preview import Preview, preview_of
 from bassfit.sales.series import Sales
@@ -49,7 +51,7 @@ def download(upload: Upload, choices: Choices, name: str) -> Work:
         subject = _subject(upload, choices)
         subject.chart()  # so that no fit holds up other pages' drawing
         with _drawing:
-            content = subject.file(name)
+            content = document(subject.report(), name)
         content = content.encode() if isinstance(content, str) else content
         yield {"download": {"name": name, "content": base64.b64encode(content).decode()}}
 

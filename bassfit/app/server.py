@@ -4,7 +4,7 @@ import json
 import socket
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -86,7 +86,8 @@ def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
         name, size = (request.query_params.get(key, "") for key in ("name", "size"))
         claimed = int(size[:18]) if size.isdecimal() else 0
         try:
-            return JSONResponse({"token": await uploads.add(name, claimed, request.stream())})
+            token = await uploads.add(name, claimed, jobs.until_closed(request.stream()))
+            return JSONResponse({"token": token})
         except (BassfitError, ClientDisconnect) as error:
             return _refused(str(error))
 
@@ -99,7 +100,7 @@ def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
             return _refused("there is nothing at this address.", 404)
         if (upload := uploads.get(request.path_params["token"])) is None:
             return _refused("the app no longer has this file. Choose it again.", 410)
-        if (choices := await _choices(request)) is None:
+        if (choices := await _choices(jobs.until_closed(request.stream()))) is None:
             return _refused("the request is not the page's form. Load the page again.")
         work = answer(upload, choices) if wanted == "answer" else download(upload, choices, wanted)
         return StreamingResponse(jobs.lines(work), media_type="application/x-ndjson")
@@ -112,10 +113,10 @@ def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
     ]
 
 
-async def _choices(request: Request) -> Choices | None:
+async def _choices(pieces: AsyncIterator[bytes]) -> Choices | None:
     body = b""
     try:
-        async for piece in request.stream():
+        async for piece in pieces:
             if len(body := body + piece) > _LONGEST_CHOICES:
                 return None
         form = json.loads(body)

@@ -37,14 +37,20 @@ class Upload:
 
 
 class Uploads:
-    """A file is known by a random token, which only the page that sent it has."""
+    """The uploaded files.
+
+    A file is known by a random token, which only the page that sent it has.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._files = OrderedDict[str, Upload]()
 
     async def add(self, name: str, size: int, content: AsyncIterable[bytes]) -> str:
-        """The file keeps its name, for messages and the command. `size` is only a claim."""
+        """Keep a copy of a file, and return its token.
+
+        The file keeps its name, for messages and the command. `size` is only a claim.
+        """
         token = secrets.token_hex(16)
         path = self._folder / token / "file" / _file_name(name)
         try:

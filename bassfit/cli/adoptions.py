@@ -1,17 +1,13 @@
 """`bassfit adoptions`."""
 
 import argparse
-from pathlib import Path
-from typing import Any
 
 from bassfit.checks import checked_seed, whole_number
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
-from bassfit.cli.seeds import SEED_FILES, add_runs, people_csv, seed_facts, seed_files
+from bassfit.cli.outputs import add_output, check_output, deliver
+from bassfit.cli.seeds import add_runs
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
 from bassfit.errors import BassfitError
 
-_FILES = ("rates.csv", "adoptions.html")
-_FUTURE_FILES = ("future_adoptions.csv", "next_adopters.csv")
 _HORIZON = 12
 _READING = ("start", "end", "every", "node", "time", "dayfirst")
 
@@ -21,7 +17,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "adoptions",
         help="fit who adopted when, on a known network",
         description="Fit p, q and r to each person's adoption period, test for a peer effect, "
-        f"and write {' and '.join(_FILES)}. Say who is next, and whom to seed, if asked.",
+        "and write rates.csv and a report. Say who is next, and whom to seed, if asked.",
     )
     parser.add_argument("edges", metavar="EDGES", help=NETWORK_HELP)
     parser.add_argument(
@@ -65,7 +61,7 @@ def run(args: argparse.Namespace) -> None:
         whole_number("runs", args.runs, least=2)
         if horizon is None:
             raise BassfitError("--runs sets the runs of a forecast. Add --horizon or --seeds.")
-    check_output(args, _FILES + _FUTURE_FILES * (horizon is not None) + SEED_FILES * seeding)
+    check_output(args, "adoptions")
     network = network_from(args.edges, args)
 
     from bassfit.adoptions.record import read_record
@@ -80,33 +76,14 @@ def run(args: argparse.Namespace) -> None:
         checked_count(args.seeds, record.observed.remaining.sum())
 
     from bassfit.adoptions.fit import fit_record
-    from bassfit.adoptions.sentences import trust_sentence
-    from bassfit.report.page import sections_html
-    from bassfit.section import Presented, section_of
+    from bassfit.briefings.adoptions import adoption_briefing
+    from bassfit.results.result import Result
+    from bassfit.tables.sources import source_name
 
-    fit = fit_record(record, seed)
-    table = fit.summary()
-    results: list[Presented] = [fit]
-    files = {_FILES[0]: csv_text(table.reset_index(names="quantity"))}
-    facts: dict[str, Any] = {
-        "unit": fit.unit,
-        "peer_effect": fit.peer_effect,
-        "p_value": fit.p_value,
-        "summary": table.to_dict("index"),
-        "converged": fit.convergence.converged,
-        "notes": record.notes,
-    }
+    fit, others = fit_record(record, seed), list[Result]()
     if horizon is not None:
-        results.append(forecast := fit.forecast(horizon, runs=args.runs))
-        tables = csv_text(forecast.to_frame()), people_csv(forecast.people)
-        files.update(zip(_FUTURE_FILES, tables, strict=True))
-        facts["forecast"] = forecast.to_frame().to_dict("records")
+        others.append(fit.forecast(horizon, runs=args.runs))
     if seeding:
-        results.append(chosen := fit.seeds(args.seeds, horizon, runs=args.runs))
-        files |= seed_files(chosen)
-        facts |= seed_facts(chosen)
-    subtitle = f"From {Path(args.edges).name} and {Path(args.times).name}"
-    files[_FILES[1]] = sections_html("Adoption on a network", subtitle, [*map(section_of, results)])
-    deliver(args, files, "\n\n".join(map(repr, results)), facts)
-    if not fit.convergence.converged:
-        remark([trust_sentence(fit.convergence)])
+        others.append(fit.seeds(args.seeds, horizon, runs=args.runs))
+    source = f"From {source_name(args.edges)} and {source_name(args.times)}"
+    deliver(args, adoption_briefing(fit, others, source))

@@ -3,17 +3,17 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, sales_and_spec_from
-from bassfit.cli.outputs import add_output, check_output, deliver_check
+from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.cli.portfolio import add_scheduler
-
-_FILES = ("backtest.csv", "backtest.html")
+from bassfit.output_files import FILES
+from bassfit.wording import listed
 
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "backtest",
         help="score past forecasts against what followed",
-        description=f"Refit at successive cuts, score each, and write {' and '.join(_FILES)}.",
+        description=f"Refit at successive cuts, score each, and write {listed(FILES['backtest'])}.",
     )
     parser.add_argument("--horizon", type=int, metavar="N", help="periods ahead to score")
     parser.add_argument("--cuts", type=int, default=6, metavar="N", help="how many (default 6)")
@@ -24,9 +24,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, _FILES)
+    check_output(args, "backtest")
     sales, spec = sales_and_spec_from(args)
 
+    from bassfit.results.briefing import Briefing
     from bassfit.validation.backtest.run import backtest
 
     result = backtest(
@@ -37,5 +38,4 @@ def run(args: argparse.Namespace) -> None:
         client=args.scheduler,
         model=spec,
     )
-    facts = {"summary": result.summary().to_dict("records")}
-    deliver_check(args, _FILES, "Backtest of", sales, result, facts)
+    deliver(args, Briefing.of("backtest", result))

@@ -3,7 +3,7 @@
 import argparse
 from importlib.resources import as_file, files
 
-from bassfit.cli.forecast import FILES, add_forecast_flags, deliver_forecast
+from bassfit.cli.forecast import add_forecast_flags, deliver_forecast
 from bassfit.cli.outputs import check_output
 
 _SOURCE = (
@@ -21,7 +21,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, FILES)
+    check_output(args, "forecast")
 
     from dataclasses import replace
 
@@ -29,4 +29,4 @@ def run(args: argparse.Namespace) -> None:
 
     with as_file(files("bassfit.cli") / "demo_ipod.csv") as path:
         sales = replace(bassfit.read_sales(path), notes=(_SOURCE,))
-    deliver_forecast(args, bassfit.fit(sales), [])
+    deliver_forecast(args, bassfit.fit(sales))

@@ -1,25 +1,18 @@
 """`bassfit forecast --generations` and `--rivals`."""
 
 import argparse
-from contextlib import suppress
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from bassfit.checks import checked_seed
 from bassfit.cli.inputs import check_horizon, spec_and_reading
 from bassfit.cli.model_flags import model_options
-from bassfit.cli.outputs import check_output, csv_text, deliver, remark
+from bassfit.cli.modes import FAMILY, is_saved_family
+from bassfit.cli.outputs import check_output, deliver
 from bassfit.cli.read import reading_options
 from bassfit.errors import BassfitError
-from bassfit.files import spreadsheet_text
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from bassfit.families.result import FamilyFit
-
-_FILES = ("forecast.csv", "shares.csv", "split.csv", "what_if.csv", "fit.nc", "report.html")
-_OTHERS_FLAGS = ("backtest", "validate", "networks", "pool", "workers", "scheduler")
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -38,56 +31,20 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_argument("--plan-for", metavar="NAME", help="the member that --what-if is about")
 
 
-def is_asked_for(args: argparse.Namespace) -> bool:
-    if args.relation or _is_saved_family(args.file):
-        return True
-    if args.upcoming or args.plan_for:
-        flag = "--upcoming" if args.upcoming else "--plan-for"
-        raise BassfitError(f"{flag} is for a family. Add --generations or --rivals.")
-    return False
-
-
-def run(args: argparse.Namespace) -> int:
-    for name in _OTHERS_FLAGS:
-        if getattr(args, name, None) not in (None, False):
-            raise BassfitError(f"--{name} does not apply to a family. Leave it out.")
+def run(args: argparse.Namespace) -> None:
     if bool(args.what_if) != bool(args.plan_for):
         raise BassfitError("a plan is for one member: give both --what-if and --plan-for NAME.")
-    check_output(args, _FILES)
-    fit = _saved(args) if _is_saved_family(args.file) else _fitted(args)
+    check_output(args, FAMILY)
+    fit = _saved(args) if is_saved_family(args.file) else _fitted(args)
 
-    from bassfit.families.page import page_values
-    from bassfit.families.result import solution_of
-    from bassfit.families.storage import family_bytes
-    from bassfit.families.text import assumptions, records, trust_sentence
-    from bassfit.report.page import render
+    from bassfit.briefings.family import family_briefing
 
-    forecast, family = fit.forecast(args.horizon), solution_of(fit).family
-    tables = {"forecast": forecast.to_frame(), "shares": forecast.shares()}
-    if fit.relation == "generations":
-        tables["split"] = fit.split(args.horizon).reset_index()
     plans = [fit.what_if(args.plan_for, args.what_if, args.horizon)] if args.what_if else []
-    if plans:
-        tables["what_if"] = plans[0].to_frame()
-    files: dict[str, str | bytes] = {f"{name}.csv": _csv(table) for name, table in tables.items()}
-    files["fit.nc"] = family_bytes(solution_of(fit))
-    files["report.html"] = render("family.html", **page_values(fit, forecast, plans))
-    facts = {
-        "relation": fit.relation,
-        "members": fit.members,
-        "notes": [*assumptions(family), *records(family)],
-        "summary": fit.summary().reset_index().to_dict("records"),
-        "convergence": fit.convergence.to_dict(),
-        **{name: table.to_dict("records") for name, table in tables.items()},
-    }
-    deliver(args, files, "\n\n".join(map(repr, (fit, forecast, *plans))), facts)
-    if not fit.convergence.converged:
-        remark([trust_sentence(fit.convergence)])
-    return 0
+    deliver(args, family_briefing(fit, fit.forecast(args.horizon), plans))
 
 
 def _fitted(args: argparse.Namespace) -> "FamilyFit":
-    """Whatever can be refused without JAX is refused first."""
+    """Read and fit the family. Whatever can be refused without JAX is refused first."""
     from bassfit.families.reading import check_settings, place_of, read_lineup
     from bassfit.inference.model.plan import checked_plan
     from bassfit.portfolio.model_file import portfolio_model
@@ -121,26 +78,11 @@ def _saved(args: argparse.Namespace) -> "FamilyFit":
             f"{args.file} is a saved family, so its setting for {given[0].replace('_', ' ')} "
             "cannot change. Leave out that flag, or give the sales file to fit it again."
         )
-    from bassfit.families.result import FamilyFit
-    from bassfit.families.storage import read_family
+    from bassfit.loading import load
 
-    fit = FamilyFit(read_family(args.file))
+    fit = cast("FamilyFit", load(args.file))
     if args.relation not in (None, fit.relation):
         raise BassfitError(
             f"{args.file} was fitted as {fit.relation}. Leave out --{args.relation}."
         )
     return fit
-
-
-def _is_saved_family(name: str) -> bool:
-    """By its bytes, which takes no import. A pipe can be read only once, so it is left alone."""
-    with suppress(OSError, ValueError):
-        if Path(name).is_file():
-            with Path(name).open("rb") as file:
-                return file.read(4) == b"\x89HDF" and b"bassfit_family" in file.read()
-    return False
-
-
-def _csv(table: "pd.DataFrame") -> str:
-    names = table.columns[0]
-    return csv_text(table.assign(**{names: table[names].map(spreadsheet_text)}))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from bassfit.inference.model.spec import ModelSpec
     from bassfit.sales.series import Sales
 
-_HDF5 = b"\x89HDF"
+HDF5 = b"\x89HDF"
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
@@ -82,8 +82,8 @@ def _saved_fit(args: argparse.Namespace) -> "Fit":
 
     if not isinstance(fit := load(args.file), Fit):
         raise BassfitError(
-            f"{args.file} is the fit of a family, and this command is for one product. Give that "
-            "product's sales file."
+            f"{args.file} is the fit of a family or of adoptions, and this command is for one "
+            "product. Give that product's sales file."
         )
     return fit
 
@@ -96,6 +96,6 @@ def is_saved_fit(name: str) -> bool:
         if not path.is_file():  # a pipe can be read only once
             return False
         with path.open("rb") as file:
-            return file.read(len(_HDF5)) == _HDF5
+            return file.read(len(HDF5)) == HDF5
     except OSError:
         return False

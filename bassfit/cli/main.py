@@ -5,6 +5,7 @@ Only the lightest modules are imported up here, since Ctrl-C cannot be caught un
 
 import errno
 import gc
+import io
 import os
 import signal
 import sys
@@ -24,12 +25,20 @@ _NO_MEMORY = (
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Without `argv` the process is taken to be bassfit's own, signals and all."""
+    """Run a command, and return its exit status.
+
+    Without `argv` the process is taken to be bassfit's own, signals and all.
+    """
     interrupts: list[int] = []
     try:
         if argv is None:
             _note_interrupts(interrupts)
             gc.set_threshold(_COLLECT_EVERY)
+            from bassfit import cache_folder
+
+            cache_folder.process_is_ours = True
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="replace")  # a terminal may lack the letters of a name
         from bassfit.cli.commands import run
 
         status = run(argv)
@@ -51,7 +60,10 @@ def _note_interrupts(interrupts: list[int]) -> None:
         raise KeyboardInterrupt
 
     def pass_on(lost: "sys.UnraisableHookArgs") -> None:
-        """An interrupt is lost if it lands in a callback, as JAX's for the garbage collector."""
+        """Raise a lost interrupt again.
+
+        An interrupt is lost if it lands in a callback, as JAX's for the garbage collector.
+        """
         if lost.exc_type is not KeyboardInterrupt:
             return sys.__unraisablehook__(lost)
         from threading import Timer

@@ -3,9 +3,8 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver_check
-
-_FILES = ("networks.csv", "networks.html", "averaged_forecast.csv")
+from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
+from bassfit.output_files import FILES
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -13,7 +12,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "networks",
         help="measure what local word of mouth would change",
         description="Find whether the forecast, the peak and a plan's gain would change if people "
-        f"heard only from their neighbours, and write {', '.join(_FILES)}.",
+        f"heard only from their neighbours, and write {', '.join(FILES['networks'])}.",
     )
     parser.add_argument(
         "--compare",
@@ -38,21 +37,15 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, _FILES)
+    check_output(args, "networks")
     fit = fit_from(args, lambda: _check(args))
 
+    from bassfit.results.briefing import Briefing
     from bassfit.validation.networks.run import network_corrections
 
-    result = network_corrections(fit, args.compare, horizon=args.horizon, plan=args.what_if)
-    averaged = result.forecast().to_frame()
-    facts = {
-        "sentence": result.sentence,
-        "estimates": result.to_frame().to_dict("records"),
-        "weights": result.weights.to_dict(),
-        "averaged_forecast": averaged.to_dict("records"),
-    }
-    more = {_FILES[2]: csv_text(averaged)}
-    deliver_check(args, _FILES[:2], "Networks and", fit.sales, result, facts, more)
+    with plan_warnings_withheld():
+        result = network_corrections(fit, args.compare, horizon=args.horizon, plan=args.what_if)
+    deliver(args, Briefing.of("networks", result))
 
 
 def _check(args: argparse.Namespace) -> None:

@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from bassfit.cli.inputs import add_input, fit_from
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
+from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.errors import BassfitError
 
 if TYPE_CHECKING:
@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from bassfit.fitting.orders.order import Order
     from bassfit.fitting.orders.target import Target
 
-_FILES = ("order.html", "order.csv", "target.csv")
 _TERMS = (
     ("--price", float, "X", "what one unit sells for"),
     ("--cost", float, "X", "what one unit costs"),
@@ -67,13 +66,13 @@ def is_asked_for(args: argparse.Namespace) -> bool:
     return bool(terms) or getattr(args, "target", None) is not None
 
 
-def answers(args: argparse.Namespace, forecast: "FutureSales") -> "dict[str, Order | Target]":
-    """What the flags ask of `forecast`, under the names "order" and "target"."""
-    found: dict[str, Order | Target] = {}
+def answers(args: argparse.Namespace, forecast: "FutureSales") -> "list[Order | Target]":
+    """Find the order and the target, as far as the flags ask for them."""
+    found: list[Order | Target] = []
     if terms := _terms(args):
-        found["order"] = forecast.order(**terms)
+        found.append(forecast.order(**terms))
     if getattr(args, "target", None) is not None:
-        found["target"] = forecast.target(args.target, args.deadline, from_now=args.from_now)
+        found.append(forecast.target(args.target, args.deadline, from_now=args.from_now))
     return found
 
 
@@ -82,16 +81,12 @@ def run(args: argparse.Namespace) -> None:
         raise BassfitError(
             "there is nothing to answer. Give --price and --cost, --service-level, or --target."
         )
-    check_output(args, _FILES)
+    check_output(args, "order")
 
     fit = fit_from(args)
 
-    from bassfit.fitting.cautions import driver_cautions
+    from bassfit.briefings.decisions import order_briefing
     from bassfit.fitting.orders.horizon import USUAL_HORIZON, horizon_for
-    from bassfit.fitting.result import solution_of
-    from bassfit.fitting.text.trust import trust_sentence
-    from bassfit.report.page import sections_html
-    from bassfit.section import Section, section_of
 
     if (horizon := args.horizon) is None:
         if _terms(args):
@@ -99,22 +94,7 @@ def run(args: argparse.Namespace) -> None:
         ends = (args.lead_time or 0) + (args.periods or 0)
         horizon = horizon_for(fit.sales, ends, args.target is not None, args.deadline)
     forecast = fit.forecast(horizon)
-    found = answers(args, forecast)
-    doubts = driver_cautions(solution_of(fit).problem, horizon)
-    doubts += [trust_sentence(fit.convergence)] * (not fit.convergence.converged)
-
-    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
-    basis = Section(
-        "The forecast behind it",
-        section_of(forecast).sentences,
-        figures=[("Four outcomes in five should fall within the paler band.", forecast.plot)],
-    )
-    sections = [*[Section("Warnings", doubts)] * bool(doubts), *map(section_of, found.values())]
-    files = {_FILES[0]: sections_html(f"Planning for {fit.sales.name}", read, [*sections, basis])}
-    files |= {f"{name}.csv": csv_text(answer.to_frame()) for name, answer in found.items()}
-    facts = {name: answer.to_dict() for name, answer in found.items()}
-    deliver(args, files, "\n\n".join((read, *map(repr, found.values()))), facts)
-    remark(doubts)
+    deliver(args, order_briefing(fit, forecast, answers(args, forecast)))
 
 
 def _terms(args: argparse.Namespace) -> dict[str, Any]:

@@ -5,32 +5,33 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
 
 from bassfit.errors import BassfitError
-from bassfit.files import check_writable
+from bassfit.files import as_path, check_writable
+from bassfit.output_files import FILES
 from bassfit.output_folder import claimed, write_results
 
 if TYPE_CHECKING:
-    import pandas as pd
-
-    from bassfit.sales.series import Sales
+    from bassfit.results.briefing import Briefing
 
 _INPUTS = ("file", "edges", "times", "network", "compare")  # the arguments that can name a table
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--out", metavar="DIR", type=Path, default="bassfit-out", help="default: %(default)s"
+        "--out", metavar="DIR", type=as_path, default="bassfit-out", help="default: %(default)s"
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of text")
 
 
-def check_output(args: argparse.Namespace, names: Sequence[str]) -> None:
-    """Fail before the work if the results could not be written to --out, and else claim it."""
-    claim_targets(args, [args.out / name for name in names])
+def check_output(args: argparse.Namespace, kind: str) -> None:
+    """Claim --out for this `kind` of files, or fail before the work if they cannot be written."""
+    claim_targets(args, [args.out / name for name in FILES[kind]])
 
 
 def claim_targets(args: argparse.Namespace, targets: Sequence[Path]) -> None:
@@ -46,48 +47,33 @@ def claim_targets(args: argparse.Namespace, targets: Sequence[Path]) -> None:
     args.until_done.enter_context(claimed(targets[0]))
 
 
-def deliver(
-    args: argparse.Namespace, files: Mapping[str, str | bytes], text: str, facts: dict[str, Any]
-) -> None:
-    """Write `files` into --out, all or none, and then print `text`, or `facts` as JSON."""
+def deliver(args: argparse.Namespace, briefing: "Briefing") -> None:
+    """Write the files into --out, all or none, and then print the report, or the JSON."""
+    from bassfit.results.render.terminal import terminal_text
+    from bassfit.results.report import flagged
+
+    files, warnings = briefing.files(), briefing.report.all_warnings
     remarks = write_results(args.out, files)
     if args.json:
         paths = [str(args.out / name) for name in files]
-        json.dump(_finite({**facts, "files": paths}), sys.stdout, indent=2)
+        facts = {**briefing.facts(), "warnings": warnings, "files": paths}
+        json.dump(_finite(facts), sys.stdout, indent=2)
         print()
     else:
-        message = f"{text}\n\nWrote {', '.join(files)} in {args.out}"
-        encoding = sys.stdout.encoding or "utf-8"
-        print(message.encode(encoding, "replace").decode(encoding))
-    remark(remarks)
+        print(f"{terminal_text(briefing.report)}\n\nWrote {', '.join(files)} in {args.out}")
+    remark([*remarks, *map(flagged, warnings)])
+
+
+def plan_warnings_withheld() -> AbstractContextManager[object]:
+    """Silence Python's own warnings about a plan, since `deliver` says them."""
+    from bassfit.fitting.cautions import PlanWarning
+
+    return catch_warnings(action="ignore", category=PlanWarning)
 
 
 def remark(remarks: Iterable[str]) -> None:
     for said in remarks:
         print(f"bassfit: {said}", file=sys.stderr)
-
-
-def deliver_check(
-    args: argparse.Namespace,
-    names: Sequence[str],
-    title: str,
-    sales: "Sales",
-    result: Any,
-    facts: dict[str, Any],
-    more: Mapping[str, str] | None = None,
-) -> None:
-    """Deliver a result about `sales` as its table and a page of its own, under the two `names`."""
-    from bassfit.report.page import sections_html
-    from bassfit.section import section_of
-
-    read = " ".join((f"Read {sales.describe()}.", *sales.notes))
-    page = sections_html(f"{title} {sales.name}", read, [section_of(result)])
-    files = dict(zip(names, (csv_text(result.to_frame()), page), strict=True)) | dict(more or {})
-    deliver(args, files, f"{read}\n\n{result!r}", facts)
-
-
-def csv_text(frame: "pd.DataFrame") -> str:
-    return frame.to_csv(index=False, lineterminator="\n")
 
 
 def _same_file(target: Path, name: str) -> bool:
@@ -98,7 +84,7 @@ def _same_file(target: Path, name: str) -> bool:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it becomes null."""
+    """Replace infinity and NaN, which JSON lacks, with null."""
     if isinstance(value, dict):
         return {key: _finite(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

@@ -6,19 +6,10 @@ from bassfit.checks import checked_seed
 from bassfit.cli import order
 from bassfit.cli.inputs import spec_and_reading
 from bassfit.cli.model_flags import model_options
+from bassfit.cli.modes import MANY
 from bassfit.cli.outputs import check_output, deliver, remark
-from bassfit.errors import BassfitError
 from bassfit.wording import quoted
 
-_FILES = (
-    "forecast.csv",
-    "series.csv",
-    "report.html",
-    "what_if.csv",
-    "total.csv",
-    "subtotals.csv",
-    "forecast.xlsx",
-)
 _FINISHED = "finished"  # the folder in --out from which a later run resumes
 _SOME_FAILED = 1
 
@@ -48,33 +39,8 @@ def add_scheduler(flags: argparse._ActionsContainer) -> None:
     flags.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
-def is_asked_for(args: argparse.Namespace) -> bool:
-    if args.by is not None:
-        return True
-    if args.model:
-        from bassfit.portfolio.model_file import portfolio_model
-
-        asked = portfolio_model(args.model)
-        if asked.by is not None:
-            return True
-        if asked.pool or asked.group is not None:
-            key = "pool" if asked.pool else "group"
-            raise BassfitError(f'{args.model}: {key} needs many series. Add by = "COLUMN".')
-    for name in ("pool", "group", "workers", "scheduler"):
-        if getattr(args, name) not in (None, False):
-            raise BassfitError(f"--{name} is for many series. Add --by COLUMN, or leave it out.")
-    return False
-
-
 def run(args: argparse.Namespace) -> int:
-    for name in ("backtest", "validate", "networks"):
-        if getattr(args, name):
-            raise BassfitError(
-                f"--{name} is for one series. Leave it out, and run `bassfit {name}` on one."
-            )
-
-    deciding = order.is_asked_for(args)
-    check_output(args, _FILES)
+    check_output(args, MANY)
 
     from bassfit.portfolio.model_file import portfolio_model
     from bassfit.portfolio.reading import read_catalogue
@@ -88,8 +54,8 @@ def run(args: argparse.Namespace) -> int:
     catalogue = read_catalogue(args.file, by, reading, args.group or asked.group)
 
     from bassfit.fitting.forecast import checked_horizon
-    from bassfit.portfolio.result import facts_of, files_of, overview_of
     from bassfit.portfolio.run import forecast_catalogue
+    from bassfit.results.briefing import Briefing
 
     result = forecast_catalogue(
         catalogue,
@@ -101,16 +67,9 @@ def run(args: argparse.Namespace) -> int:
         client=args.scheduler,
         workers=args.workers,
     )
-    answers = order.answers(args, result.total()) if deciding else {}
-    facts = facts_of(result) if args.json else {}
-    facts |= {name: answer.to_dict() for name, answer in answers.items()}
-    text = "\n\n".join(map(repr, (result, *answers.values())))
-    deliver(args, files_of(result, list(answers.values())), text, facts)
-
-    remarks = [f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items()]
-    if result.unconverged:
-        remarks.append(overview_of(result).doubt_sentence())
+    answers = order.answers(args, result.total()) if order.is_asked_for(args) else []
+    deliver(args, Briefing.of(MANY, result, answers))
     if result.resumed:
-        remarks.insert(0, f"{result.resumed:,} series came from an earlier run in {args.out}")
-    remark([*remarks, *overview_of(result).cautions()])
+        remark([f"{result.resumed:,} series came from an earlier run in {args.out}"])
+    remark(f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items())
     return _SOME_FAILED if result.failures else 0

@@ -2,7 +2,7 @@
 
 import argparse
 
-from bassfit.cli.forecast import FILES, add_forecast_flags, deliver_forecast
+from bassfit.cli.forecast import add_forecast_flags, deliver_forecast
 from bassfit.cli.model_flags import add_model_flags, model_options
 from bassfit.cli.outputs import check_output
 
@@ -20,8 +20,8 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, FILES)
+    check_output(args, "forecast")
 
-    from bassfit.fitting.before_launch import prelaunch
+    from bassfit.past_launches.prelaunch import prelaunch
 
-    deliver_forecast(args, prelaunch(seed=args.seed or 0, **model_options(args)), [])
+    deliver_forecast(args, prelaunch(seed=args.seed or 0, **model_options(args)))

@@ -1,19 +1,16 @@
 """`bassfit promote`, and its flags, which `bassfit forecast` takes too."""
 
 import argparse
-import warnings
 from typing import TYPE_CHECKING
 
 from bassfit.cli.inputs import add_input, check_horizon, fit_from, is_saved_fit
-from bassfit.cli.outputs import add_output, check_output, csv_text, deliver, remark
+from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
 from bassfit.errors import BassfitError
-from bassfit.files import spreadsheet_text
+from bassfit.output_files import FILES
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
     from bassfit.fitting.spending.best_plan import BestPlan
-
-_FILES = ("plan.csv", "plan.html")
 _AMOUNTS = {
     "budget": "what may be spent in all, in the units of the driver's column",
     "margin": "the profit on one unit sold: aim at profit, and not at sales",
@@ -28,7 +25,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "promote",
         help="where to spend a budget, and what past promotions sold",
         description="Spread a budget over periods and drivers, for the most expected sales or "
-        f"profit. Write {' and '.join(_FILES)}.",
+        f"profit. Write {' and '.join(FILES['promote'])}.",
     )
     parser.add_argument(
         "--horizon", type=int, default=12, metavar="N", help="periods to plan (default 12)"
@@ -70,16 +67,10 @@ def is_asked_for(args: argparse.Namespace) -> bool:
 
 
 def best_plan(args: argparse.Namespace, fit: "Fit") -> "BestPlan":
-    """Its cautions are for the caller to say."""
-    from bassfit.fitting.cautions import PlanWarning
-
+    """Find the plan that the flags ask for."""
     amounts = {name: getattr(args, name) for name in _AMOUNTS if getattr(args, name) is not None}
-    with warnings.catch_warnings(action="ignore", category=PlanWarning):
+    with plan_warnings_withheld():
         return fit.best_plan(args.spend_on, horizon=args.horizon, **amounts)
-
-
-def plan_csv(best: "BestPlan") -> str:
-    return csv_text(best.to_frame().rename(columns=spreadsheet_text))
 
 
 def run(args: argparse.Namespace) -> None:
@@ -91,20 +82,9 @@ def run(args: argparse.Namespace) -> None:
         raise BassfitError(
             "there is no driver to spend on. Name the column of past spending: --driver ads:p."
         )
-    check_output(args, _FILES)
+    check_output(args, "promote")
     fit = fit_from(args, lambda: check_horizon(args))
 
-    from bassfit.fitting.facts import promotion_facts
-    from bassfit.fitting.text.trust import trust_sentence
-    from bassfit.report.page import sections_html
-    from bassfit.section import Section, section_of
+    from bassfit.briefings.decisions import promotion_briefing
 
-    best, past = best_plan(args, fit), fit.promotions()
-    doubts = [trust_sentence(fit.convergence)] * (not fit.convergence.converged)
-    read = " ".join((f"Read {fit.sales.describe()}.", *fit.sales.notes))
-    sections = [*[Section("Warnings", doubts)] * bool(doubts), section_of(best), section_of(past)]
-    page = sections_html(f"Promoting {fit.sales.name}", read, sections)
-    facts = best.to_dict() | {"promotions": promotion_facts(fit)}
-    files = dict(zip(_FILES, (plan_csv(best), page), strict=True))
-    deliver(args, files, "\n\n".join((read, *doubts, repr(best), repr(past))), facts)
-    remark([*facts["notes"], *doubts])
+    deliver(args, promotion_briefing(fit, best_plan(args, fit)))

@@ -2,12 +2,11 @@
 
 import argparse
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bassfit.cli.outputs import claim_targets
 from bassfit.cli.portfolio import add_scheduler
-from bassfit.files import write_files
+from bassfit.files import as_path, write_files
 
 if TYPE_CHECKING:
     from bassfit.networks.graphs import Network
@@ -43,7 +42,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         help="such as p=2,start=4,periods=3 or give-away=500 or give-away=[ann,bob]; repeat it "
         "for more actions",
     )
-    add("--out", type=Path, metavar="FILE", help="the CSV to write (default: standard output)")
+    add("--out", type=as_path, metavar="FILE", help="the CSV to write (default: standard output)")
     add_scheduler(parser)
     add_edge_list_flags(parser)
     parser.set_defaults(run=run)

@@ -3,16 +3,16 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, fit_from
-from bassfit.cli.outputs import add_output, check_output, deliver_check
-
-_FILES = ("validation.csv", "validation.html")
+from bassfit.cli.outputs import add_output, check_output, deliver
+from bassfit.output_files import FILES
+from bassfit.wording import listed
 
 
 def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "validate",
         help="find what this much data can recover, on simulated consumers",
-        description=f"Check a fit on simulated consumers, and write {' and '.join(_FILES)}.",
+        description=f"Check a fit on simulated consumers, and write {listed(FILES['validate'])}.",
     )
     parser.add_argument(
         "--refits",
@@ -26,18 +26,13 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    check_output(args, _FILES)
+    check_output(args, "validate")
     fit = fit_from(args, lambda: _check_refits(args))
 
+    from bassfit.results.briefing import Briefing
     from bassfit.validation.recovery.run import validate
 
-    result = validate(fit, refits=args.refits)
-    facts = {
-        "sentence": result.sentence,
-        "quantities": result.to_frame().to_dict("records"),
-        "traits": result.traits.reset_index().to_dict("records"),
-    }
-    deliver_check(args, _FILES, "Validation of", fit.sales, result, facts)
+    deliver(args, Briefing.of("validate", validate(fit, refits=args.refits)))
 
 
 def _check_refits(args: argparse.Namespace) -> None:

@@ -22,7 +22,7 @@ type _State = tuple[Array, Array, Array]  # time, v, and the next step's length
 
 @jax.jit
 def hazard(t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike) -> Array:
-    """H = -log S at the times `t`, of any shape and order. It is zero before launch."""
+    """Return H = -log S at the times `t`, of any shape and order. It is zero before launch."""
     t, p, q, r = (jnp.asarray(x, jnp.float64) for x in (t, p, q, r))
     t = jnp.where(t < 0, 0.0, jnp.minimum(t, _END_OF_TIME))
     return p * t + q * _exposure(t.ravel(), jnp.stack([p, q, r])).reshape(t.shape)
@@ -83,7 +83,7 @@ def _step(state: _State, until: Array, rates: Array) -> _State:
 
 
 def _phi(z: Array) -> tuple[Array, Array, Array]:
-    """phi_k(z), the sum over j of z^j / (j + k)!, for k = 1, 2, 3."""
+    """Return phi_k(z), the sum over j of z^j / (j + k)!, for k = 1, 2, 3."""
     small = jnp.abs(z) < 0.02
     near, far = jnp.where(small, z, 0.0), jnp.where(small, 1.0, z)
     near3 = jnp.polyval(1 / jnp.array([5040.0, 720.0, 120.0, 24.0, 6.0]), near)

@@ -61,7 +61,10 @@ def _persuade_or_recover(
 
 
 def _grow(state: _Neighbours, p: Array, q: Array, h: float, degrees: Array) -> _Neighbours:
-    """A neighbour has k - 1 other neighbours, who press on it with the weight (k - 1) / k."""
+    """Advance the chance that a neighbour has adopted.
+
+    A neighbour has k - 1 other neighbours, who press on it with the weight (k - 1) / k.
+    """
     weights = jnp.maximum(degrees - 1, 0) / jnp.maximum(degrees, 1)
     if degrees.ndim:
         # Up to a common factor, this is k P(k) theta_k^(k-1), as waiting = sigma / theta_k.

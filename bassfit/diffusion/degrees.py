@@ -23,7 +23,7 @@ _EXTRAPOLATION = ((1, 0.5), (2, -4.0), (3, 4.5))  # substeps and weights for ord
 def adopted_share(
     t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, degrees: ArrayLike, shares: ArrayLike
 ) -> Array:
-    """1 - S at the times `t`, where the part `shares` of the nodes has each of the `degrees`."""
+    """Return 1 - S at the times `t`, where `shares` of the nodes have each of the `degrees`."""
     t, p, q, r, degrees, shares = (
         jnp.asarray(x, jnp.float64) for x in (t, p, q, r, degrees, shares)
     )

@@ -2,7 +2,7 @@
 
 No closed equation is known. The table holds log(H' / p), the factor by which word of mouth raises
 a non-adopter's hazard, as a cubic B-spline over p / (p + q), r / q and time. H is its integral, so
-H always rises, starts as p t, and ends at the rate p. benchmarks/curve_table.py builds the table.
+H always rises, starts as p t, and ends at the rate p. training/curve_table.py builds the table.
 """
 
 from collections.abc import Callable
@@ -27,7 +27,7 @@ _GAUSS_POINTS, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(3)
 
 @partial(jax.jit, static_argnames="dimensions")
 def hazard(t: ArrayLike, p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int) -> Array:
-    """H = -log S at the times `t`, of any shape and order. It is zero before launch."""
+    """Return H = -log S at the times `t`, of any shape and order. It is zero before launch."""
     whole, part = _integrals(p, q, r, dimensions)(t)
     return whole + part
 
@@ -47,14 +47,17 @@ def stepper(p: Array, q: Array, r: Array, dimensions: int) -> tuple[tuple, Calla
 
 
 def time_span(share: ArrayLike) -> Array:
-    """At a position from 0 to 1 on the axis, (p + q) t = expm1(span sinh(STRETCH position))."""
+    """Return the span of the table's time axis.
+
+    At a position from 0 to 1 on the axis, (p + q) t = expm1(span sinh(STRETCH position)).
+    """
     return jnp.log1p(_LAST_HAZARD / share) / np.sinh(STRETCH)
 
 
 def _integrals(
     p: ArrayLike, q: ArrayLike, r: ArrayLike, dimensions: int
 ) -> Callable[[ArrayLike], tuple[Array, Array]]:
-    """From times: H up to the last knot before each, and H from there on."""
+    """Return H up to the last knot before each time, and H from there on."""
     p, q, r = (jnp.asarray(x, jnp.float64) for x in (p, q, r))
     # The pace is p + q, unless that would put the share of p below the table's edge.
     share = jnp.hypot((p + 1e-100) / (p + q + 1e-100), SMALLEST_SHARE)

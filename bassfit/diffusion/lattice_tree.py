@@ -3,7 +3,7 @@
 Influence reaches a node through a cluster, whose rim grows ever more slowly for its size. A tree
 does the same if it branches less with depth. Its neighbours come in LAYERS: each has some more of
 its own layer behind it, and some of the next. The law of a cluster depends on r / q alone, so these
-numbers do too. benchmarks/lattice_tree.py fits them to the table of lattice.py.
+numbers do too. training/lattice_tree.py fits them to the table of lattice.py.
 
 The state is that of degree_steps.py: the chance that a neighbour who has not yet persuaded the node
 before it is a non-adopter, contagious or recovered.

@@ -23,7 +23,7 @@ def advance_rivals(
     cross: Array,
     launched: Sequence[Array],
 ) -> tuple[Array, list[Array], list[Array]]:
-    """S and each I after one period, and the share that chose each product in it."""
+    """Return S and each I after one period, and the share that chose each product in it."""
     p, q, r = ([own[at] * on for own, on in zip(rates, launched, strict=True)] for at in range(3))
     sway = [own + cross * (sum(q) - own) for own in q]  # of one adopter, on all products
     length = 1 / steps_per_period(reduce(jnp.maximum, sway), reduce(jnp.maximum, r))

@@ -20,7 +20,7 @@ def steps_per_period(q: Any, r: Any) -> Any:
 
 
 def advance(susceptible: Array, contagious: Array, rates: tuple[Array, ...]) -> tuple[Array, ...]:
-    """S and I after one period, the share that adopted in it, and the rise of H = -log S.
+    """Return S and I after one period, the share that adopted in it, and the rise of H = -log S.
 
     Faster rates take more steps. The last step is shortened to fit, which keeps the result
     continuous in the rates. The loop can be differentiated in forward mode only.

@@ -20,7 +20,7 @@ from bassfit.sales.series import Sales
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """Positions count from the first member's launch."""
+    """The members' problems, on one calendar. Positions count from the first member's launch."""
 
     lineup: Lineup
     members: tuple[Problem, ...]  # each as a product alone; those to come have no history
@@ -98,7 +98,10 @@ def pose_family(
     prior: Prior | None = None,
     seasons: list[Seasons] | None = None,
 ) -> Family:
-    """A member too young to show seasons takes an elder's. A saved fit brings the last two."""
+    """Set up the members' problems.
+
+    A member too young to show seasons takes an elder's. A saved fit brings the last two.
+    """
     members: list[Problem] = []
     for at, sales in enumerate(lineup.sales):
         member = _posed(sales, spec, prior, seasons[at] if seasons else None)
@@ -113,6 +116,9 @@ def pose_family(
 
 
 def _posed(sales: Sales, spec: ModelSpec, prior: Prior | None, seasons: Seasons | None) -> Problem:
-    """A family's likelihood has withdrawal, in place of one product's stops."""
+    """Set up one member's problem.
+
+    A family's likelihood has withdrawal, in place of one product's stops.
+    """
     problem = pose(sales, spec, prior, seasons, early=0)
     return replace(problem, quiet=never_quiet(problem.steps))

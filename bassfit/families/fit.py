@@ -1,19 +1,18 @@
 """`fit_family`: several products' sales in, one posterior out."""
 
-import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 from bassfit.checks import checked_seed
 from bassfit.families.family import pose_family
 from bassfit.families.reading import Lineup, check_settings, read_lineup
-from bassfit.families.result import FamilyFit
+from bassfit.families.result import FamilyFit, solution_of
 from bassfit.families.sampling import sample_family
 from bassfit.families.solution import FamilySolution
-from bassfit.families.text import trust_sentence
 from bassfit.files import PathLike
 from bassfit.fitting.fit import sorted_keywords
-from bassfit.fitting.text.trust import ConvergenceWarning
+from bassfit.fitting.settings import Settings
+from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.inference.model.spec import ModelSpec
 
 
@@ -25,7 +24,7 @@ def fit_family(
     upcoming: Mapping[str, Any] | None = None,
     seed: int = 0,
     model: ModelSpec | PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> FamilyFit:
     """Fit up to eight related products in one model.
 
@@ -37,13 +36,15 @@ def fit_family(
         upcoming: the launch date of each member that has no sales yet, by name.
         seed, model, settings: as for `fit`. Beliefs about p and q are about the first member, and
             the others lie around it. Settings for one product, such as drivers, are refused.
+
+    Returns:
+        The joint posterior.
     """
     seed = checked_seed(seed)
     spec, reading = sorted_keywords(model, settings)
     check_settings(spec)
     fit = fit_lineup(read_lineup(data, by, relation, upcoming, reading), spec, seed)
-    if not fit.convergence.converged:
-        warnings.warn(trust_sentence(fit.convergence), ConvergenceWarning, stacklevel=2)
+    warn_if_unconverged(fit.convergence, solution_of(fit).family.first.sales.source)
     return fit
 
 

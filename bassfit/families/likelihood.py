@@ -32,7 +32,10 @@ DATA = ("history", "starts", "steps", "log_small_market")  # in the order that `
 
 
 class Parameters(NamedTuple):
-    """The first three have an entry for each member. Rivals have no use for `size`."""
+    """A family's parameters.
+
+    The first three have an entry for each member. Rivals have no use for `size`.
+    """
 
     p: Any
     q: Any
@@ -46,7 +49,7 @@ class Parameters(NamedTuple):
 
     @classmethod
     def of(cls, row: Any) -> "Parameters":
-        """From all of them in a row."""
+        """Unpack them from one row."""
         count = (len(row) - len(SHARED)) // len(OWN)
         own = ([row[at * count + k] for k in range(count)] for at in range(len(OWN)))
         return cls(*own, *(row[len(OWN) * count + at] for at in range(len(SHARED))))
@@ -133,7 +136,7 @@ def filtered(
 
 @cache
 def differentiable(relation: str) -> Callable[..., Array]:
-    """`filtered`, with a reverse mode made of forward passes, for PyMC's own samplers."""
+    """Wrap `filtered` with a reverse mode made of forward passes, for PyMC's own samplers."""
 
     @jax.custom_vjp
     def family(row: Array, *data: Array) -> Array:

@@ -62,11 +62,11 @@ def _step(relation: str, state: Any, rows: Any, launched: Any, factors: Any) -> 
     return jax.vmap(one, in_axes=-1, out_axes=-1)(state, rows)
 
 
-def future_of(
+def future_sales(
     family: Family, draws: FamilyDraws, horizon: int, seed: int,
     factors: np.ndarray | None = None, counted: bool = True,
 ) -> np.ndarray:  # fmt: skip
-    """Sales to come: members x draws x periods. Given the curves, each has its own innovations."""
+    """Simulate sales to come: members x draws x periods. Each has its own innovations."""
     shares = curves(family.relation, family.starts, draws.rows, family.steps + horizon, factors)
     seeds = np.random.SeedSequence(seed).generate_state(len(shares))
     sales = np.empty((len(shares), shares.shape[2], horizon))
@@ -130,7 +130,7 @@ def _alone(draws: FamilyDraws, at: int) -> Draws:
 
 
 def _within_owners(units: np.ndarray) -> np.ndarray:
-    """No more can upgrade than own an earlier generation. Any beyond that are newcomers.
+    """Count as newcomers any upgraders beyond the owners of earlier generations.
 
     Each generation has a level of its own, so the curves' shares alone do not ensure it.
     """

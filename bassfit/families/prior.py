@@ -5,7 +5,7 @@ These are judgements, and were not fitted. Each is a Student-t, as a centre and 
 
 import numpy as np
 
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 # A later member's log p and log q, less the mean of those before it; and the log of what a
 # generation adds to the market, as a multiple of the market before it.
@@ -19,7 +19,7 @@ def differing(relation: str) -> tuple[str, ...]:
 
 
 def further_prior(relation: str, count: int, frequency: str) -> np.ndarray:
-    """Centres and scales, 2 x coordinates: the link, then each quantity for each later member."""
+    """Return centres and scales, 2 x coordinates: the link, then each later member's quantities."""
     link = _CROSS
     if relation == "generations":  # periods without a length are taken as quarters
         link = (_WITHDRAWAL[0] - np.log(PERIODS_PER_YEAR.get(frequency, 4.0)), _WITHDRAWAL[1])

@@ -79,7 +79,7 @@ def _sold(data: Any, by: str | int | None, reading: dict[str, Any], dates: Mappi
         if isinstance(found, Sales):
             sold.append(found)
         elif name not in dates:  # a member to come may have a column, with nothing in it
-            remedy = " If a column names the products, give it with --by." * (by is None)
+            remedy = " If a column names the products, give it with --by." if by is None else ""
             if _UNSOLD in str(found):
                 remedy = " If it is still to come, give its launch with --upcoming NAME=DATE."
             raise BassfitError(f"{found}{remedy}")

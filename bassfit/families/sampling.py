@@ -12,12 +12,12 @@ from bassfit.blas import one_blas_thread
 from bassfit.compilation_cache import compiled_once
 from bassfit.families.family import Family
 from bassfit.families.likelihood import OWN, SHARED, Parameters
-from bassfit.families.tempering import CROWD, tempered_sample
 from bassfit.inference.model.curve import LANES
 from bassfit.inference.model.priors.prior import LEAST_DRIFT, NAMES
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.density import in_batches
+from bassfit.inference.sampling.smc import PARTICLES, tempered_sample
 from bassfit.precision import in_64_bits
 from bassfit.progress import progress
 
@@ -25,7 +25,7 @@ _DRIFT, _SQUEEZE = NAMES.index("drift"), 0.25
 
 
 class FamilyDraws(NamedTuple):
-    """The last axis is the draws, run after run."""
+    """A family's posterior draws. The last axis is the draws, run after run."""
 
     rows: np.ndarray  # the `Parameters`, in a row
     log_levels: np.ndarray  # members x draws: the market's level today, in the sales' units
@@ -50,7 +50,7 @@ def sample_family(family: Family, seed: int) -> tuple[FamilyDraws, Convergence]:
 
 
 def density_of(family: Family) -> Callable[[np.ndarray], np.ndarray]:
-    """From positions to rows: the log density, the parameters, the levels' means and variances."""
+    """Compile a map from positions to rows: log density, parameters, levels' means, variances."""
     numbers = family.numbers()
 
     def build() -> Callable[..., Any]:
@@ -62,13 +62,13 @@ def density_of(family: Family) -> Callable[[np.ndarray], np.ndarray]:
             lambda position: jax.numpy.hstack(model(position, numbers)), positions, batch_size=LANES
         )
 
-    batch = np.zeros((CROWD, len(NAMES) + family.further.shape[1]))
+    batch = np.zeros((PARTICLES, len(NAMES) + family.further.shape[1]))
     function = compiled_once(f"family {family.relation}", build, batch, numbers)
     placed = in_64_bits(jax.device_put)(numbers)
 
     def evaluate(positions: np.ndarray) -> np.ndarray:
         found = in_batches(
-            lambda x: np.asarray(function(x.T, placed)).T, positions, family.prior, CROWD
+            lambda x: np.asarray(function(x.T, placed)).T, positions, family.prior, PARTICLES
         )
         found[0, ~np.isfinite(found).all(axis=0)] = -np.inf
         return found
@@ -77,9 +77,9 @@ def density_of(family: Family) -> Callable[[np.ndarray], np.ndarray]:
 
 
 def _squeezed(density: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -> np.ndarray:
-    """`density` in the sampler's coordinates, which shorten the log drift's tail below its floor.
+    """Evaluate `density` in coordinates that shorten the log drift's tail below its floor.
 
-    The likelihood is flat there, and smooth sales would have the crowd creep along it for long.
+    The likelihood is flat there, and smooth sales would have the particles creep along it for long.
     """
     stretch = np.exp(np.minimum((np.log(LEAST_DRIFT) - points[:, _DRIFT]) / _SQUEEZE, 20.0))
     positions = points.copy()
@@ -90,9 +90,11 @@ def _squeezed(density: Callable[[np.ndarray], np.ndarray], points: np.ndarray) -
 
 
 def _start(family: Family) -> Mixture:
-    """Near the prior."""
+    """Return a mixture near the prior, for the sampler to start from."""
     prior, (centres, scales) = family.prior, family.further
-    own, parts = len(NAMES), len(prior.weights)
-    shapes = np.tile(np.diag(np.concatenate([np.ones(own), scales**2])), (parts, 1, 1))
+    own, components = len(NAMES), len(prior.weights)
+    shapes = np.tile(np.diag(np.concatenate([np.ones(own), scales**2])), (components, 1, 1))
     shapes[:, :own, :own] = prior.scales
-    return Mixture(prior.weights, np.hstack([prior.centres, np.tile(centres, (parts, 1))]), shapes)
+    return Mixture(
+        prior.weights, np.hstack([prior.centres, np.tile(centres, (components, 1))]), shapes
+    )

@@ -1,5 +1,6 @@
 """A family with its draws: what stands behind a `FamilyFit`."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,18 +9,15 @@ import pandas as pd
 
 from bassfit.families.family import Family
 from bassfit.families.likelihood import LINKS, SHARED
-from bassfit.families.prediction import SOURCES, future_of, split_of
+from bassfit.families.prediction import SOURCES, factors_of, future_sales, split_of
+from bassfit.families.reading import place_of
 from bassfit.families.sampling import FamilyDraws
+from bassfit.inference.model.plan import Action
 from bassfit.inference.sampling.convergence import Convergence
+from bassfit.results.interval import Interval, interval_frame
 from bassfit.sales.series import per_period
 
 ALL = "all"  # in place of a member, for what they share
-
-
-def ranges(draws: np.ndarray, name: str = "") -> dict[str, float]:
-    """The median and the 80% range."""
-    found = np.percentile(draws, (50, 10, 90)).tolist()
-    return {name + end: value for end, value in zip(("median", "low", "high"), found, strict=True)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,24 +42,34 @@ class FamilySolution:
             for member in self.family.members
         }
 
+    def sales(
+        self, horizon: int, plan: Sequence[Action] = (), member: str = "", counted: bool = True
+    ) -> np.ndarray:
+        """Simulate members x draws x periods, under any `plan` for one `member`."""
+        family, factors = self.family, None
+        if plan:
+            factors = factors_of(family, place_of(family.names, member), plan, horizon)
+        return future_sales(family, self.draws, horizon, self.seed, factors, counted)
+
     def summary(self) -> pd.DataFrame:
+        """Return the table of `FamilyFit.summary`."""
         known, rows = self.draws.parameters, dict[tuple[str, str], np.ndarray]()
         for at, name in enumerate(self.family.names):
             rows |= {(name, "p"): known.p[at], (name, "q"): known.q[at]}
             if at and self.family.relation == "generations":
                 rows[name, "widening"] = known.size[at] / sum(known.size[:at])
         rows |= {(ALL, name): values for name, values in self.shared.items()}
-        index = pd.MultiIndex.from_tuples(rows, names=["member", "quantity"])
-        return pd.DataFrame(map(ranges, rows.values()), index)
+        return interval_frame({k: Interval.of(x) for k, x in rows.items()}, "member", "quantity")
 
-    def split(self, horizon: int) -> pd.DataFrame:
-        future = np.zeros((*self.draws.log_levels.shape, 0))
-        if horizon:
-            future = future_of(self.family, self.draws, horizon, self.seed)
-        units, rows = split_of(self.family, self.draws, future), []
+    def split(self, future: np.ndarray | None = None) -> pd.DataFrame:
+        """Split by source the sales so far, and those of a `future` from `sales`."""
+        if future is None:
+            future = np.zeros((*self.draws.log_levels.shape, 0))
+        units, counts, shares = split_of(self.family, self.draws, future), {}, {}
         for at, name in enumerate(self.family.names):
             if (some := units[:, at, units[:, at].any(axis=0)]).size:
                 for source, own in zip(SOURCES, some, strict=True):
-                    shares = ranges(own / some.sum(axis=0), "share_")
-                    rows.append({"member": name, "source": source, **ranges(own), **shares})
-        return pd.DataFrame(rows).set_index(["member", "source"])
+                    counts[name, source] = Interval.of(own)
+                    shares[name, source] = Interval.of(own / some.sum(axis=0))
+        counted, shared = (interval_frame(rows, "member", "source") for rows in (counts, shares))
+        return counted.join(shared.add_prefix("share_"))

@@ -1,20 +1,15 @@
 """A family's fit in words and rounded tables."""
 
-from collections.abc import Mapping, Sequence
-
-import numpy as np
-import pandas as pd
-
 from bassfit.families.family import Family
 from bassfit.families.prediction import SOURCES
-from bassfit.families.solution import ALL, FamilySolution, ranges
+from bassfit.families.solution import ALL, FamilySolution
 from bassfit.fitting.text.display import settings
-from bassfit.inference.model.plan import RATES, Action
-from bassfit.inference.prediction.course import span_of
-from bassfit.inference.sampling.convergence import FEWEST_EFFECTIVE, MOST_R_HAT, Convergence
+from bassfit.fitting.text.trust import trust_notes, trust_warnings
 from bassfit.periods.calendar import labels
-from bassfit.section import Figure, Section
-from bassfit.wording import amount, counted, listed, quoted
+from bassfit.results.interval import intervals_in
+from bassfit.results.report import Picture, Section
+from bassfit.results.table import AMOUNT, ROUGH, SHARE, Column, IntervalColumn, Table
+from bassfit.wording import counted, listed, quoted
 
 # From benchmarks/families.py; docs/families.md has the figures.
 RECORDS = {
@@ -43,23 +38,24 @@ _SPLIT = (
 )
 
 
-def fit_section(solution: FamilySolution, figure: Figure) -> Section:
+def fit_section(solution: FamilySolution, picture: Picture) -> Section:
+    """Return what was read, assumed and found."""
     family, summary = solution.family, solution.summary()
-    cells = summary.apply(lambda row: _cell(*row), axis=1)
-    members = pd.DataFrame({"member": family.names})
-    members["launch"] = [labels(family.periods(at, at + 1))[0] for at in family.starts]
-    members["sold"] = [amount(member.sold) for member in family.members]
-    for rate in ("p", "q"):
-        members[rate] = [cells[name, rate] for name in family.names]
-    shared = pd.DataFrame(
-        [
-            (name, meaning.format(family.first.period_name), cells[ALL, name])
-            for name, meaning in _MEANINGS.items()
-            if (ALL, name) in cells
-        ],
-        columns=["shared", "meaning", "median (80% range)"],
-    )
-    tables, notes = [members, shared], [f"Rates are per {family.first.period_name}."]
+    found = dict(zip(summary.index, intervals_in(summary), strict=True))
+    members = [
+        Column("member", family.names),
+        Column("launch", [labels(family.periods(at, at + 1))[0] for at in family.starts]),
+        Column("sold", [member.sold for member in family.members], AMOUNT),
+        *(IntervalColumn(rate, [found[x, rate] for x in family.names], ROUGH) for rate in "pq"),
+    ]
+    names = [name for name in _MEANINGS if (ALL, name) in found]
+    shared = [
+        Column("shared", names),
+        Column("meaning", [_MEANINGS[name].format(family.first.period_name) for name in names]),
+        IntervalColumn("median", [found[ALL, name] for name in names], ROUGH),
+    ]
+    tables = [Table(members), Table(shared)]
+    notes = [f"Rates are per {family.first.period_name}, each with its 80% range."]
     if family.relation == "generations" and len(family.lineup.sales) > 1:
         tables.append(_split_table(solution))
         notes.append(_SPLIT)
@@ -68,14 +64,15 @@ def fit_section(solution: FamilySolution, figure: Figure) -> Section:
         [reading_sentence(family), *settings(family.first)],
         assumptions(family),
         tables,
-        [figure],
-        [*notes, *records(family), trust_sentence(solution.convergence)],
+        [picture],
+        [*notes, *records(family), *trust_notes(solution.convergence)],
+        trust_warnings(solution.convergence),
     )
 
 
 def records(family: Family) -> list[str]:
     """How such forecasts have done against separate ones."""
-    return [RECORDS[family.relation]] * (len(family.members) > 1)
+    return [RECORDS[family.relation]] if len(family.members) > 1 else []
 
 
 def reading_sentence(family: Family) -> str:
@@ -99,52 +96,9 @@ def assumptions(family: Family) -> list[str]:
     return [f"{listed(names)}: {note}" for note, names in about.items()]
 
 
-def trust_sentence(convergence: Convergence) -> str:
-    figures = (
-        f"R-hat {convergence.r_hat:.2f}, {amount(convergence.effective_draws, 2)} effective draws"
-    )
-    if convergence.converged:
-        return (
-            "Sampling can be trusted: two independent runs of sequential Monte Carlo agree "
-            f"({figures})."
-        )
-    return (
-        f"WARNING: sampling did not converge in {convergence.attempts} tries ({figures}; it needs "
-        f"R-hat under {MOST_R_HAT} and {FEWEST_EFFECTIVE} draws). Do not rely on these figures. "
-        "Check that the sales were read rightly, leave out members that ended long ago, or fit "
-        "each member alone."
-    )
-
-
-def totals_table(draws: Mapping[str, np.ndarray], what: str) -> pd.DataFrame:
-    rows = [(name, *map(amount, np.percentile(own, (10, 50, 90)))) for name, own in draws.items()]
-    return pd.DataFrame(rows, columns=["member", "low (10%)", what, "high (90%)"])
-
-
-def range_cell(draws: np.ndarray, form: str) -> str:
-    return _cell(*ranges(draws).values(), form=form)
-
-
-def plan_words(family: Family, plan: Sequence[Action]) -> str:
-    said = []
-    for action in plan:
-        changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
-        start, stop = span_of(family.first, action)
-        length = "on" if stop is None else f"for {counted(stop - start, family.first.period_name)}"
-        first = labels(family.periods(start, start + 1))[0]
-        said.append(f"{' and '.join(changes) or 'no change'}, from {first} {length}")
-    return "; ".join(said) or "no change"
-
-
-def _split_table(solution: FamilySolution) -> pd.DataFrame:
-    shares = solution.split(0).filter(like="share_")
-    rows = [
-        (sales.name, *(_cell(*shares.loc[sales.name, source], form="{:.0%}") for source in SOURCES))
-        for sales in solution.family.lineup.sales[1:]
-    ]
-    return pd.DataFrame(rows, columns=["member", *SOURCES])
-
-
-def _cell(*figures: float, form: str = "") -> str:
-    median, low, high = (form.format(value) if form else amount(value, 2) for value in figures)
-    return median if low == high else f"{median} ({low} to {high})"
+def _split_table(solution: FamilySolution) -> Table:
+    split, names = solution.split(), [sales.name for sales in solution.family.lineup.sales[1:]]
+    found = intervals_in(split, "share_median", "share_low", "share_high")
+    shares = dict(zip(split.index, found, strict=True))
+    by_source = (IntervalColumn(x, [shares[name, x] for name in names], SHARE) for x in SOURCES)
+    return Table([Column("member", names), *by_source])

@@ -1,5 +1,6 @@
 """What would make the answer to a plan, or to drivers' future values, misleading."""
 
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -17,13 +18,14 @@ class PlanWarning(UserWarning):
     """A plan asks what the sales, or the horizon, cannot answer."""
 
 
-def plan_cautions(problem: Problem, plan: Sequence[Action], horizon: int) -> list[str]:
+def plan_warnings(problem: Problem, plan: Sequence[Action], horizon: int) -> list[str]:
+    """Warn of actions that start after the horizon, or set a driver far beyond its past."""
     found = []
     values: dict[str, list[float]] = {driver.name.casefold(): [] for driver in problem.drivers}
     for action in plan:
         if (wait := wait_for(problem, action)) >= horizon:
             found.append(
-                f"WARNING: what the plan does from {action['start']} starts after the horizon of "
+                f"what the plan does from {action['start']} starts after the horizon of "
                 f"{counted(horizon, problem.period_name)}, so its effect is not in these figures. "
                 f"Ask for a horizon of more than {wait:,}."
             )
@@ -36,16 +38,22 @@ def plan_cautions(problem: Problem, plan: Sequence[Action], horizon: int) -> lis
     return list(dict.fromkeys(found))
 
 
-def driver_cautions(
+def driver_warnings(
     problem: Problem, horizon: int, drivers: Sequence[Driver] | None = None
 ) -> list[str]:
-    """The same doubt, about the future values in the sales file."""
+    """Warn of future rows in the sales file that set a driver far beyond its past."""
     return [
         caution
         for driver in (problem.drivers if drivers is None else drivers)
         for future in [driver.values(driver.history + horizon)[driver.history :]]
         for caution in _beyond_the_past(driver, future, "a future row sets")
     ]
+
+
+def issue(problem: Problem, found: Sequence[str]) -> None:
+    """Issue each as a `PlanWarning`, at the caller of the method that calls this."""
+    for warning in found:
+        warnings.warn(f"{problem.sales.source}: {warning}", PlanWarning, stacklevel=3)
 
 
 def wait_for(problem: Problem, action: Action) -> int:
@@ -60,7 +68,7 @@ def _beyond_the_past(driver: Driver, values: np.ndarray, who_sets: str) -> list[
         return []
     seen = f"always been {low:g}" if low == high else f"only been between {low:g} and {high:g}"
     return [
-        f"WARNING: {who_sets} {quoted(driver.name)} to {values[excess.argmax()]:g}, but it has "
+        f"{who_sets} {quoted(driver.name)} to {values[excess.argmax()]:g}, but it has "
         f"{seen}. The sales say nothing about such a value, so do not rely on its effect. Check "
         "its units, or try one nearer that range."
     ]

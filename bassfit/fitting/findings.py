@@ -1,5 +1,6 @@
 """The quantities that a fit reports, and how far the data decide each."""
 
+from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws, driver_quantities, effects_at
 from bassfit.inference.prediction.milestones import THINNING, Past, Peak, word_of_mouth
 from bassfit.inference.prediction.paths import Paths
+from bassfit.results.interval import Interval
 
 type Verdict = Literal["passed", "probably passed", "too early", "to come", "in sight"]
 
@@ -17,7 +19,6 @@ DATED = ("passed", "probably passed", "in sight")  # the verdicts whose date can
 SURE, LIKELY = 0.85, 0.65  # chances, such as that the peak has been seen
 
 _PRIOR_DRAWS = 256
-_QUANTILES = (10, 50, 90)
 # The posterior's 80% range as a share of the prior's, below which the data decide, or help to.
 _DECIDED, _HELPED = 0.35, 0.65
 # The future has no prior range to compare with. These are factors from its low to its high.
@@ -31,8 +32,19 @@ class Findings(NamedTuple):
     past: Past
     limit: int | None  # the periods ahead up to which the market size counts sales
 
+    def interval(self, quantity: str) -> Interval:
+        """Return a row of the table."""
+        return Interval(*(self.table.at[quantity, end] for end in Interval._fields))
 
-def findings_of(paths: Paths, past: Past, peak: Peak) -> Findings:
+    def decided_by(self, quantity: str) -> str:
+        """Return "data", "both", "prior" or "given"."""
+        return self.table.at[quantity, "decided_by"]
+
+
+def findings_of(
+    paths: Paths, past: Past, peak: Peak, interval_of: Callable[[np.ndarray], Interval]
+) -> Findings:
+    """Summarise each quantity's draws with `interval_of`, and judge what decides it."""
     problem, draws = paths.curves.problem, paths.curves.draws
     by_mouth = word_of_mouth(problem, past.draws, paths.curves.past_rises[:, ::THINNING])
     after = _quantities(problem, draws, by_mouth)
@@ -41,19 +53,20 @@ def findings_of(paths: Paths, past: Past, peak: Peak) -> Findings:
 
     rows = {}
     for name, values in after.items():
-        low, median, high = _range_of(values)
-        rows[name] = (median, low, high, _decider(problem, name, values, before[name]))
+        found = interval_of(values)
+        rows[name] = (*found, _decider(problem, name, found, interval_of(before[name])))
+    market = interval_of(paths.market_size)
+    time = interval_of(peak.position + 1.0).map(np.round).around(peak.line_position + 1.0)
+    height = interval_of(peak.sales).around(peak.line_sales)
     is_informed = bool(problem.steps) and not peak.is_open
     whole_life = {
-        "market_size": _market_row(problem, paths.market_size),
-        "peak_time": _peak_row(peak.position + 1.0, peak.line_position + 1.0, peaked, is_informed),
-        "peak_sales": _peak_row(peak.sales, peak.line_sales, peaked, is_informed),
+        "market_size": (*market, _market_decider(problem, market)),
+        "peak_time": (*time, _peak_decider(time, peaked, is_informed)),
+        "peak_sales": (*height, _peak_decider(height, peaked, is_informed)),
     }
     rows = {name: rows.pop(name) for name in "pqr"} | whole_life | rows
-    columns = dict(
-        zip(("median", "low", "high", "decided_by"), zip(*rows.values(), strict=True), strict=True)
-    )
-    table = pd.DataFrame(columns, pd.Index(list(rows), name="quantity"))
+    columns = zip((*Interval._fields, "decided_by"), zip(*rows.values(), strict=True), strict=True)
+    table = pd.DataFrame(dict(columns), pd.Index(list(rows), name="quantity"))
     return Findings(table, peak, peaked, past, paths.limit)
 
 
@@ -66,16 +79,20 @@ def peak_verdict(problem: Problem, findings: Findings) -> Verdict:
         return "passed" if peaked >= SURE else "probably passed"
     if peaked > 1 - LIKELY or peak.line_position < problem.steps:
         return "too early"
-    is_vague = findings.table.loc["peak_time", "decided_by"] == "prior"
+    is_vague = findings.decided_by("peak_time") == "prior"
     return "to come" if is_vague else "in sight"
 
 
-def trend_bands(problem: Problem, past: Past) -> np.ndarray:
-    """The trend's 10%, 50% and 90% quantiles in each period of the sales."""
+def trend_of(problem: Problem, past: Past) -> Interval:
+    """Return the trend's median and range in each period of the sales."""
     if not problem.steps:
-        return np.zeros((len(_QUANTILES), len(problem.sales)))
-    paths = np.sort(past.paths[problem.launch.lead :])
-    return problem.unit * np.exp(np.percentile(paths, _QUANTILES, axis=1))
+        return Interval(*np.zeros((3, len(problem.sales))))
+    return Interval.of(past.paths[problem.launch.lead :].T).map(lambda x: problem.unit * np.exp(x))
+
+
+def decider_of(narrowing: float) -> str:
+    """Say what decides a quantity whose posterior range is this share of its prior's."""
+    return "data" if narrowing < _DECIDED else "both" if narrowing < _HELPED else "prior"
 
 
 def _quantities(problem: Problem, draws: Draws, by_mouth: np.ndarray) -> dict[str, np.ndarray]:
@@ -106,46 +123,35 @@ def _prior_quantities(problem: Problem, seed: int) -> dict[str, np.ndarray]:
     return _quantities(problem, draws, by_mouth)
 
 
-def _decider(problem: Problem, name: str, after: np.ndarray, before: np.ndarray) -> str:
+def _decider(problem: Problem, name: str, after: Interval, before: Interval) -> str:
     parameter = "r" if name == "influence" else name
     if parameter in NAMES and not np.isnan(problem.prior.fixed[NAMES.index(parameter)]):
         return "given"
     if not problem.steps:
         return "prior"
-    narrowing = _width(after, name) / max(_width(before, name), 1e-12)
-    return "data" if narrowing < _DECIDED else "both" if narrowing < _HELPED else "prior"
+    return decider_of(_width(after, name) / max(_width(before, name), 1e-12))
 
 
-def _market_row(problem: Problem, sizes: np.ndarray) -> tuple[float, float, float, str]:
-    low, median, high = _range_of(sizes)
+def _market_decider(problem: Problem, size: Interval) -> str:
     if problem.spec.market_size:
-        return median, low, high, "given"
-    return median, low, high, _by_width(low, high) if problem.steps else "prior"
+        return "given"
+    return _by_width(size) if problem.steps else "prior"
 
 
-def _peak_row(
-    values: np.ndarray, on_line: float, peaked: float, is_informed: bool
-) -> tuple[float, float, float, str]:
-    low, _, high = _range_of(values)
-    low, high = min(low, on_line), max(high, on_line)
+def _peak_decider(found: Interval, peaked: float, is_informed: bool) -> str:
     if peaked >= LIKELY:
-        return on_line, low, high, "data" if peaked >= SURE else "both"
-    return on_line, low, high, _by_width(low, high) if is_informed else "prior"
+        return "data" if peaked >= SURE else "both"
+    return _by_width(found) if is_informed else "prior"
 
 
-def _by_width(low: float, high: float) -> str:
-    if high < _DECIDED_FACTOR * low:
+def _by_width(found: Interval) -> str:
+    if found.high < _DECIDED_FACTOR * found.low:
         return "data"
-    return "both" if high < _HELPED_FACTOR * low else "prior"
+    return "both" if found.high < _HELPED_FACTOR * found.low else "prior"
 
 
-def _range_of(values: np.ndarray) -> np.ndarray:
-    """The draws at _QUANTILES, in a tenth of the time that `np.percentile` takes."""
-    return np.sort(values)[[-(-level * len(values) // 100) - 1 for level in _QUANTILES]]
-
-
-def _width(values: np.ndarray, name: str) -> float:
-    low, _, high = _range_of(values)
-    if low == high or name == "word_of_mouth":
-        return 0.0 if low == high else float(high - low)
-    return float(np.log(high) - np.log(low))
+def _width(found: Interval, name: str) -> float:
+    _, low, high = found
+    if low == high:
+        return 0.0
+    return float(high - low if name == "word_of_mouth" else np.log(high) - np.log(low))

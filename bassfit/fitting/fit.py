@@ -1,17 +1,19 @@
 """`fit`: sales in, a posterior out."""
 
 import inspect
-from typing import Any
+from collections.abc import Mapping
+from typing import Any, Unpack
 
 from bassfit.blas import one_blas_thread
 from bassfit.checks import checked_seed
 from bassfit.files import PathLike
+from bassfit.fitting.networks.graph_fit import sample_on_graph
 from bassfit.fitting.result import Fit
+from bassfit.fitting.settings import Settings
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
-from bassfit.inference.sampling.graph_fit import sample_on_graph
 from bassfit.inference.sampling.sampler import sample
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
@@ -20,7 +22,11 @@ _READING = set(list(inspect.signature(read_sales).parameters)[1:]) - {"drivers"}
 
 
 def fit(
-    data: Any, seed: int = 0, *, model: ModelSpec | PathLike | None = None, **settings: Any
+    data: Any,
+    seed: int = 0,
+    *,
+    model: ModelSpec | PathLike | None = None,
+    **settings: Unpack[Settings],
 ) -> Fit:
     """Fit the Bass-SIR model (Fibich 2016) to one product's sales.
 
@@ -29,6 +35,9 @@ def fit(
         seed: the same data and seed give the same fit.
         model: a `ModelSpec`, or the path of a TOML model file.
         settings: any keyword of `ModelSpec`, which overrides `model`, or of `read_sales`.
+
+    Returns:
+        The posterior, from which to forecast.
 
     Example:
         >>> import bassfit
@@ -43,14 +52,14 @@ def fit(
 
 
 def sales_and_spec(
-    data: Any, model: ModelSpec | PathLike | None, settings: dict[str, Any]
+    data: Any, model: ModelSpec | PathLike | None, settings: Mapping[str, Any]
 ) -> tuple[Sales, ModelSpec]:
     spec, reading = sorted_keywords(model, settings)
     return read_sales(data, **reading), spec
 
 
 def sorted_keywords(
-    model: ModelSpec | PathLike | None, settings: dict[str, Any]
+    model: ModelSpec | PathLike | None, settings: Mapping[str, Any]
 ) -> tuple[ModelSpec, dict[str, Any]]:
     """The spec, and the keywords for reading."""
     spec = spec_from(model, {name: settings[name] for name in settings if name not in _READING})

@@ -1,4 +1,4 @@
-"""A forecast: draws of future sales, and tables of their quantiles."""
+"""A forecast: draws of future sales, and what can be asked of them."""
 
 from functools import cached_property
 from numbers import Integral
@@ -8,20 +8,27 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
+from bassfit.fitting.cautions import driver_warnings
 from bassfit.fitting.orders.order import Order
 from bassfit.fitting.orders.target import Target
-from bassfit.fitting.text.display import forecast_section
+from bassfit.fitting.text.display import forecast_table
+from bassfit.fitting.text.sentences import driver_notes, total_sentence
 from bassfit.inference.decisions.orders import Terms
-from bassfit.inference.decisions.points import points_of
 from bassfit.inference.model.problem import Problem
-from bassfit.periods.calendar import PERIODS_PER_YEAR, labels, run_of
+from bassfit.periods.calendar import labels, run_of, within
+from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.results.chart import BAND_CAPTION
+from bassfit.results.future import Future
+from bassfit.results.interval import Interval, interval_frame
+from bassfit.results.quantiles import quantile_columns
+from bassfit.results.report import Section
+from bassfit.results.result import Result
+from bassfit.results.timeline import Timeline
 from bassfit.sales.series import Sales
-from bassfit.section import Presented, Section
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LEVELS = (5, 10, 25, 50, 75, 90, 95)
 LONGEST_HORIZON = 5000
 
 
@@ -36,43 +43,66 @@ class History(NamedTuple):
     as_read: Sales | None = None  # with any false start, which counts in a year's total
 
 
-class FutureSales(Presented):
-    """Draws of future sales, and what can be asked of them: one product's, or a portfolio's."""
+class FutureSales(Result):
+    """Draws of future sales: one product's, or those of several together.
 
-    def __init__(self, history: History, draws: np.ndarray) -> None:
-        self._history, self.sales, self.draws = history, history.sales, draws
-        self.periods = run_of(self.sales.periods, len(self.sales), len(self.sales) + draws.shape[1])
+    Attributes:
+        draws: an array of draws x periods. Each row is one possible future, so sums along a row
+            give the uncertainty of any total.
+        periods: the future periods.
+        sales: the history that they follow.
+    """
 
-    @cached_property
-    def _points(self) -> np.ndarray:
-        return points_of(self.draws)
+    def __init__(self, history: History, draws: np.ndarray, points: np.ndarray | None = None):
+        start = len(history.sales)
+        periods = run_of(history.sales.periods, start, start + draws.shape[1])
+        self._history, self._future = history, Future(periods, draws, points)
+        self.sales, self.periods, self.draws = history.sales, periods, draws
+
+    def summary(self) -> pd.DataFrame:
+        """Sum up the whole horizon.
+
+        Returns:
+            The `median` and the 80% range, from `low` to `high`, of the `sales` in all the periods,
+            and of the `cumulative` sales from the launch to their end.
+        """
+        rows = {"sales": self._future.total, "cumulative": Interval.of(self._cumulative()[:, -1])}
+        return interval_frame(rows, "quantity")
 
     def to_frame(self, every: str | None = None) -> pd.DataFrame:
-        """A row for each period, with quantiles of its sales and of all sales up to its end.
+        """List the forecast period by period.
 
-        `sales_point` is the figure to plan on. Unlike the medians it adds up: its running sum is
-        the median total at every horizon.
+        Args:
+            every: "month", "quarter" or "year", for totals over these longer periods. The first
+                includes what has already sold in it, and a last one that the forecast does not
+                cover in full is left out.
 
-        With `every` ("month", "quarter" or "year") the rows are totals over these longer periods.
-        The first includes what has already sold in it, and a last one that the forecast does not
-        cover in full is left out.
+        Returns:
+            A row for each `period`, with quantiles of its sales (`sales_05` to `sales_95`) and of
+            all sales up to its end (`cumulative_05` to `cumulative_95`). `sales_point` is the
+            figure to plan on. Unlike the medians it adds up: its running sum is the median total
+            at every horizon.
         """
-        cumulative = self._cumulative()
-        periods, sales, points = self.periods, self.draws, self._points
-        if every is not None:
-            periods, totals, ends = self._totals(every, np.vstack([sales, points]))
-            sales, points = totals[:-1], totals[-1]
-            cumulative = cumulative[:, ends]
-        columns = quantile_columns("sales", sales) | quantile_columns("cumulative", cumulative)
-        return pd.DataFrame({"period": labels(periods), **columns, "sales_point": points})
+        if every is None:
+            return self._frame.copy()
+        periods, totals, ends = self._totals(every, np.vstack([self.draws, self._future.points]))
+        cumulative = self._frame.filter(like="cumulative_").iloc[ends].reset_index(drop=True)
+        own = pd.DataFrame({"period": labels(periods), **quantile_columns("sales", totals[:-1])})
+        return own.join(cumulative).assign(sales_point=totals[-1])
 
     def plot(self, ax: "Axes | None" = None, *, cumulative: bool = False) -> "Axes":
-        """The sales so far, and the forecast's median with its 50% and 80% bands."""
-        from bassfit.plots.forecast import plot_forecast
+        """Draw the sales so far, and the forecast's median with its 50% and 80% bands.
 
-        sales = self.sales
-        before = self._history.sold - sales.total if cumulative else None
-        return plot_forecast(sales, self.periods, self.to_frame(), ax, sold_before=before)
+        Args:
+            ax: where to draw; by default a new figure.
+            cumulative: draw the running total in place of each period's sales.
+
+        Returns:
+            The axes.
+        """
+        from bassfit.plots.chart import plot_chart
+
+        return plot_chart(timeline_of(self).chart(), ax, "cumulative" if cumulative else "sales")
 
     def order(
         self,
@@ -85,39 +115,59 @@ class FutureSales(Presented):
         on_hand: float = 0,
         lead_time: int = 0,
     ) -> Order:
-        """The order with the highest expected profit, or the least that meets a service level.
+        """Find the order with the highest expected profit, or the least that meets a service level.
 
         Args:
-            price, cost: what one unit of the sales sells for, and costs.
+            price: what one unit of the sales sells for.
+            cost: what one unit costs.
             salvage: what a unit fetches if it is left over; negative if getting rid of it costs.
             periods: how many the order must last, from its arrival. By default, all the rest.
             service_level: the chance of meeting all demand, such as 0.95, to aim at instead.
             on_hand: the stock now, which sells first.
             lead_time: how many periods pass before the order arrives.
+
+        Returns:
+            The order, with what it is likely to bring.
+
+        Example:
+            >>> import bassfit
+            >>> forecast = bassfit.fit([30, 50, 90, 160]).forecast(3)
+            >>> thin, fat = (forecast.order(price=20, cost=cost) for cost in (18, 2))
+            >>> thin.quantity < fat.quantity
+            True
         """
         terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time)
-        sales, _, period_name, whole, *_ = self._history
-        return Order(self.draws, self.periods, terms, sales.name, period_name, whole)
+        history = self._history
+        return Order(self._future, terms, self.sales.name, history.period_name, history.whole)
 
     def target(self, amount: float, by: object = None, *, from_now: bool = False) -> Target:
-        """The chance of having sold `amount` by a date, and when that is likely to be.
+        """Find the chance of having sold an amount by a date, and when that is likely to be.
 
         Args:
-            amount: counts all sales so far; with `from_now`, only further ones.
+            amount: the target, which counts all sales so far.
             by: a period or date, such as "2027-06" or "June". By default, the forecast's end.
+            from_now: count only further sales.
+
+        Returns:
+            The chance, and the likely date.
         """
         values = np.nan_to_num(self.sales.values)
         sold = pd.Series(self._history.sold - (values.sum() - values.cumsum()), self.sales.periods)
-        running = np.cumsum(self.draws, axis=1) if from_now else self._cumulative()
+        running = self._future.running() if from_now else self._cumulative()
         counted = sold.iloc[:0] if from_now else sold
         return Target(running, self.periods, counted, amount, by, self._history.period_name)
 
+    @cached_property
+    def _frame(self) -> pd.DataFrame:
+        before = self._history.sold + self._history.unreported
+        frame = self._future.to_frame("sales", "cumulative", before)
+        return frame.assign(sales_point=self._future.points)
+
     def _cumulative(self) -> np.ndarray:
-        before = np.reshape(self._history.sold + self._history.unreported, (-1, 1))
-        return before + np.cumsum(self.draws, axis=1)
+        return self._future.running(self._history.sold + self._history.unreported)
 
     def _totals(self, every: str, rows: np.ndarray) -> tuple[pd.Index, np.ndarray, np.ndarray]:
-        """The longer periods, the totals of `rows` x periods in them, and where each ends."""
+        """Return the longer periods, the totals of `rows` in them, and where each ends."""
         history = self._history.as_read or self.sales
         finest = PERIODS_PER_YEAR.get(history.frequency, 0)
         longer = [name for name, count in PERIODS_PER_YEAR.items() if count <= finest]
@@ -126,17 +176,11 @@ class FutureSales(Presented):
             raise BassfitError(
                 f"sales by the {history.frequency} have no {every!r} totals. {choices}"
             )
-
-        def grouped(periods: pd.Index) -> pd.Index:
-            # A week belongs where most of its days fall.
-            middles = periods.asfreq("D", how="start") + 3 * (history.frequency == "week")
-            return periods if every == history.frequency else middles.asfreq(every[0].upper())
-
-        groups = grouped(self.periods)
-        ends = np.flatnonzero(groups != grouped(self.periods + 1))
+        groups = within(self.periods, every)
+        ends = np.flatnonzero(groups != within(self.periods + 1, every))
         totals = np.zeros((len(rows), len(ends)))
         for at, end in enumerate(ends):
-            already = np.nansum(history.values[grouped(history.periods) == groups[end]])
+            already = np.nansum(history.values[within(history.periods, every) == groups[end]])
             totals[:, at] = already + rows[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
 
@@ -163,22 +207,48 @@ class Forecast(FutureSales):
         self._problem = problem
 
     def _section(self) -> Section:
-        return forecast_section(self._problem, self.to_frame(), self.draws)
+        problem, horizon = self._problem, len(self.periods)
+        return Section(
+            "The forecast",
+            [total_sentence(problem, self._future)],
+            tables=[forecast_table(self._frame)],
+            figures=[timeline_of(self).chart(BAND_CAPTION)],
+            notes=driver_notes(problem, horizon),
+            warnings=driver_warnings(problem, horizon),
+        )
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"forecast.csv": self._frame}
+
+    def _facts(self) -> dict[str, Any]:
+        return {"forecast": self._frame.to_dict("records")}
+
+
+def future_of(forecast: FutureSales) -> Future:
+    """Return the draws behind a forecast."""
+    return forecast._future
+
+
+def history_of(forecast: FutureSales) -> History:
+    """Return what a forecast follows."""
+    return forecast._history
+
+
+def timeline_of(forecast: FutureSales) -> Timeline:
+    """Set a forecast after its history, with any false start."""
+    history = forecast._history
+    sales = history.as_read or history.sales
+    before = history.sold - sales.total
+    return Timeline(sales, forecast.periods, forecast._frame, before, history.period_name)
 
 
 def in_whole_units(sales: Sales) -> bool:
+    """Whether something has sold, and every figure is a whole number."""
     return bool(sales.total) and not np.nan_to_num(sales.values % 1).any()
 
 
-def quantile_columns(name: str, draws: np.ndarray) -> dict[str, np.ndarray]:
-    # As `np.percentile` gives them, in a third of its time.
-    ordered, places = np.sort(draws.T).T, np.array(LEVELS) / 100 * (len(draws) - 1)
-    below, above = (ordered[pick(places).astype(int)] for pick in (np.floor, np.ceil))
-    quantiles = below + (places % 1)[:, None] * (above - below)
-    return {f"{name}_{level:02}": row for level, row in zip(LEVELS, quantiles, strict=True)}
-
-
 def checked_horizon(horizon: Any) -> int:
+    """Refuse what is not a number of periods that can be forecast."""
     if not isinstance(horizon, Integral) or not 1 <= int(horizon) <= LONGEST_HORIZON:
         raise BassfitError(
             f"the horizon is {horizon!r}, but must be a whole number of periods from 1 to "

@@ -9,7 +9,7 @@ from bassfit.networks.names import as_network
 
 
 def portable(spec: ModelSpec) -> ModelSpec:
-    """`spec` with its network read or built once, so that it depends on no file."""
+    """Read or build the spec's network once, so that the spec depends on no file."""
     if isinstance(spec.network, Shape) or unbounded_name(spec.network):
         return spec
     return replace(spec, network=as_network(spec.network))

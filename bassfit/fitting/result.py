@@ -1,31 +1,30 @@
 """A fitted model."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bassfit.checks import checked_amount
 from bassfit.errors import BassfitError
-from bassfit.files import PathLike, write_files
-from bassfit.fitting.cautions import PlanWarning, plan_cautions
-from bassfit.fitting.findings import trend_bands
+from bassfit.files import PathLike, as_path, write_files
+from bassfit.fitting.cautions import issue, plan_warnings
+from bassfit.fitting.facts import fit_facts, kind_facts
 from bassfit.fitting.forecast import Forecast, checked_horizon
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.spending.past import PastPromotions
-from bassfit.fitting.text.display import fit_section
+from bassfit.fitting.text.display import fit_section, trend_chart
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.precision import switch_to_64_bits
+from bassfit.results.report import Section
+from bassfit.results.result import Result
 from bassfit.sales.series import Sales
-from bassfit.section import Presented, Section
 from bassfit.wording import listed
 
 if TYPE_CHECKING:
@@ -36,7 +35,7 @@ if TYPE_CHECKING:
     from bassfit.fitting.spending.best_plan import BestPlan
 
 
-class Fit(Presented):
+class Fit(Result):
     """The posterior of one product's launch, as `fit` and `load` return it.
 
     Print it to see what was read, assumed and found.
@@ -47,6 +46,7 @@ class Fit(Presented):
 
     @property
     def seed(self) -> int:
+        """The seed of the forecasts. Setting it draws other futures from the same posterior."""
         return self._solution.seed
 
     @seed.setter
@@ -55,10 +55,12 @@ class Fit(Presented):
 
     @property
     def sales(self) -> Sales:
+        """The sales that were fitted, as they were read."""
         return self._solution.problem.whole
 
     @property
     def spec(self) -> ModelSpec:
+        """The model's settings."""
         return self._solution.problem.spec
 
     @property
@@ -82,19 +84,25 @@ class Fit(Presented):
         from bassfit.inference.model.pymc_model import build_model
 
         problem = self._solution.problem
-        if problem.evidence:
+        if problem.additions:
             raise BassfitError(
-                f"this fit was loaded with its draws, but {listed(problem.evidence)} were code, "
+                f"this fit was loaded with its draws, but {listed(problem.additions)} were code, "
                 "which no file holds. Fit the sales again, and add them to that fit's model."
             )
         switch_to_64_bits()
         return build_model(problem.shape.kind, problem.numbers())
 
-    def refit(self) -> "Fit":
-        """A new fit, from `model` with whatever has been added to it. This one stays as it is.
+    def refit(self, draws: "xarray.DataTree | None" = None) -> "Fit":
+        """Fit again, from `model` with whatever has been added to it.
 
         If an addition speaks of `model["market_size"]`, that size becomes all that can ever sell,
         as with `market_size=`: no forecast passes it, and there are no repeat purchases.
+
+        Args:
+            draws: what `pm.sample` returned for `model`, to use in place of sampling here.
+
+        Returns:
+            A new fit. This one stays as it is.
 
         Example:
             with fit.model as model:
@@ -104,7 +112,9 @@ class Fit(Presented):
         from bassfit.fitting.tree import tree_of
         from bassfit.inference.sampling.extended import sample_extended
 
-        problem, sample, added = sample_extended(self._solution.problem, self.model, self.seed)
+        problem, sample, added = sample_extended(
+            self._solution.problem, self.model, self.seed, draws
+        )
         fit = Fit(Solution.with_track_record(problem, sample, self.seed))
         fit.model, fit.idata = self.model.copy(), tree_of(fit._solution, added)
         fit.model.set_data("fixed", problem.numbers()["fixed"])
@@ -112,28 +122,45 @@ class Fit(Presented):
         return fit
 
     def summary(self) -> pd.DataFrame:
-        """Each quantity's median and 80% range, and whether the data or the prior decide it.
+        """Summarise the posterior.
 
         `market_size` is all that sells, past and future, up to a date 4 to 12 years ahead,
         which `print(fit)` states.
         The peak's median is the top of the median trend, and its range that of each path's own
         top. Times are in periods of the data; `peak_time` counts the launch period as 1.
+
+        Returns:
+            By `quantity`: the `median`, the 80% range from `low` to `high`, and in `decided_by`
+            whether the "data", the "prior" or "both" decide it, or it was "given".
         """
         return self._solution.findings.table.copy()
 
     def forecast(self, horizon: int = 12, plan: Any = None) -> Forecast:
-        """Sales in the next `horizon` periods, as things stand or under a plan (see `what_if`)."""
+        """Forecast the sales.
+
+        Args:
+            horizon: how many periods ahead.
+            plan: as for `what_if`. By default things stand as they are.
+
+        Returns:
+            The draws of future sales, with their tables, orders and targets.
+
+        Example:
+            >>> import bassfit
+            >>> total = bassfit.fit([30, 50, 90, 160]).forecast(3).summary().loc["sales"]
+            >>> bool(total["low"] < total["median"] < total["high"])
+            True
+        """
         problem, horizon = self._solution.problem, checked_horizon(horizon)
         sales = self._solution.paths.sales(horizon, plan := checked_plan(plan))
-        for caution in plan_cautions(problem, plan, horizon):
-            warnings.warn(f"{self.sales.source}: {caution}", PlanWarning, stacklevel=2)
+        issue(problem, plan_warnings(problem, plan, horizon))
         if any("set" in action for action in plan):  # the chart must not mark what was overruled
             known = problem.sales.drivers.iloc[: len(problem.sales)]
             problem = replace(problem, sales=replace(problem.sales, drivers=known))
         return Forecast(problem, sales.T)
 
     def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
-        """What a plan would change over the next `horizon` periods.
+        """Find what a plan would change.
 
         A plan is one action, given as keywords or a dict, or a list of them. An action multiplies
         `p` (advertising), `q` (referral rewards) or `r`; gives `give_away` units away; or `set`s
@@ -141,13 +168,26 @@ class Fit(Presented):
         lasts `periods`, by default for ever (one period for a give-away). `successor` moves the
         next product's launch to that date.
 
+        Args:
+            plan: an action or a list of them. By default the model's plan.
+            horizon: how many periods ahead.
+            action: one action, as keywords.
+
+        Returns:
+            The extra sales, beside the baseline.
+
         Example:
-            fit.what_if(p=2, periods=3)
+            >>> import bassfit
+            >>> gain = bassfit.fit([30, 50, 90, 160]).what_if(p=2, periods=3, horizon=2)
+            >>> bool(gain.summary().loc["extra_sales", "median"] > 0)
+            True
         """
         if plan is None and not action:
             plan = self.spec.plan
         actions, horizon = checked_plan(plan) + checked_plan(action), checked_horizon(horizon)
-        return WhatIf(self._solution, actions, horizon)
+        found = WhatIf(self._solution, actions, horizon)
+        issue(self._solution.problem, plan_warnings(self._solution.problem, actions, horizon))
+        return found
 
     def best_plan(
         self,
@@ -163,13 +203,17 @@ class Fit(Presented):
         """Spread a budget over the next `horizon` periods, for the most expected sales in them.
 
         Args:
-            driver: a driver of the fit, or several that share the budget. By default, all that
-                look like spending.
+            driver: a driver of the fit, or several that share the budget. By default, all that look
+                like spending.
             budget: the most to spend in all, in the units of the drivers' columns.
+            horizon: how many periods to plan.
             margin: the profit on one unit of sales. With it the aim is profit, after the spending.
             discount: a rate per year, such as 0.08, by which later periods count for less.
             least, most: limits on a driver's spending in one period, or a dict of them by driver.
                 By default, the lowest and the highest in the history.
+
+        Returns:
+            The plan, beside simpler ones.
 
         Example:
             best = fit.best_plan(driver="ads", budget=50_000, horizon=12)
@@ -183,28 +227,53 @@ class Fit(Presented):
         total, horizon = checked_amount("budget", budget), checked_horizon(horizon)
         drivers = chosen_drivers(problem, self._solution.draws, driver)
         limits = budget_for(problem, drivers, total, horizon, least, most)
-        return BestPlan(self._solution, drivers, limits, aim)
+        best = BestPlan(self._solution, drivers, limits, aim)
+        issue(problem, best.warnings)
+        return best
 
     def promotions(self) -> PastPromotions:
-        """What each driver's promotions have sold: directly, by word of mouth, or only earlier."""
+        """Find what each driver's past promotions sold.
+
+        Returns:
+            Their sales: direct, by word of mouth, or only brought forward.
+        """
         return PastPromotions(self._solution.problem, self._solution.findings)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The sales, and the fitted trend through them without noise or seasons."""
-        from bassfit.plots.forecast import plot_trend
+        """Draw the sales, and the fitted trend through them without noise or seasons.
 
-        problem = self._solution.problem
-        return plot_trend(problem.sales, trend_bands(problem, self._solution.past), ax)
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
+        from bassfit.plots.chart import plot_chart
+
+        return plot_chart(trend_chart(self._solution), ax)
 
     def save(self, path: PathLike) -> None:
-        """Write a netCDF file that `bassfit.load` and ArviZ both open."""
-        from bassfit.fitting.storage import fit_bytes
+        """Write a netCDF file that `bassfit.load` and ArviZ both open.
 
-        write_files({Path(path): fit_bytes(self._solution, self.idata)})
+        Args:
+            path: the file.
+        """
+        write_files({as_path(path): saved_bytes(self)})
 
     def _section(self) -> Section:
         return fit_section(self._solution)
 
+    def _facts(self) -> dict[str, Any]:
+        return fit_facts(self._solution) | {"kinds": kind_facts(self._solution)}
+
 
 def solution_of(fit: Fit) -> Solution:
+    """Return the problem and the draws behind a fit."""
     return fit._solution
+
+
+def saved_bytes(fit: Fit) -> bytes:
+    """Return what `Fit.save` writes."""
+    from bassfit.fitting.storage import fit_bytes
+
+    return fit_bytes(fit._solution, fit.idata)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
 
+import numpy as np
+
 from bassfit.blas import one_blas_thread
 from bassfit.fitting.findings import Findings, findings_of
 from bassfit.inference.model.law import PLAIN, Law
@@ -17,6 +19,8 @@ from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.inference.track_record.kinds import Resemblance, resemblance_of
 from bassfit.inference.track_record.learnt_law import law_for
+from bassfit.results.future import Future
+from bassfit.results.interval import Interval
 
 
 @dataclass(eq=False)
@@ -30,7 +34,7 @@ class Solution:
 
     @classmethod
     def with_track_record(cls, problem: Problem, sample: Sample, seed: int) -> "Solution":
-        """With the law that past launches teach, unless the spec turns that off."""
+        """Make a solution with the law that past launches teach, unless the spec turns that off."""
         solution = cls(problem, sample, seed)
         solution.law = law_for(solution.curves)
         return solution
@@ -60,7 +64,7 @@ class Solution:
     @cached_property
     @one_blas_thread()
     def findings(self) -> Findings:
-        return findings_of(self.paths, self.past, self.peak())
+        return findings_of(self.paths, self.past, self.peak(), self.interval_of)
 
     @cached_property
     @one_blas_thread()
@@ -69,6 +73,16 @@ class Solution:
 
     def peak(self, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
         return peak_of(self.paths, self.past, plan, horizon)
+
+    def plan_and_baseline(self, plan: Sequence[Action], horizon: int) -> tuple[Future, Future]:
+        """Simulate the sales with the plan and without it, on the same draws and innovations."""
+        periods = self.problem.periods(self.problem.steps, self.problem.steps + horizon)
+        planned, baseline = (self.paths.sales(horizon, x, counted=False).T for x in (plan, ()))
+        return Future(periods, planned), Future(periods, baseline)
+
+    def interval_of(self, draws: np.ndarray) -> Interval:
+        """Summarise the draws of a quantity in a summary."""
+        return Interval.of(draws)
 
     def stored(self) -> dict[str, Any]:
         """What a saved fit must hold beside the problem and the draws."""

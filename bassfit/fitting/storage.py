@@ -4,20 +4,13 @@ The prior, the seasons, the network's curve and the track record's law are store
 so a saved fit keeps its meaning when the defaults change.
 """
 
-import io
-import json
 from dataclasses import replace
-from pathlib import Path
-from typing import Any, Final
+from typing import Any
 
-import h5netcdf
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bassfit import __version__
-from bassfit.errors import BassfitError, unreadable
-from bassfit.files import PathLike
 from bassfit.fitting.old_formats.solution import OldSolution, completed
 from bassfit.fitting.solution import Solution
 from bassfit.inference.model.law import PLAIN, Law
@@ -32,18 +25,17 @@ from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.periods.calendar import run_of
 from bassfit.sales.series import Sales
+from bassfit.saved_files import packed
 
-_ENGINE: Final = "h5netcdf"
-_SETTINGS = "bassfit"
+ATTRIBUTE = "bassfit"
+
 _POSITIONS = "unconstrained_posterior"
 
 
 def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
+    """Return the content of the file."""
     problem, sample = solution.problem, solution.sample
-    seasons = problem.seasons
     settings = {
-        "format": solution.FORMAT,
-        "written_by": __version__,
         "seed": solution.seed,
         "spec": {
             name: value for name, value in problem.spec.to_dict().items() if name != "network"
@@ -57,55 +49,24 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         **solution.stored(),
         "successor": problem.successor,
         "prior": problem.prior.to_dict(),
-        "seasons": {name: np.asarray(value).tolist() for name, value in vars(seasons).items()},
-        "evidence": problem.evidence,
+        "seasons": problem.seasons.to_dict(),
+        "evidence": problem.additions,
         "convergence": sample.convergence.to_dict(),
     }
     tree = idata.copy()
-    tree.attrs[_SETTINGS] = json.dumps(settings)
     tree[_POSITIONS] = xr.Dataset(
         {
             "position": (("chain", "draw", "coordinate"), sample.positions),
             "log_remaining": (("chain", "draw"), sample.log_remaining),
         }
     )
-    # `to_netcdf` would spend half a second importing Dask, where that is installed.
-    content = io.BytesIO()
-    with h5netcdf.File(content, "w") as file:
-        for node in tree.subtree:
-            # Checksums, so that damage is found and never read as draws.
-            checked = {name: {"fletcher32": True} for name, x in node.data_vars.items() if x.size}
-            store = xr.backends.H5NetCDFStore(file, None if node.is_root else node.path, "w")
-            node.to_dataset().dump_to_store(store, encoding=checked)
-    return content.getvalue()
+    return packed(tree, ATTRIBUTE, solution.FORMAT, settings)
 
 
-def read_fit(path: PathLike) -> tuple[Solution, xr.DataTree]:
-    try:
-        Path(path).open("rb").close()
-    except OSError as error:
-        raise unreadable(path, error) from error
-    try:
-        with xr.open_datatree(Path(path), engine=_ENGINE) as opened:
-            tree = opened.load()
-        settings = json.loads(tree.attrs.pop(_SETTINGS))
-        if settings["format"] <= Solution.FORMAT:
-            return _restored(tree, completed(settings))
-    except Exception as error:  # HDF5 reports damage in many ways
-        raise BassfitError(
-            f"{path}: this is not a saved fit, or it is damaged. Fit the sales file again."
-        ) from error
-    raise BassfitError(
-        f"{path}: it has format {settings['format']}, from a newer bassfit; this one reads up to "
-        f"format {Solution.FORMAT}. Upgrade bassfit."
-    )
-
-
-def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr.DataTree]:
-    stored = settings["seasons"]
-    mean = np.array(stored["mean"], float)
-    covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
-    seasons = Seasons(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
+def restored(tree: xr.DataTree, stored: dict[str, Any]) -> tuple[Solution, xr.DataTree]:
+    """Rebuild what `fit_bytes` was given, from a file of any format."""
+    settings = completed(stored)
+    seasons = Seasons.from_dict(settings["seasons"])
     shape = Shape.from_dict(settings["shape"]) if settings["shape"] else None
     sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
     prior = Prior.from_dict(settings["prior"])
@@ -115,7 +76,7 @@ def _restored(tree: xr.DataTree, settings: dict[str, Any]) -> tuple[Solution, xr
         problem = pose_before_launch(sales, spec, prior)
     problem = replace(
         problem,
-        evidence=tuple(settings["evidence"]),
+        additions=tuple(settings["evidence"]),
         quiet=problem.quiet if settings["stops"] else never_quiet(problem.steps),
         capped=settings["capped"],
         successor=Successor(*settings["successor"]) if spec.successor else None,

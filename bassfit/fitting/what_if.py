@@ -1,31 +1,33 @@
-"""A plan beside the baseline, on the same draws and the same luck."""
+"""A plan beside the baseline, on the same draws and the same innovations."""
 
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.cautions import PlanWarning, plan_cautions, wait_for
-from bassfit.fitting.forecast import quantile_columns
-from bassfit.fitting.other_networks import LocalGain, local_gain
+from bassfit.fitting.cautions import plan_warnings, wait_for
+from bassfit.fitting.networks.local_gain import LocalGain, local_gain
 from bassfit.fitting.solution import Solution
-from bassfit.fitting.text.sentences import about, range_words
+from bassfit.fitting.text.plans import plan_words
+from bassfit.fitting.text.sentences import about
 from bassfit.inference.model.plan import RATES, Action
-from bassfit.inference.prediction.course import span_of
-from bassfit.periods.calendar import labels
-from bassfit.section import Presented, Section
-from bassfit.wording import amount, counted
+from bassfit.results.chart import Chart, Trace
+from bassfit.results.interval import Interval, interval_frame
+from bassfit.results.report import Section
+from bassfit.results.result import Result
+from bassfit.results.table import HIGH, LOW, ROUGH, Column, Table
+from bassfit.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_ACTIONS = 4  # that are spelt out
 _DEPENDS_ON_R = 0.2  # a rank correlation with r above this is worth a warning
 
 
-class WhatIf(Presented):
+class WhatIf(Result):
     """What a plan would change, as `Fit.what_if` returns it.
 
     Attributes:
@@ -33,132 +35,156 @@ class WhatIf(Presented):
         periods: the future periods.
     """
 
-    def __init__(
-        self, solution: Solution, plan: Sequence[Action], horizon: int, warn: bool = True
-    ) -> None:
-        problem, draws, findings = solution.problem, solution.draws, solution.findings
-        self._problem, self._plan, self._seed = problem, plan, solution.seed
-        self._baseline, planned = (
-            solution.paths.sales(horizon, actions, counted=False).T for actions in ((), plan)
-        )
-        self.draws = planned - self._baseline
-        self._totals = {"plan": planned.sum(axis=1), "baseline": self._baseline.sum(axis=1)}
-        self.periods = problem.periods(problem.steps, problem.steps + horizon)
+    def __init__(self, solution: Solution, plan: Sequence[Action], horizon: int) -> None:
+        self._solution, self._problem, self._plan = solution, solution.problem, plan
+        self._planned, self._baseline = solution.plan_and_baseline(plan, horizon)
+        self._extra = self._planned - self._baseline
+        self.draws, self.periods = self._extra.draws, self._extra.periods
 
         before, after = (solution.peak(actions, horizon) for actions in ((), plan))
-        running, usual = np.cumsum(self.draws, axis=1), self._totals["baseline"]
+        running, usual = self._extra.running(), self._baseline.totals
         self._effects = {
             "extra_sales": running[:, -1],
             "extra_share": running[:, -1] / np.where(usual > 0, usual, np.inf),
             "brought_forward": np.maximum(running.max(axis=1), 0) - np.maximum(running[:, -1], 0),
             "peak_shift": after.position - before.position,
         }
-        self._rests_on_r = findings.table.loc["r", "decided_by"] in ("prior", "both") and (
-            any("r" in action for action in plan)
-            or _moves_with(self._effects["extra_share"], draws.rates[:, 2])
-        )
-        self._cautions = plan_cautions(problem, plan, horizon)
-        for caution in self._cautions * warn:
-            warnings.warn(f"{problem.sales.source}: {caution}", PlanWarning, stacklevel=3)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each period, with quantiles of its extra sales and of their running total."""
-        columns = quantile_columns("extra", self.draws)
-        columns |= quantile_columns("cumulative_extra", np.cumsum(self.draws, axis=1))
-        return pd.DataFrame({"period": labels(self.periods), **columns})
+        """List the extra sales period by period.
+
+        Returns:
+            A row for each `period`, with quantiles of its extra sales (`extra_05` to `extra_95`)
+            and of their running total (`cumulative_extra_05` and so on).
+        """
+        return self._extra.to_frame("extra", "cumulative_extra")
 
     def summary(self) -> pd.DataFrame:
-        """Medians and 80% ranges, over the horizon.
+        """Sum up what the plan changes over the horizon.
 
-        `extra_sales` is the net gain, and `extra_share` the same as a share of the baseline.
-        `brought_forward` is gained early and lost again by the end. `peak_shift` is in periods,
-        and negative if the peak comes sooner.
+        Returns:
+            Medians and 80% ranges. `extra_sales` is the net gain, and `extra_share` the same as a
+            share of the baseline. `brought_forward` is gained early and lost again by the end.
+            `peak_shift` is in periods, and negative if the peak comes sooner.
         """
-        rows = {
-            name: np.percentile(values, (50, 10, 90), method="inverted_cdf").astype(float)
-            for name, values in self._effects.items()
-        }
-        table = pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
-        return table.rename_axis("quantity")
+        return interval_frame(self._intervals, "quantity")
 
     def totals(self) -> pd.DataFrame:
-        """Sales over the horizon under the `plan` and the `baseline`: medians and 80% ranges."""
-        rows = {name: np.percentile(x, (50, 10, 90)) for name, x in self._totals.items()}
-        return pd.DataFrame.from_dict(rows, "index", columns=["median", "low", "high"])
+        """Sum the sales over the horizon.
+
+        Returns:
+            Medians and 80% ranges under the `plan` and the `baseline`.
+        """
+        return interval_frame({"plan": self._planned.total, "baseline": self._baseline.total})
 
     def if_local(self, networks: Any = None) -> LocalGain:
-        """How much of the gain would survive if people heard only from their neighbours.
+        """Find how much of the gain would survive if people heard only from their neighbours.
 
-        The same sales are fitted on each of `networks`, as in `network_corrections`.
+        Args:
+            networks: those on which to fit the same sales, as for `network_corrections`.
+
+        Returns:
+            The gain on each network.
         """
-        return local_gain(self._problem, self._plan, self.draws, self._seed, networks)
+        return local_gain(self._solution, self._plan, self._extra, networks)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The extra sales in each period."""
-        from bassfit.plots.forecast import plot_extra
+        """Draw the extra sales in each period.
 
-        return plot_extra(self.periods, self.to_frame(), self._problem.period_name, ax)
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
+        from bassfit.plots.chart import plot_chart
+
+        return plot_chart(self._chart(self.to_frame()), ax)
+
+    @cached_property
+    def _intervals(self) -> dict[str, Interval]:
+        found = {name: self._solution.interval_of(x) for name, x in self._effects.items()}
+        return found | {"peak_shift": found["peak_shift"].map(round)}
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"what_if.csv": self.to_frame()}
+
+    def _facts(self) -> dict[str, Any]:
+        tables = {"what_if": self.summary(), "what_if_totals": self.totals()}
+        return {name: table.to_dict("index") for name, table in tables.items()}
 
     def _section(self) -> Section:
-        summary, name = self.summary(), self._problem.period_name
-        span = counted(len(self.periods), name)
+        problem, horizon = self._problem, len(self.periods)
+        opening = Section(
+            "What if",
+            [f"The plan: {plan_words(problem, self._plan)}."],
+            warnings=plan_warnings(problem, self._plan, horizon),
+        )
+        if min((wait_for(problem, action) for action in self._plan), default=0) >= horizon:
+            return opening  # its zeros would read as "no effect"
+        frame = self.to_frame()
+        columns = {"extra_10": LOW, "extra_50": "extra sales", "extra_90": HIGH,
+                   "cumulative_extra_50": "extra by then"}  # fmt: skip
+        figures = (Column(name, frame[key], ROUGH) for key, name in columns.items())
+        return replace(
+            opening,
+            points=self._points(),
+            tables=[Table([Column("period", frame["period"]), *figures])],
+            figures=[self._chart(frame)],
+            notes=self._notes(),
+        )
 
-        def described(quantity: str) -> str:
-            median, low, high = summary.loc[quantity]
-            return f"{amount(median, 2)} {range_words(low, high)}".strip()
+    def _chart(self, frame: pd.DataFrame) -> Chart:
+        prefixes = {"sales": "extra", "cumulative": "cumulative_extra"}
+        return Chart(
+            "Extra sales",
+            self.periods,
+            self._problem.period_name,
+            {name: [Trace.of_quantiles("Extra sales", frame, x)] for name, x in prefixes.items()},
+            signed=True,
+            caption="Sales under the plan, less the baseline's.",
+            key="plan",
+        )
 
-        shift, low, high = summary.loc["peak_shift"].astype(int)
-        moved = f"comes {counted(abs(shift), name)} {'sooner' if shift < 0 else 'later'}"
-        planned, baseline = (about(total, 3) for total in self._totals.values())
+    def _points(self) -> list[str]:
+        found, name = self._intervals, self._problem.period_name
+        span, (shift, low, high) = counted(len(self.periods), name), found["peak_shift"]
+        planned, baseline = (about(own.totals, 3) for own in (self._planned, self._baseline))
         points = [
             f"Over {span}, expect {planned} with the plan, and {baseline} without it.",
-            f"So sales change by {described('extra_sales')}, which is "
-            f"{summary.loc['extra_share', 'median']:+.1%}.",
+            f"So sales change by {found['extra_sales'].words()}, which is "
+            f"{found['extra_share'].median:+.1%}.",
         ]
-        if summary.loc["brought_forward", "median"] > 0:
+        if found["brought_forward"].median > 0:
             points.append(
-                f"Not counted in that, {described('brought_forward')} are only brought forward: "
-                f"gained early, and lost again within the {span}."
+                f"Not counted in that, {found['brought_forward'].words()} are only brought "
+                f"forward: gained early, and lost again within the {span}."
             )
-        elif summary.loc["extra_sales", "median"] > 0 and self._moves_adoption():
+        elif found["extra_sales"].median > 0 and self._moves_adoption():
             points.append(
                 f"Most likely none of the gain is lost again within the {span}. Some will be "
                 "later, since those who adopt sooner cannot adopt again: try a longer horizon."
             )
-        points.append(
-            f"The peak {moved if shift else 'most likely stays where it is'}"
-            + (f" (80% range of the shift: {low} to {high} {name}s)." if low != high else ".")
-        )
+        moved = f"comes {counted(abs(shift), name)} {'sooner' if shift < 0 else 'later'}"
+        ends = f" (80% range of the shift: {low} to {high} {name}s)" if low != high else ""
+        return [*points, f"The peak {moved if shift else 'most likely stays where it is'}{ends}."]
+
+    def _notes(self) -> list[str]:
         notes = [
             "The plan and the baseline share the same luck, so their difference is surer than "
             "either total."
         ]
         if any("give_away" in action for action in self._plan):
             notes.append("Units given away are not sales.")
-        if self._rests_on_r:
+        if self._solution.findings.decided_by("r") in ("prior", "both") and (
+            any("r" in action for action in self._plan)
+            or _moves_with(self._effects["extra_share"], self._solution.draws.rates[:, 2])
+        ):
             notes.append(
                 "This answer rests on the prior for r, how soon adopters stop influencing others, "
                 "which these sales do not settle. If you know it, set influence in the model."
             )
-        frame = self.to_frame()
-        columns = {"extra_10": "low (10%)", "extra_50": "extra sales", "extra_90": "high (90%)",
-                   "cumulative_extra_50": "extra by then"}  # fmt: skip
-        table = frame[list(columns)].map(amount, digits=2).rename(columns=columns)
-        plan = "; ".join(map(self._words, self._plan[:_MOST_ACTIONS])) or "no change"
-        if (more := len(self._plan) - _MOST_ACTIONS) > 0:
-            plan += f"; and {counted(more, 'more change')}"
-        sentences = [f"The plan: {plan}.", *self._cautions]
-        waits = [wait_for(self._problem, action) for action in self._plan]
-        if min(waits, default=0) >= len(self.periods):  # its zeros would read as "no effect"
-            return Section("What if", sentences)
-        return Section(
-            "What if",
-            sentences,
-            points,
-            [pd.concat([frame["period"], table], axis=1)],
-            [("Sales under the plan, less the baseline's.", self.plot)],
-            notes,
-        )
+        return notes
 
     def _moves_adoption(self) -> bool:
         """A successor or a driver on the sales changes what sells, but not who has adopted."""
@@ -173,28 +199,6 @@ class WhatIf(Presented):
             or on_rates & set(map(str.casefold, action.get("set", ())))
             for action in self._plan
         )
-
-    def _words(self, action: Action) -> str:
-        changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
-        changes += [
-            f'set "{name}" to {amount(value, 6)}' for name, value in action.get("set", {}).items()
-        ]
-        if "give_away" in action:
-            changes.append(f"give away {amount(action['give_away'], 6)}")
-        if "successor" in action:
-            changes.append(
-                f"move the successor from {self._problem.spec.successor} to {action['successor']}"
-            )
-            if len(changes) == 1:
-                return changes[0]
-        start, stop = span_of(self._problem, action)
-        first = labels(self._problem.periods(start, start + 1))[0]
-        length = "on" if stop is None else f"for {counted(stop - start, self._problem.period_name)}"
-        return f"{' and '.join(changes) or 'no change'}, from {first} {length}"
-
-
-def cautions_of(what_if: WhatIf) -> list[str]:
-    return what_if._cautions
 
 
 def _moves_with(effect: Any, rate: Any) -> bool:

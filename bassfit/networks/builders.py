@@ -16,7 +16,14 @@ from bassfit.networks.memory import check_fits
 
 
 def lattice(shape: int | Iterable[int]) -> Lattice:
-    """A periodic lattice in any number of dimensions. `lattice(1000)` is a ring."""
+    """Build a periodic lattice in any number of dimensions.
+
+    Args:
+        shape: the length of each side. One number gives a ring.
+
+    Returns:
+        The lattice.
+    """
     sides = tuple(shape) if np.iterable(shape) and not isinstance(shape, str) else (shape,)
     if not sides:
         raise BassfitError("A lattice needs at least one side, as in lattice((100, 100)).")
@@ -24,14 +31,29 @@ def lattice(shape: int | Iterable[int]) -> Lattice:
 
 
 def complete_graph(size: int) -> Complete:
-    """`size` people who all hear from one another. No edges are stored."""
+    """Build a graph in which all hear from one another. No edges are stored.
+
+    Args:
+        size: how many people.
+
+    Returns:
+        The graph.
+    """
     return Complete(whole_number("size", size))
 
 
 def small_world(size: int, long_links: float = 0.05, *, seed: int = 0) -> Graph:
-    """The paper's small world: a ring, with each pair also linked by chance `long_links / size`.
+    """Build the paper's small world: a ring with some long links.
 
     The mean degree is 2 + `long_links`.
+
+    Args:
+        size: how many people.
+        long_links: each pair is also linked with the chance `long_links / size`.
+        seed: the same input and seed give the same result.
+
+    Returns:
+        The graph.
     """
     size = whole_number("size", size, least=3)
     if not isinstance(long_links, Real) or not 0 <= float(long_links) <= size:
@@ -49,7 +71,16 @@ def small_world(size: int, long_links: float = 0.05, *, seed: int = 0) -> Graph:
 
 
 def barabasi_albert(size: int, m: int = 2, *, seed: int = 0) -> Graph:
-    """A scale-free graph: each newcomer links to `m` people, chosen in proportion to degree."""
+    """Build a scale-free graph, in which newcomers link to people in proportion to degree.
+
+    Args:
+        size: how many people.
+        m: the links that each newcomer makes.
+        seed: the same input and seed give the same result.
+
+    Returns:
+        The graph.
+    """
     import networkx as nx
 
     m = whole_number("m", m)
@@ -101,7 +132,7 @@ def _values(mappings: Iterable[Any]) -> Iterator[Any]:
 
 
 def _weights(values: list[Any]) -> np.ndarray:
-    """NaN stands for whatever is not a number."""
+    """Convert the weights to floats, with NaN for whatever is not a number."""
     if not all(issubclass(kind, Real) for kind in set(map(type, values))):
         values = [value if isinstance(value, Real) else np.nan for value in values]
     return np.fromiter(values, float, len(values))

@@ -19,7 +19,7 @@ _FLOAT_STEP = 2.0**-23
 
 
 class _Chain(NamedTuple):
-    """People are numbered in the order of their thresholds."""
+    """The state of a run. People are numbered in the order of their thresholds."""
 
     t: Array
     turn: Array  # how many thresholds have been passed

@@ -56,7 +56,7 @@ def run_rivals(
 
 
 def _asking(network: Network) -> _Asking:
-    """From people to a neighbour of each. One without neighbours asks themselves, in vain."""
+    """Make a function that picks a neighbour of each person; themselves, if they have none."""
     size = network.size
     if size == 1:
         return lambda people, _: people

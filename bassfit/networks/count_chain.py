@@ -25,7 +25,10 @@ def run(key: Array, scenario: Scenario) -> History:
 def history_of(
     key: Array, scenario: Scenario, order: Array, adoptions: Array, recoveries: Array
 ) -> History:
-    """From the events in order of time. p and q may have a value for each adoption."""
+    """Build a run's history from its events in order.
+
+    p and q may have a value for each adoption.
+    """
     size, first = len(scenario.first), scenario.first.sum(dtype=jnp.int32)
     recovery, influencer = _who(key, scenario, adoptions, recoveries)
     influencer = jnp.where(

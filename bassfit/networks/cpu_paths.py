@@ -3,13 +3,12 @@
 They update the times in place, one after another, which array code cannot do.
 """
 
-from contextlib import suppress
-
 import numpy as np
 from numba import njit
 
 from bassfit.networks.graphs import Lattice
 from bassfit.networks.shortest_paths import Edges
+from bassfit.numba_cache import kept_on_disk
 
 _NEXT_FLOAT = np.float32(1 + 2.0**-23)  # not imported, as Numba's cache watches only this file
 
@@ -35,11 +34,15 @@ def arrivals(
     return _on_rows(sources, along, start.reshape(-1, width), waits, horizon).ravel()
 
 
+@kept_on_disk
 @njit(nogil=True)
 def _on_rows(
     sources: np.ndarray, along: np.ndarray, start: np.ndarray, waits: np.ndarray, horizon: float
 ) -> np.ndarray:
-    """In direction d, a row hears from the row `sources[d]`, rolled by `along[d]`."""
+    """Relax a lattice row by row.
+
+    In direction d, a row hears from the row `sources[d]`, rolled by `along[d]`.
+    """
     times, (rows, width) = start.copy(), start.shape
     rimmed, fallen, forward = np.empty(width + 2, np.float32), 1, False
     while fallen:
@@ -58,11 +61,12 @@ def _on_rows(
     return times
 
 
+@kept_on_disk
 @njit(nogil=True)
 def _on_edges(
     offsets: np.ndarray, targets: np.ndarray, start: np.ndarray, waits: np.ndarray, horizon: float
 ) -> np.ndarray:
-    """Bellman and Ford's method: only a node whose time has fallen is looked at again."""
+    """Run Bellman and Ford's method: only a node whose time has fallen is looked at again."""
     size = len(start)
     # Branches that cannot be foreseen cost most, so each write is made, and kept only if it counts.
     # Unsigned places spare Numba its test for negative ones.
@@ -97,8 +101,3 @@ def _on_edges(
                 waiting += np.uint64(joins)
         now, later, count = later, now, waiting
     return times
-
-
-with suppress(RuntimeError):  # there may be nowhere to write
-    _on_rows.enable_caching()
-    _on_edges.enable_caching()

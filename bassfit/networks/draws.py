@@ -33,7 +33,7 @@ class History(NamedTuple):
     influencer: jax.Array
 
     def until(self, horizon: jax.Array) -> "History":
-        """Without the events after `horizon`."""
+        """Drop the events after `horizon`."""
         adoption, recovery = (jnp.where(t <= horizon, t, jnp.inf) for t in self[:2])
         return History(adoption, recovery, jnp.where(adoption < jnp.inf, self.influencer, NOBODY))
 
@@ -44,7 +44,7 @@ def key_of(seed: ArrayLike, number: ArrayLike) -> jax.Array:
 
 
 def unit_waits(key: jax.Array, shape: tuple[int, ...]) -> jax.Array:
-    """Exponential waits of mean 1, in float32, never zero or infinite.
+    """Draw exponential waits of mean 1, in float32, never zero or infinite.
 
     `jax.random.exponential` leaves a grid of 1e-7 near zero. With a small p and a large market
     the shortest waits decide the outcome, so all 32 bits are used here.

@@ -80,8 +80,10 @@ def read_edge_list(
     notes.insert(0, f"Read {counted(len(links), f'{kind} link')} from {path.name}.")
     if header:
         unused = [h for i, h in enumerate(header) if h and i not in (source, target, weighted)]
-        notes.append(f'Links run from "{header[source]}" to "{header[target]}".' * directed)
-        notes.append(f"Columns not used: {', '.join(unused)}." * bool(unused))
+        if directed:
+            notes.append(f'Links run from "{header[source]}" to "{header[target]}".')
+        if unused:
+            notes.append(f"Columns not used: {', '.join(unused)}.")
     if weighted is not None:
         notes.append(f"Took column {weighted + 1} as the weights.")
     if listed > len(links):
@@ -129,7 +131,7 @@ def _label(cell: str) -> str:
 
 
 def _without_markup(text: str, notes: list[str]) -> str:
-    """No comments, no size line of MatrixMarket's, and NetworkX's {'weight': 2} as a plain 2."""
+    """Remove comments and MatrixMarket's size line, and write NetworkX's {'weight': 2} as 2."""
     if _OTHER_FORMAT.match(text):
         raise NotATable
     comments = []
@@ -293,7 +295,10 @@ def _weight(path: Path, line: int, cell: str) -> float:
 
 
 def _undirected(links: dict[tuple[int, ...], float]) -> dict[tuple[int, ...], float]:
-    """A link listed both ways with the same weight is one link. Unequal weights add up."""
+    """Merge the two directions of each link.
+
+    A link listed both ways with the same weight is one link. Unequal weights add up.
+    """
     merged: dict[tuple[int, ...], float] = {}
     for ends, value in links.items():
         back = links.get(ends[::-1], 0)

@@ -52,7 +52,8 @@ def working_bytes(network: Network) -> int:
 
 def check_size(network: Network) -> None:
     check_fits(working_bytes(network), f"One run on the {network!r}")
-    if max(network.size, _edge_count(network) * isinstance(network, Graph)) >= _MOST_ITEMS:
+    edges = _edge_count(network) if isinstance(network, Graph) else 0
+    if max(network.size, edges) >= _MOST_ITEMS:
         raise BassfitError(f"The {network!r} is too large: the limit is {_MOST_ITEMS:,}.")
 
 
@@ -72,7 +73,7 @@ def histories(
     count: int,
     fields: tuple[str, ...],
 ) -> tuple[Array, ...]:
-    """These fields of `History` for `count` runs from number `start`, each as runs x nodes."""
+    """Simulate `count` runs from number `start`, and return these fields, each as runs x nodes."""
 
     def one(number: Array) -> tuple[Array, ...]:
         history = _history(layout, key_of(seed, number), scenario)
@@ -118,7 +119,7 @@ def _on_cpu(
 
 
 def _suits_loops(layout: Layout) -> bool:
-    """On a ring, doubling the stride beats them."""
+    """Whether the Numba loops are the quicker solver. On a ring, doubling the stride beats them."""
     ring = isinstance(layout, Lattice) and len(layout.sides) == 1
     return layout is not None and not ring and jax.default_backend() == "cpu"
 
@@ -138,7 +139,7 @@ class Ensemble:
         *fields: str,
         reduce: Callable[..., np.ndarray] = lambda values: values,
     ) -> np.ndarray:
-        """`reduce(*fields)` for every run, one row each. Only the reduced rows are kept."""
+        """Play every run, and keep one row of each: `reduce(*fields)`."""
         layout, scenario = jax.device_put((layout_of(self.network), self.scenario))
         size = batch_size(self.network)
         # Fields that cost little are found together, which saves compiling once for each.

@@ -101,7 +101,7 @@ class Graph(_Shown):
         directed: bool = False,
         notes: tuple[str, ...] = (),
     ) -> "Graph":
-        """From rows of two node numbers. Self-links and links of weight zero are left out."""
+        """Build from rows of two node numbers. Self-links and links of weight zero are left out."""
         sources, targets = np.asarray(pairs, np.int32).reshape(-1, 2).T
         weights = np.ones(len(sources)) if weights is None else weights
         real = (sources != targets) & (weights > 0)

@@ -28,15 +28,19 @@ def as_network(
     columns: tuple[str, str] | None = None,
     weight: str | bool = True,
 ) -> Network:
-    """A network from a name such as "lattice:100x100", an edge-list file or a NetworkX graph.
+    """Build or read a network.
 
     `simulate` and `adoption` call this themselves. Call it first to set an option, or to convert
     a large graph only once.
 
     Args:
+        network: a name such as "lattice:100x100", an edge-list file or a NetworkX graph.
         directed: in a file, influence runs only from the first node of a row to the second.
         columns: the names of a file's two columns of nodes, the influencer's first.
         weight: the column or edge attribute that holds weights. True finds it; False ignores it.
+
+    Returns:
+        The network, which every function that takes one accepts.
     """
     is_path = isinstance(network, str | os.PathLike)
     if is_path and (os.path.lexists(network) or _kind(network) not in _KINDS):
@@ -64,7 +68,10 @@ def as_network(
 
 
 def labels_from_text(network: Network, words: Iterable[str]) -> list[Hashable]:
-    """Nodes as typed in a shell, singly or with commas between. Built networks have numbers."""
+    """Find nodes as typed in a shell, singly or with commas between.
+
+    Built networks have numbers.
+    """
     labels: list[Hashable] = []
     for word in words:
         for part in [word] if network.number_of(word) is not None else word.split(","):

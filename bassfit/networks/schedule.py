@@ -14,7 +14,10 @@ _GIFT_STREAM = 1 << 30  # apart from the keys that a baseline run splits off
 
 
 class Schedule(NamedTuple):
-    """The arrays have spare room, so that one compilation serves most plans."""
+    """A plan's rates and gifts, piece by piece.
+
+    The arrays have spare room, so that one compilation serves most plans.
+    """
 
     pieces: Array  # how many
     starts: Array  # the first is zero, and after the last comes inf

@@ -4,7 +4,6 @@ That takes as many sweeps as the longest chain of influence has links. Two short
 chains: a ring doubles its stride, and a graph follows a small front edge by edge.
 """
 
-from functools import reduce
 from typing import NamedTuple
 
 import jax.numpy as jnp
@@ -16,8 +15,6 @@ from bassfit.networks.graphs import Graph, Lattice
 _FRONT = 128  # the edges that a front may hold
 SMALL_GRAPH = 4096  # with fewer edges, whole sweeps are as cheap as a front
 _BLOCKS = 32  # a sweep takes the edges in this many blocks, and skips those with no open edge
-_RIMMED_SIDE = 16  # rims on shorter sides would take too much memory in many dimensions
-_FOLDS = 16
 _IN_BOUNDS: dict = {"mode": "promise_in_bounds", "wrap_negative_indices": False}
 _NEXT_FLOAT = np.float32(1 + 2.0**-23)
 
@@ -32,7 +29,10 @@ class Edges(NamedTuple):
 
     @classmethod
     def of(cls, graph: Graph) -> "Edges":
-        """Edges of no weight fill the graph's spare room. They come last, and move no draw."""
+        """Lay out a graph.
+
+        Edges of no weight fill the graph's spare room. They come last, and move no draw.
+        """
         spare, last = (0, graph.room - len(graph.sources)), graph.size - 1
         ends = (np.pad(x, spare, constant_values=last) for x in (graph.sources, graph.targets))
         return cls._make([*ends, np.pad(graph.shares, spare), graph.offsets])
@@ -46,66 +46,32 @@ class Edges(NamedTuple):
 
 
 def after(times: Array, waits: Array) -> Array:
-    """`times + waits`, but later than `times` even after rounding, so that causes come first."""
+    """Add `waits` to `times`, with a result that is later even after rounding."""
     arrival, soonest = times + waits, times * _NEXT_FLOAT
     return jnp.where(arrival > soonest, arrival, soonest)  # `maximum` would look for NaNs too
 
 
-def _total(values: Array) -> Array:
-    """A sum in 32 bits. XLA reduces one element at a time, so slices are first added as vectors."""
-    values = values.ravel().astype(jnp.int32)
-    length = len(values) // _FOLDS
-    if length < _FOLDS:
-        return values.sum(dtype=jnp.int32)
-    folded = reduce(jnp.add, (values[k * length : (k + 1) * length] for k in range(_FOLDS)))
-    rest = values[_FOLDS * length :]
-    return lax.optimization_barrier(folded).sum(dtype=jnp.int32) + rest.sum(dtype=jnp.int32)
-
-
 def on_lattice(lattice: Lattice, start: Array, waits: Array, horizon: Array) -> Array:
-    """`waits[d]` is the time from each node to its neighbour in the direction `shifts[d]`."""
+    """Find the earliest times on a lattice.
+
+    `waits[d]` is the time from each node to its neighbour in the direction `shifts[d]`.
+    """
     if len(lattice.sides) == 1:
         steps = (step for _, step in lattice.shifts)
         ways = [_round_ring(start, *way, horizon) for way in zip(waits, steps, strict=True)]
         return jnp.minimum(ways[0], ways[-1])
 
-    def sweep(times: Array) -> Array:
-        relaxed = times
-        for incoming, neighbour in zip(arriving, _neighbours(lattice, times), strict=True):
-            arrival = after(neighbour, incoming)
-            relaxed = jnp.where(arrival < relaxed, arrival, relaxed)
-        return relaxed
+    def sweep(state: tuple[Array, Array]) -> tuple[Array, Array]:
+        relaxed = times = state[0]
+        for wait, (axis, step) in zip(waits, lattice.shifts, strict=True):
+            relaxed = jnp.minimum(relaxed, jnp.roll(after(times, wait), step, axis))
+        return relaxed, jnp.any((relaxed < times) & (relaxed <= horizon))
 
-    def two_sweeps(state: tuple[Array, Array]) -> tuple[Array, Array]:
-        # The second sweep writes where the first one read, which saves a copy.
-        halfway = lax.optimization_barrier(sweep(state[0]))
-        times = lax.optimization_barrier(sweep(halfway))
-        return times, _total((times < halfway) & (times <= horizon)) > 0
-
-    arriving = [jnp.roll(w, s, axis) for w, (axis, s) in zip(waits, lattice.shifts, strict=True)]
-    return lax.while_loop(lambda state: state[1], two_sweeps, (start, jnp.bool_(True)))[0]
-
-
-def _neighbours(lattice: Lattice, times: Array) -> list[Array]:
-    """`times` rolled in each direction. Views of one copy with a rim cost less than a copy each."""
-    rims = [int(side >= _RIMMED_SIDE) for side in times.shape]
-    rimmed = jnp.pad(times, [(rim, rim) for rim in rims])
-    for axis in np.flatnonzero(rims):
-        side = times.shape[axis]
-        for source, place in ((side - 1, 0), (0, side + 1)):
-            corner = [place if other == axis else rim for other, rim in enumerate(rims)]
-            face = lax.index_in_dim(times, source, int(axis))
-            rimmed = lax.dynamic_update_slice(rimmed, face, corner)
-
-    def rolled(axis: int, step: int) -> Array:
-        corner = np.array(rims) - step * (np.arange(times.ndim) == axis)
-        return lax.slice(rimmed, corner.tolist(), (corner + times.shape).tolist())
-
-    return [rolled(a, step) if rims[a] else jnp.roll(times, step, a) for a, step in lattice.shifts]
+    return lax.while_loop(lambda state: state[1], sweep, (start, jnp.bool_(True)))[0]
 
 
 def _round_ring(start: Array, waits: Array, step: int, horizon: Array) -> Array:
-    """Arrivals in one direction. Each pass doubles the length of the chains that are covered."""
+    """Find the arrivals in one direction. Each pass doubles the length of the chains covered."""
 
     def can_matter(state: tuple[Array, Array, Array]) -> Array:
         times, waits, stride = state
@@ -120,7 +86,7 @@ def _round_ring(start: Array, waits: Array, step: int, horizon: Array) -> Array:
 
 
 def on_edges(edges: Edges, start: Array, waits: Array, horizon: Array) -> Array:
-    """`waits` is the time to cross each edge."""
+    """Find the earliest times on a graph. `waits` is the time to cross each edge."""
     small = len(waits) < SMALL_GRAPH
     block = -(-len(waits) // _BLOCKS)
     if not small:
@@ -142,7 +108,7 @@ def on_edges(edges: Edges, start: Array, waits: Array, horizon: Array) -> Array:
         else:
             relaxed = lax.fori_loop(0, -(-edges.offsets[-1] // block), relax_block, times)
         changed = (relaxed < times) & (relaxed <= horizon) & (degrees > 0)
-        return relaxed, changed, _total(jnp.where(changed, degrees, 0))
+        return relaxed, changed, jnp.where(changed, degrees, 0).sum(dtype=jnp.int32)
 
     def sweep_then_follow(state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         times, changed, _ = lax.while_loop(lambda s: s[2] > _FRONT // 2, sweep, state)
@@ -165,14 +131,8 @@ def _open_edges(edges: Edges, waits: Array, length: int) -> tuple[Edges, Array]:
 
 
 def _count_before(flags: Array) -> Array:
-    """The true flags before each place and before the end. Counting bits is faster than cumsum."""
-    bits = jnp.uint32(1) << jnp.arange(32, dtype=jnp.uint32)
-    rows = jnp.pad(flags, (0, 32 - len(flags) % 32)).reshape(-1, 32)
-    words = jnp.where(rows, bits, 0).sum(1, dtype=jnp.uint32)
-    counts = lax.population_count(words)
-    before = (jnp.cumsum(counts, dtype=jnp.uint32) - counts)[:, None]
-    before += lax.population_count(words[:, None] & (bits - 1))
-    return before.ravel()[: len(flags) + 1].astype(jnp.int32)
+    """Count the true flags before each place, and before the end."""
+    return jnp.cumulative_sum(flags, dtype=jnp.int32, include_initial=True)
 
 
 def _follow_front(

@@ -1,19 +1,19 @@
 """The regular run of periods that sales sit on: its frequency, labels and continuation."""
 
+from typing import Any
+
 import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.periods.column import column_style
 from bassfit.periods.label import DAYS, MONTHS, NUMBERS, Style, read_period
 from bassfit.periods.label import Frequency as Frequency
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.wording import quoted
 
-PERIODS_PER_YEAR = {"day": 365.25, "week": 365.25 / 7, "month": 12.0, "quarter": 4.0, "year": 1.0}
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
-_BY_CODE: dict[str, Frequency] = {
-    "D": "day", "W": "week", "M": "month", "Q": "quarter", "Y": "year",
-}  # fmt: skip
+_BY_CODE: dict[str, Any] = {own.code: name for name, own in TIMESCALES.items()}
 
 
 def frequency_of(periods: pd.Index) -> Frequency:
@@ -30,10 +30,27 @@ def run_of(periods: pd.Index, start: int, stop: int) -> pd.Index:
 
 
 def labels(periods: pd.Index) -> list[str]:
-    """2024, 2024Q1 or 2024-02; the ISO date of a day, or of a week's first day; or a number."""
+    """Write 2024, 2024Q1 or 2024-02; the date of a day, or of a week's first; or a number."""
     if frequency_of(periods) == "week":
         periods = periods.asfreq("D", how="start")
     return [str(period) for period in periods]
+
+
+def span_words(periods: pd.Index) -> str:
+    """Write the first and last of `periods`, as "2024-01 to 2024-06" or "periods 1 to 6"."""
+    span = " to ".join(dict.fromkeys(labels(periods[[0, -1]])))
+    if isinstance(periods, pd.PeriodIndex):
+        return span
+    return f"periods {span}" if len(periods) > 1 else f"period {span}"
+
+
+def within(periods: pd.Index, longer: str) -> pd.Index:
+    """Return the `longer` period, such as "year", that holds most of each of `periods`."""
+    frequency = frequency_of(periods)
+    if longer == frequency:
+        return periods
+    middles = periods.asfreq("D", how="start") + (3 if frequency == "week" else 0)
+    return middles.asfreq(TIMESCALES[longer].code)
 
 
 def position_of(text_or_date: object, periods: pd.Index) -> int:

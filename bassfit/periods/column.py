@@ -241,7 +241,10 @@ def _settle_order(
 
 
 def _merit(table: np.ndarray, order: str, every: str | None) -> tuple[bool, bool, bool, int]:
-    """Evenly spaced beats uneven, then the year last, then sorted, then the longer period."""
+    """Rank one reading of the dates.
+
+    Evenly spaced beats uneven, then the year last, then sorted, then the longer period.
+    """
     kinds, starts = table[table[:, 0] != UNREAD, :2].T
     steps = np.diff(starts)
     in_order = bool((steps >= 0).all() or (steps <= 0).all())
@@ -258,7 +261,10 @@ def _merit(table: np.ndarray, order: str, every: str | None) -> tuple[bool, bool
 
 
 def run_on(stamps: Stamps, notes: list[str]) -> Stamps:
-    """Months numbered 11, 12, 1, 2, or weeks 51, 52, 1, go on into the next year."""
+    """Number the periods on through the years.
+
+    Months numbered 11, 12, 1, 2, or weeks 51, 52, 1, go on into the next year.
+    """
     rows = np.flatnonzero(stamps.kinds == NUMBERS)
     numbers = stamps.starts[rows]
     steps = np.diff(numbers)

@@ -9,7 +9,10 @@ from bassfit.periods.time_words import MONTH_NUMBERS
 
 
 def deadline_position(deadline: object, periods: pd.Index) -> int:
-    """As `position_of`, but a month, quarter or year means its end, and "June" the next one."""
+    """Find a deadline among the periods.
+
+    As `position_of`, but a month, quarter or year means its end, and "June" the next one.
+    """
     if not isinstance(periods, pd.PeriodIndex):
         return position_of(deadline, periods)
     text = str(deadline).strip()

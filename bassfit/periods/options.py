@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-UNITS = ("day", "week", "month", "quarter", "year")
+from bassfit.periods.timescales import PERIODS_PER_YEAR
+
+UNITS = tuple(PERIODS_PER_YEAR)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,7 +105,7 @@ def place(
 
 
 def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | None:
-    """Sorted, different days as weeks, months, quarters or years, if they are spaced so."""
+    """Read sorted, different days as weeks, months, quarters or years, if they are spaced so."""
     steps = np.diff(days)
     if not len(steps) or steps.min() < 4:
         return None
@@ -153,7 +153,10 @@ def regular_days(days: np.ndarray, closing: bool | None = None) -> Spacing | Non
 
 
 def _start_weeks(days: np.ndarray) -> bool:
-    """Weeks start on a Monday or a Sunday. Sundays also end them, so those must open a 4-4-5."""
+    """Whether these days are the starts of weeks, and not their ends.
+
+    Weeks start on a Monday or a Sunday. Sundays also end them, so those must open a 4-4-5.
+    """
     weekday = (days[0] - _MONDAY) % 7
     return weekday == 0 or (weekday == 6 and np.diff(days[:4]).tolist() == [28, 28, 35])
 

@@ -13,7 +13,7 @@ _WESTERN_DAY_END = r"[T ]0[1-9]:59:59(\.9+|\.0+)? ?(Z|\+00:?(00)?|UTC)$|^\D*$"
 
 
 def with_unix_times_spelt(cells: pa.Array) -> pa.Array:
-    """Unix times in seconds or milliseconds as ISO times, if the column is of them."""
+    """Rewrite Unix times in seconds or milliseconds as ISO times, if the column is of them."""
     unix = r"^(1\d{9})(?:\d{3})?$"
     if not pc.any(pc.match_substring_regex(cells[:200], unix)).as_py():
         return cells

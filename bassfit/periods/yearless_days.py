@@ -11,7 +11,10 @@ from bassfit.wording import quoted
 
 
 def refuse_days_without_years(texts: list[str], notes: list[str]) -> None:
-    """5-Jan, 12-Jan, 19-Jan are not the Januaries of 2005, 2012 and 2019."""
+    """Refuse days that have no year.
+
+    5-Jan, 12-Jan, 19-Jan are not the Januaries of 2005, 2012 and 2019.
+    """
     dotted = [text for text in texts[:400] if re.fullmatch(r"\d\d?\. ?\d\d?\.", text)]
     if len(dotted) > len(texts[:400]) / 2:
         raise _no_year(dotted[0])
@@ -40,7 +43,10 @@ def refuse_days_without_years(texts: list[str], notes: list[str]) -> None:
 
 
 def check_short_pairs(texts: list[str], table: np.ndarray, notes: list[str]) -> None:
-    """01/24 is a month and a year only if the column then steps by months or quarters."""
+    """Refuse pairs of numbers that may be days without a year.
+
+    01/24 is a month and a year only if the column then steps by months or quarters.
+    """
     pairs = [n for n, text in enumerate(texts[:400]) if re.fullmatch(r"\d\d?[-/ ]\d\d?", text)]
     if len(pairs) < max(2, len(texts[:400]) / 2):
         return

@@ -23,7 +23,10 @@ def plot_causes(
     exact: bool,
     ax: Axes | None = None,
 ) -> Axes:
-    """Bars between `edges`, per unit of time. `label` names the period that starts at an edge."""
+    """Draw bars between `edges`, per unit of time.
+
+    `label` names the period that starts at an edge.
+    """
     ax = styled_axes(ax)
     widths = np.diff(edges)
     middles, own = edges[:-1] + widths / 2, (counts - persuaded) / widths
@@ -69,7 +72,7 @@ def plot_future(
     exact: bool,
     ax: Axes | None = None,
 ) -> Axes:
-    """The counts of the `past` and then the forecast in `frame`, between `edges`."""
+    """Draw the counts of the `past` and then the forecast in `frame`, between `edges`."""
     ax = styled_axes(ax)
     widths, now = np.diff(edges), len(past)
     middles = edges[:-1] + widths / 2
@@ -103,7 +106,7 @@ def plot_gains(table: pd.DataFrame, gifts: int, when: str, ax: Axes | None = Non
 
 
 def _label_periods(ax: Axes, edges: np.ndarray, label: Callable[[float], str], exact: bool) -> None:
-    """Evenly spaced, and as many as there is room for."""
+    """Label as many evenly spaced periods as there is room for."""
     room = ax.bbox.width / ax.figure.dpi / _INCHES_A_LETTER / (len(label(edges[-2])) + 3)
     width = edges[1] - edges[0]
     ticks = np.arange(0, edges[-1] - width / 2, width * np.ceil(edges[-1] / width / room))

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from bassfit.plots.forecast import finished, plot_history
+from bassfit.plots.sales import finished, plot_history
 from bassfit.plots.style import BLUE, GREY, INK, ORANGE, styled_axes
 from bassfit.plots.timeline import x_values
 from bassfit.sales.series import Sales, per_period
@@ -22,7 +22,7 @@ def plot_cuts(sales: Sales, frame: pd.DataFrame, ax: Axes | None = None) -> Axes
         at = positions.get_indexer(rows["period"])
         x = x_values(sales.periods[at])
         low, median, high = (rows[f"sales_{level}"] / sales.spans[at] for level in (10, 50, 90))
-        hidden = "_" * bool(number)
+        hidden = "_" if number else ""
         style = {"marker": "o", "markersize": 5, "markevery": [0]}
         ax.plot(x, median, color=BLUE, label=f"{hidden}Forecast from a cut", **style)  # type: ignore[arg-type]
         ax.fill_between(x, low, high, color=BLUE, alpha=0.13, lw=0, label=f"{hidden}80% range")

@@ -9,6 +9,7 @@ from matplotlib.ticker import PercentFormatter
 
 from bassfit.plots.style import GREY, INK, SERIES_COLOURS, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
+from bassfit.results.interval import Interval
 
 _COLOURS = (*SERIES_COLOURS, INK, GREY)
 _HEADROOM = 2.5  # the axis stops at this many times the medians and the history
@@ -32,11 +33,11 @@ def plot_members(
         if at < len(trends):
             ax.plot(x, trends[at], color=colour, linewidth=1.8)
         if draws is not None and periods is not None:
-            x, (low, median, high) = x_values(periods), np.percentile(draws[at], (10, 50, 90), 0)
+            x, (median, low, high) = x_values(periods), Interval.of(draws[at])
             single = len(periods) == 1
-            ax.plot(x, median, color=colour, linewidth=2, marker="o" * single)
+            ax.plot(x, median, color=colour, linewidth=2, marker="o" if single else None)
             band = ax.vlines if single else ax.fill_between
-            band(x, low, high, color=colour, alpha=0.17, linewidth=12 * single)
+            band(x, low, high, color=colour, alpha=0.17, linewidth=12 if single else 0)
             top, highest = max(top, median.max()), max(highest, high.max())
     if any(map(len, past.values())):
         ax.set_ylim(bottom=0)

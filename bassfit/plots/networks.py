@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from bassfit.plots.forecast import finished, plot_history
+from bassfit.plots.sales import finished, plot_history
 from bassfit.plots.style import SERIES_COLOURS, shortened, styled_axes
 from bassfit.plots.timeline import label_time, x_values
 from bassfit.sales.series import Sales, per_period

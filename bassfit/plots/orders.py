@@ -15,7 +15,7 @@ from bassfit.wording import amount
 def plot_orders(
     table: pd.DataFrame, chosen: Mapping[str, float], name: str, ax: Axes | None = None
 ) -> Axes:
-    """`table` has a row like `chosen` for each quantity."""
+    """Draw what each size of order brings. `table` has a row like `chosen` for each quantity."""
     ax, x = styled_axes(ax), table["quantity"]
     if priced := "expected_profit" in table:
         ax.axhline(0, color=INK, linewidth=0.8)

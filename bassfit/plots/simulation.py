@@ -9,6 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from bassfit.plots.style import GREY, INK, ORANGE, SERIES_COLOURS, literal, styled_axes
+from bassfit.results.interval import Interval
 
 _STATES = {"Not adopted": "#FFFFFF", "Contagious": ORANGE, "Recovered": INK}
 
@@ -22,7 +23,7 @@ def plot_curves(
     for (label, values), colour in zip(shares.items(), SERIES_COLOURS, strict=False):
         ax.plot(t, values.mean(0), color=colour, linewidth=2, label=label)
         if runs > 1:
-            low, high = np.quantile(values, [0.1, 0.9], axis=0)
+            _, low, high = Interval.of(values)
             ax.fill_between(t, low, high, color=colour, alpha=0.25, linewidth=0)
     ax.set(xlabel="Time since launch", ylabel="Share of the market", xlim=(0, t[-1]))
     ax.set_ylim(bottom=0, auto=None)
@@ -34,7 +35,10 @@ def plot_curves(
 
 
 def plot_lattice(states: np.ndarray, title: str, ax: Axes | None = None) -> Axes:
-    """`states` holds 0 for a non-adopter, 1 for a contagious adopter and 2 for a recovered one."""
+    """Draw each node's state.
+
+    `states` holds 0 for a non-adopter, 1 for a contagious adopter and 2 for a recovered one.
+    """
     if ax is None:
         import matplotlib.pyplot as plt
 

@@ -1,4 +1,4 @@
-"""A spending plan, and the sales without their promotions."""
+"""A spending plan."""
 
 from collections.abc import Mapping
 from itertools import cycle
@@ -8,10 +8,13 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from bassfit.periods.calendar import run_of
-from bassfit.plots.forecast import finished, legend_text, mark_promotions, plot_history
-from bassfit.plots.style import BLUE, INK, ORANGE, SERIES_COLOURS, SKY, shortened, styled_axes
+from bassfit.plots.style import (
+    INK,
+    SERIES_COLOURS,
+    legend_text,
+    styled_axes,
+)
 from bassfit.plots.timeline import label_time, x_values
-from bassfit.sales.series import Sales, per_period
 
 _FEWEST_PAST = 12  # periods of past spending to show; twice the horizon if that is more
 
@@ -23,7 +26,7 @@ def plot_spending(
     period_name: str,
     ax: Axes | None = None,
 ) -> Axes:
-    """Stacked bars of each driver's past and planned amounts, with the past ones paler."""
+    """Draw stacked bars of each driver's past and planned amounts, with the past ones paler."""
     ax = styled_axes(ax)
     shown = min(len(next(iter(spending.values()))[0]), max(2 * len(periods), _FEWEST_PAST))
     x = x_values(run_of(periods, -shown, len(periods) + 1))
@@ -41,16 +44,3 @@ def plot_spending(
     label_time(ax, periods)
     ax.legend(frameon=False, ncols=3, loc="upper right")
     return ax
-
-
-def plot_without(sales: Sales, extra: Mapping[str, np.ndarray], ax: Axes | None = None) -> Axes:
-    """`extra` has the 10%, 50% and 90% quantiles of what each promotion sold in each period."""
-    ax = styled_axes(ax)
-    sold, x = per_period(sales), x_values(sales.periods)
-    plot_history(ax, sales, sold)
-    mark_promotions(ax, sales, len(sales))
-    for (label, quantiles), colour in zip(extra.items(), cycle((BLUE, ORANGE, SKY))):
-        high, median, low = sold - quantiles
-        ax.plot(x, median, color=colour, linewidth=2, label=f"Without {shortened(label)}")
-        ax.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
-    return finished(ax, sales, f"per {sales.frequency}")

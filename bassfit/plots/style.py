@@ -1,5 +1,7 @@
 """The one look that every plot shares. Colours are from Okabe and Ito's colour-blind-safe set."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
@@ -12,9 +14,11 @@ INK, GREY = "#222222", "#8A8A8A"
 SERIES_COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY)
 FIGURE_SIZE = (8.0, 4.0)
 
+_MOST_MARKERS = 80
+
 
 def styled_axes(ax: Axes | None = None) -> Axes:
-    """`ax`, or the axes of a new figure, in the shared style."""
+    """Give `ax`, or the axes of a new figure, the shared style."""
     if ax is None:
         import matplotlib.pyplot as plt
 
@@ -27,11 +31,23 @@ def styled_axes(ax: Axes | None = None) -> Axes:
     return ax
 
 
+def history_style(count: int) -> dict[str, Any]:
+    """Return the style of a line through `count` figures: with dots, if there is room."""
+    if count <= _MOST_MARKERS:
+        return {"marker": "o", "markersize": 3.5, "linewidth": 1.2, "zorder": 3}
+    return {"linewidth": 0.8, "zorder": 3}
+
+
+def legend_text(text: str) -> str:
+    """Fit users' text to a legend, which would leave out a label that starts with an underscore."""
+    return f" {shortened(text)}" if text.startswith("_") else shortened(text)
+
+
 def shortened(text: str, most: int = 36) -> str:
-    """Users' text as a label that fits."""
+    """Fit users' text to a label."""
     return literal(text if len(text) <= most else text[: most - 1] + "…")
 
 
 def literal(text: str) -> str:
-    """Users' text, with the dollar signs that Matplotlib would read as mathematics escaped."""
+    """Escape the dollar signs in users' text, which Matplotlib would read as mathematics."""
     return text.replace("$", r"\$")

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from bassfit.plots.forecast import finished, plot_history
+from bassfit.plots.sales import finished, plot_history
 from bassfit.plots.style import BLUE, GREEN, GREY, ORANGE, literal, styled_axes
 from bassfit.plots.timeline import x_values
+from bassfit.results.interval import Interval
 from bassfit.sales.series import Sales, per_period
 
 _EDGE = 30.0  # a refit that is further off than this factor is drawn at it
@@ -42,12 +43,15 @@ def plot_recovery(
 def plot_histories(
     sales: Sales, figures: np.ndarray, first: dict[str, np.ndarray], ax: Axes | None = None
 ) -> Axes:
-    """`figures` is periods x histories; `first` names lines of first purchases."""
+    """Draw the real sales among simulated ones.
+
+    `figures` is periods x histories; `first` names lines of first purchases.
+    """
     ax = styled_axes(ax)
     x = x_values(sales.periods)
     plot_history(ax, sales, per_period(sales))
     spread = np.array([per_period(replace(sales, values=one)) for one in figures.T])
-    low, high = np.percentile(spread, (10, 90), axis=0)
+    _, low, high = Interval.of(spread)
     ax.fill_between(x, low, high, color=BLUE, alpha=0.18, lw=0, label="Simulated, 80% range")
     for (name, y), colour, dashes in zip(first.items(), (ORANGE, BLUE), ("-", ":"), strict=False):
         ax.plot(x, y, dashes, color=colour, linewidth=2, label=f"First purchases: {name}")

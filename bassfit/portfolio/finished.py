@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bassfit.files import PathLike, cannot_write, check_writable
+from bassfit.files import PathLike, as_path, cannot_write, check_writable
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.series import Sales
 from bassfit.version import source_digest
@@ -29,7 +29,10 @@ def settings_key(spec: ModelSpec, *settings: Any) -> str:
 
 
 def key_of(sales: Sales, *settings: Any) -> str:
-    """Names are no part of it, so users' text never becomes a file name."""
+    """Digest a series' figures and settings.
+
+    Names are no part of it, so users' text never becomes a file name.
+    """
     numbers = (sales.values.tolist(), sales.spans.tolist(), bool(sales.opening_total))
     calendar = (str(sales.periods.dtype), str(sales.periods[0]))
     drivers = "" if sales.drivers.empty else sales.drivers.to_csv()
@@ -53,13 +56,16 @@ class Finished:
     """A folder of JSON records. Without a folder, nothing is kept."""
 
     def __init__(self, folder: PathLike | None) -> None:
-        self._folder = None if folder is None else Path(folder)
+        self._folder = None if folder is None else as_path(folder)
         self._wanted: set[str] = set()
         if folder is not None:
-            check_writable(folder)
+            check_writable(as_path(folder))
 
     def get(self, key: str) -> Any:
-        """None if the record is missing or damaged, so that the work is done again."""
+        """Read a record.
+
+        None if the record is missing or damaged, so that the work is done again.
+        """
         if path := self._path(key):
             with contextlib.suppress(OSError, ValueError):
                 head, _, content = path.read_text("utf-8").partition("\n")
@@ -68,7 +74,10 @@ class Finished:
         return None
 
     def put(self, key: str, content: Any) -> None:
-        """Written in place, for speed: half a record fails its check, and is redone."""
+        """Write a record.
+
+        Written in place, for speed: half a record fails its check, and is redone.
+        """
         if path := self._path(key):
             rest = json.dumps(content) + "}"
             record = f"{_head(rest)}\n{rest}".encode()

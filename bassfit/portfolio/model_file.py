@@ -1,10 +1,9 @@
 """A portfolio's model file: a model spec, with `by`, `group` and `pool` beside it."""
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from bassfit.errors import BassfitError
-from bassfit.files import PathLike
+from bassfit.files import PathLike, as_path
 from bassfit.inference.model.spec import ModelSpec, file_settings, spec_in_file
 
 
@@ -18,7 +17,7 @@ class PortfolioModel(NamedTuple):
 def portfolio_model(model: ModelSpec | PathLike | None) -> PortfolioModel:
     """Take the portfolio's keys out of a model file. Any other model is passed on as it is."""
     # A pipe can be read only once, and `ModelSpec.read` says best what is wrong with a path.
-    if model is None or isinstance(model, ModelSpec) or not Path(model).is_file():
+    if model is None or isinstance(model, ModelSpec) or not as_path(model).is_file():
         return PortfolioModel(model)
     settings = file_settings(model)
     if not {"by", "pool", "group"} & set(settings):

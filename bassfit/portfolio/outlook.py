@@ -7,75 +7,78 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.facts import figures_of
+from bassfit.fitting.cautions import driver_warnings
+from bassfit.fitting.facts import fit_facts
 from bassfit.fitting.fit import fit_problem
-from bassfit.fitting.forecast import Forecast
-from bassfit.fitting.orders.wording import spread
+from bassfit.fitting.forecast import Forecast, future_of
 from bassfit.fitting.result import solution_of
-from bassfit.fitting.what_if import WhatIf, cautions_of
+from bassfit.fitting.text.sentences import assumptions
+from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.decisions.sketch import sketch_of
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import run_of
 from bassfit.portfolio.total.adding import packed
+from bassfit.results.interval import INTERVAL_LEVELS, Interval
+from bassfit.results.report import flagged
+from bassfit.results.result import section_of
+from bassfit.results.timeline import Timeline
 from bassfit.sales.series import Sales
-from bassfit.section import section_of
 
-_ENDS = {"low": "10", "median": "50", "high": "90"}
+_LEVELS = {"low": "10", "median": "50", "high": "90"}  # in the order of the summary's columns
 
 
 def forecast_series(
     sales: Sales, spec: ModelSpec, horizon: int, seed: int, reach: int, alone: ModelSpec | None
 ) -> dict[str, Any]:
-    """Plain data, which can cross a network and be stored as JSON.
+    """Fit and forecast one series. The result is plain data, which can be stored as JSON.
 
     Of the draws, only a sketch of `reach` periods is kept, for the total. `alone` is the spec
     without pooling, if the series is to be fitted that way too.
     """
     fit = fit_problem(pose(sales, spec), seed)
-    further = fit.forecast(reach).draws
-    forecast = Forecast(solution_of(fit).problem, further[:, :horizon])
-    facts = figures_of(fit, forecast)
+    solution, further = solution_of(fit), fit.forecast(reach).draws
+    problem, facts = solution.problem, fit_facts(solution)
+    forecast = Forecast(problem, further[:, :horizon])
     estimates = {**_headline(forecast, facts), **facts["summary"]}
     if alone is not None:
         unpooled = fit_problem(pose(sales, alone), seed)
-        forecast = unpooled.forecast(horizon)
-        found = _headline(forecast, figures_of(unpooled, forecast))
+        found = _headline(unpooled.forecast(horizon), fit_facts(solution_of(unpooled)))
         estimates |= {f"alone_{name}": estimate for name, estimate in found.items()}
-    solution = solution_of(fit)
-    notes, planned = facts["notes"], None
-    cautions = [note for note in notes if note.startswith("WARNING")]
+    notes, warnings, planned = (
+        assumptions(problem, horizon),
+        driver_warnings(problem, horizon),
+        None,
+    )
     if spec.plan:
-        what_if = WhatIf(solution, checked_plan(spec.plan), horizon, warn=False)
-        cautions += cautions_of(what_if)
+        what_if = WhatIf(solution, checked_plan(spec.plan), horizon)
         estimates |= what_if.summary().to_dict("index")
         said, planned = section_of(what_if), what_if.to_frame().to_dict("list")
-        notes = [*notes, *said.sentences, *said.notes]
+        notes += [*said.sentences, *said.notes]
+        warnings += said.warnings
     figures = {name: facts["sales"][name] for name in ("frequency", "first", "last", "sold")}
     for name, estimate in estimates.items():
-        figures |= {f"{name}_{level}": estimate[end] for end, level in _ENDS.items()}
+        figures |= {f"{name}_{level}": estimate[end] for end, level in _LEVELS.items()}
         if "decided_by" in estimate:
             figures[f"{name}_decided_by"] = estimate["decided_by"]
     figures["chance_peaked"] = facts["peak_period"]["chance_passed"]
     figures |= {name: facts["convergence"][name] for name in ("r_hat", "effective_draws")}
     figures["market_size_until"] = facts["market_size_until"]
     figures["peak_is_dated"] = facts["peak_period"]["is_dated"]
-    rows = facts["forecast"]
     return {
         "converged": bool(fit.convergence.converged),
         "figures": figures | {"diverging": fit.convergence.diverging},
-        "notes": list(dict.fromkeys([*cautions, *notes])),
-        "cautions": cautions,
-        "forecast": {name: [row[name] for row in rows] for name in rows[0]},
+        "notes": list(dict.fromkeys([*map(flagged, warnings), *notes])),
+        "warnings": warnings,
+        "forecast": {name: own.tolist() for name, own in forecast.to_frame().items()},
         "what_if": planned,
         "sketch": packed(sketch_of(further)),
     }
 
 
 def _headline(forecast: Forecast, facts: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    total = dict(zip(_ENDS, spread(forecast.draws.sum(axis=1)), strict=True))
-    return {"total": total, "peak_period": facts["peak_period"]}
+    return {"total": future_of(forecast).total._asdict(), "peak_period": facts["peak_period"]}
 
 
 class Quantiles(NamedTuple):
@@ -110,7 +113,7 @@ class Outlook:
 
     sales: Sales
     converged: bool
-    cautions: list[str]  # about the plan, or a driver's future values; also among the notes
+    warnings: list[str]  # about the plan, or a driver's future values; also among the notes
     figures: dict[str, Any]  # its row of the summary
     notes: tuple[str, ...]
     forecast: Quantiles  # as `Forecast.to_frame`
@@ -118,11 +121,11 @@ class Outlook:
 
     @classmethod
     def of(cls, sales: Sales, found: dict[str, Any]) -> "Outlook":
-        """From what `forecast_series` found, with the reader's notes put back."""
+        """Build from what `forecast_series` found, with the reader's notes put back."""
         return cls(
             sales,
             found["converged"],
-            found["cautions"],
+            found["warnings"],
             {intern(name): value for name, value in found["figures"].items()},
             (*sales.notes, *map(intern, found["notes"])),
             Quantiles.of(found["forecast"]),
@@ -130,19 +133,37 @@ class Outlook:
         )
 
     def planning_on(self, points: np.ndarray | None) -> "Outlook":
-        """With these as the first of its figures to plan on, and with the total of those."""
+        """Replace the first of its figures to plan on, and their total."""
         forecast = self.forecast._replace(values=self.forecast.values.copy())
         own = forecast.column("sales_point")
         if points is not None:
             own[: len(points)] = points[: len(own)]
         return replace(self, forecast=forecast, figures=self.figures | {"total_point": own.sum()})
 
+    def interval(self, name: str) -> Interval:
+        """Return the figures `name_50`, `name_10` and `name_90`."""
+        return Interval(*(self.figures[f"{name}_{level}"] for level in INTERVAL_LEVELS))
+
+    @property
+    def total(self) -> Interval:
+        """The sales over the horizon, with the figure to plan on in place of their median."""
+        return self.interval("total")._replace(median=self.figures["total_point"])
+
+    @property
+    def bands(self) -> Interval:
+        """The sales in each period."""
+        return Interval(*(self.forecast.column(f"sales_{level}") for level in INTERVAL_LEVELS))
+
     @property
     def frame(self) -> pd.DataFrame:
+        """The table of `Forecast.to_frame`."""
         return stacked({"": self.forecast}).drop(columns="series")
 
     @property
-    def periods(self) -> pd.Index:
-        """The periods of the forecast."""
-        start = len(self.sales)
-        return run_of(self.sales.periods, start, start + len(self.forecast.periods))
+    def timeline(self) -> Timeline:
+        """The history and the forecast."""
+        sales, figures = self.sales, self.figures
+        future = run_of(sales.periods, len(sales), len(sales) + len(self.forecast.periods))
+        return Timeline(
+            sales, future, self.frame, figures["sold"] - sales.total, figures["frequency"]
+        )

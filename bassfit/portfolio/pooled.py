@@ -6,14 +6,16 @@ import numpy as np
 import pandas as pd
 
 from bassfit.portfolio.outlook import Outlook
-from bassfit.section import Section
-from bassfit.wording import amount, quoted
+from bassfit.results.report import Section
+from bassfit.results.table import AMOUNT, ROUGH, Column, IntervalColumn, Table
+from bassfit.wording import printable
 
 _SHOWN = 10
 _NOTICEABLE = 1.1
 
 
 def pooling_section(outlooks: Mapping[str, Outlook], ahead: str) -> Section | None:
+    """Compare the two fits of those series that have both. `ahead` is the horizon in words."""
     both = {name: own.figures for name, own in outlooks.items() if "alone_total_50" in own.figures}
     if not both:
         return None
@@ -33,26 +35,19 @@ def pooling_section(outlooks: Mapping[str, Outlook], ahead: str) -> Section | No
         f"same. The range, as a ratio of its ends, narrowed for {narrower:,}."
     )
 
-    def ranged(row: pd.Series, name: str) -> str:
-        low, median, high = (row[f"{name}_{level}"] for level in (10, 50, 90))
-        if isinstance(median, str):
-            return median if low == high else f"{median} ({low} to {high})"
-        return f"{amount(median)} ({amount(low, 2)} to {amount(high, 2)})"
-
-    rows = [
-        {
-            "series": quoted(name)[1:-1] * (how == "alone"),
-            "fitted": how,
-            f"{ahead} (80% range)": ranged(row, f"{prefix}total"),
-            "peak (80% range)": ranged(row, f"{prefix}peak_period"),
-        }
-        for name, row in table.iloc[np.argsort(-abs(moves), kind="stable")[:_SHOWN]].iterrows()
-        for how, prefix in (("alone", "alone_"), ("pooled", ""))
-    ]
-    rest = f"These are the {_SHOWN} that moved most. The series' table has the others."
-    return Section(
-        "What pooling changed",
-        [sentence],
-        tables=[pd.DataFrame(rows)],
-        notes=[rest] * (len(table) > _SHOWN),
+    moved = [outlooks[x] for x in table.index[np.argsort(-abs(moves), kind="stable")[:_SHOWN]]]
+    rows = [(outlook, prefix) for outlook in moved for prefix in ("alone_", "")]
+    totals, peaks = (
+        [outlook.interval(prefix + name) for outlook, prefix in rows]
+        for name in ("total", "peak_period")
     )
+    columns = [
+        Column("series", [printable(own.sales.name) if prefix else "" for own, prefix in rows]),
+        Column("fitted", ["alone" if prefix else "pooled" for _, prefix in rows]),
+        IntervalColumn(ahead, totals, AMOUNT, ROUGH),
+        IntervalColumn("peak", peaks),
+    ]
+    notes = ["Each cell is a median and its 80% range."]
+    if len(table) > _SHOWN:
+        notes.append(f"These are the {_SHOWN} that moved most. The series' table has the others.")
+    return Section("What pooling changed", [sentence], tables=[Table(columns)], notes=notes)

@@ -35,7 +35,7 @@ class Catalogue(NamedTuple):
                 f"{self.source}: there are no series in it. Check that --by names them."
             )
         name, cause = next(iter(causes.items()))
-        others = f", nor could {counted(len(causes) - 1, 'other')}" * (len(causes) > 1)
+        others = f", nor could {counted(len(causes) - 1, 'other')}" if len(causes) > 1 else ""
         raise BassfitError(
             f"{self.source}: the series {quoted(name)} could not be forecast{others}: {cause}"
         )

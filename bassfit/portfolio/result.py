@@ -1,26 +1,28 @@
 """The forecasts of many series."""
 
 import difflib
-from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.files import PathLike, spreadsheet_text
+from bassfit.files import PathLike, as_path
 from bassfit.output_folder import claimed, write_results
 from bassfit.portfolio.outlook import stacked
 from bassfit.portfolio.overview import Overview
+from bassfit.portfolio.report import brief_section, plot_totals, portfolio_report
 from bassfit.portfolio.total.result import Total
-from bassfit.section import Presented, Section, section_of
+from bassfit.results.briefing import Briefing
+from bassfit.results.report import Medium, Report, Section
+from bassfit.results.result import Result
 from bassfit.wording import listed, quoted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class Portfolio(Presented):
+class Portfolio(Result):
     """A forecast for each series, as `forecast_portfolio` returns them.
 
     It keeps the draws of the total, and of no series.
@@ -40,9 +42,15 @@ class Portfolio(Presented):
         self.resumed = resumed
 
     def total(self, group: str | None = None) -> Total:
-        """The forecast of all the series together, or of one group, with draws of its own.
+        """Give the forecast of all the series together, or of one group.
 
         It starts after the latest figure of any series, and allows for their moving together.
+
+        Args:
+            group: the group's name; by default all the series.
+
+        Returns:
+            A forecast with draws of its own.
         """
         whole, groups, _, why_not = self._overview.totals
         if whole is None:
@@ -68,7 +76,11 @@ class Portfolio(Presented):
         return frames.reset_index("group").reset_index(drop=True)
 
     def to_frame(self) -> pd.DataFrame:
-        """The column `series`, and then those of `Forecast.to_frame`, in the order of the data."""
+        """List every series' forecast period by period.
+
+        Returns:
+            The column `series`, and then those of `Forecast.to_frame`, in the order of the data.
+        """
         return stacked({name: outlook.forecast for name, outlook in self._outlooks.items()})
 
     @property
@@ -79,14 +91,28 @@ class Portfolio(Presented):
         return stacked({name: own.what_if for name, own in self._outlooks.items() if own.what_if})
 
     def summary(self) -> pd.DataFrame:
-        """A row for each series: its status, its total over the horizon, and what its fit found."""
+        """List the series.
+
+        Returns:
+            A row for each series: its status, its total over the horizon, and what its fit found.
+        """
         table = pd.DataFrame(map(self._row, self._names)).set_index("series")
         return table[sorted(table, key=lambda name: name in ("group", "notes"))]
 
     def plot(self, series: str | None = None, ax: "Axes | None" = None) -> "Axes":
-        """One series' forecast; or, without a name, the largest series' totals side by side."""
+        """Draw one series' forecast, or the largest series' totals side by side.
+
+        Args:
+            series: its name. Without one, the totals are drawn.
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
+        from bassfit.plots.chart import plot_chart
+
         if series is None:
-            return self._overview.plot_totals(ax)
+            return plot_totals(self._overview, ax)
         if (name := str(series)) in self.failures:
             raise BassfitError(f"{quoted(name)} has no forecast: {self.failures[name]}")
         if name not in self._outlooks:
@@ -94,26 +120,40 @@ class Portfolio(Presented):
             raise BassfitError(
                 f"no series is called {quoted(name)}. Try {listed(list(map(quoted, close)))}."
             )
-        return self._overview.plot_series(name, ax)
+        return plot_chart(self._outlooks[name].timeline.chart(), ax)
 
     def save(self, folder: PathLike) -> None:
         """Write forecast.csv, series.csv, total.csv, forecast.xlsx, report.html and any others.
 
         What an earlier run left there and these do not replace moves to a folder `earlier-N`.
+
+        Args:
+            folder: where to write them.
         """
-        with claimed(Path(folder) / "forecast.csv"):
-            write_results(Path(folder), files_of(self))
+        with claimed(as_path(folder) / "forecast.csv"):
+            write_results(as_path(folder), Briefing.of("portfolio", self).files())
 
     def _section(self) -> Section:
-        return self._overview.section()
+        report = self._report()
+        section = brief_section(self._overview, list(report.lead))
+        return replace(section, title="The portfolio", warnings=report.warnings, media=Medium.ALL)
 
-    def __repr__(self) -> str:
-        pooling = self._overview.pooling
-        return super().__repr__() + (f"\n\n{pooling.text()}" if pooling else "")
+    def _report(self) -> Report:
+        return portfolio_report(self._overview)
 
-    def _repr_html_(self) -> str:
-        pooling = self._overview.pooling
-        return super()._repr_html_() + (pooling.notebook_html() if pooling else "")
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        tables = self._frames() | {"series": self.summary().reset_index(), "what_if": self.what_if}
+        return {f"{name}.csv": table for name, table in tables.items() if table is not None}
+
+    def _facts(self) -> dict[str, Any]:
+        frames = {name: x for name, x in self._frames().items() if x is not None}
+        records = {name: frame.to_dict("records") for name, frame in frames.items()}
+        return {"series": list(map(self._row, self._names)), **records}
+
+    def _frames(self) -> dict[str, pd.DataFrame | None]:
+        whole = self._overview.totals.whole
+        total = None if whole is None else whole.to_frame()
+        return {"forecast": self.to_frame(), "total": total, "subtotals": self.subtotals}
 
     def _row(self, name: str) -> dict[str, Any]:
         groups = self._overview.groups
@@ -132,37 +172,6 @@ class Portfolio(Presented):
         return {"series": name, "status": status, **outlook.figures, **last, "notes": notes}
 
 
-def files_of(portfolio: Portfolio, include: Sequence[Presented] = ()) -> dict[str, str | bytes]:
-    tables = {"forecast": portfolio.to_frame(), "series": portfolio.summary().reset_index()}
-    tables |= _totals(portfolio) | {"what_if": portfolio.what_if}
-    files = {f"{name}.csv": _csv(table) for name, table in tables.items() if table is not None}
-    overview, sections = portfolio._overview, list(map(section_of, include))
-    return {
-        **files,
-        "forecast.xlsx": overview.workbook(sections),
-        "report.html": overview.page(sections),
-    }
-
-
-def facts_of(portfolio: Portfolio) -> dict[str, Any]:
-    tables = {"forecast": portfolio.to_frame(), **_totals(portfolio)}
-    facts = {name: table.to_dict("records") for name, table in tables.items() if table is not None}
-    return {"series": [portfolio._row(name) for name in portfolio._names], **facts}
-
-
-def _totals(portfolio: Portfolio) -> dict[str, pd.DataFrame | None]:
-    whole = portfolio._overview.totals.whole
-    return {"total": whole and whole.to_frame(), "subtotals": portfolio.subtotals}
-
-
 def overview_of(portfolio: Portfolio) -> Overview:
+    """Return the finished series behind a portfolio."""
     return portfolio._overview
-
-
-def _csv(table: pd.DataFrame) -> str:
-    safe = {
-        name: table[name].map(spreadsheet_text)
-        for name in ("series", "group", "notes")
-        if name in table
-    }
-    return table.assign(**safe).to_csv(index=False, lineterminator="\n")

@@ -5,17 +5,18 @@ from collections import defaultdict
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, Unpack
 
 from bassfit.checks import checked_seed
 from bassfit.files import PathLike
 from bassfit.fitting.fit import sorted_keywords
 from bassfit.fitting.forecast import LONGEST_HORIZON, checked_horizon
-from bassfit.fitting.past_launches import some_of
 from bassfit.fitting.portable import portable
+from bassfit.fitting.settings import Settings
 from bassfit.fitting.text.trust import ConvergenceWarning
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
+from bassfit.past_launches.learning import some_of
 from bassfit.portfolio.finished import Finished, digest_of, key_of, settings_key
 from bassfit.portfolio.model_file import checked_pool, portfolio_model
 from bassfit.portfolio.outlook import Outlook, forecast_series
@@ -47,7 +48,7 @@ def forecast_portfolio(
     client: Any = None,
     workers: int | None = None,
     model: ModelSpec | PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> Portfolio:
     """Fit and forecast every series. Unless pooled, each gets just what `fit` would give it alone.
 
@@ -61,12 +62,21 @@ def forecast_portfolio(
         by: the column that names each row's series. Without it, each column of figures is a series.
         group: a second column, for subtotals; or a dict from each series' name to its group.
         horizon: how many periods to forecast, after each series' own last one.
+        seed, model, settings: as for `fit`, and the same for every series. A model file may also
+            set `by`, `group` and `pool`. With `plan=`, each series gets a what-if as well.
         pool: give each series a prior borrowed from the others.
         resume: a folder in which to keep each finished series, so that a later call skips it.
         client: a Dask client, or a scheduler's address. By default the work stays on this machine.
         workers: how many series to fit at once on this machine. By default, one for each core.
-        seed, model, settings: as for `fit`, and the same for every series. A model file may also
-            set `by`, `group` and `pool`. With `plan=`, each series gets a what-if as well.
+
+    Returns:
+        The forecasts, and that of their total.
+
+    Example:
+        >>> import bassfit
+        >>> shops = {"north": [30, 50, 90], "south": [8, 15, 21]}
+        >>> list(bassfit.forecast_portfolio(shops, horizon=2).summary()["status"])
+        ['ok', 'ok']
     """
     horizon, seed = checked_horizon(horizon), checked_seed(seed)
     check_workers(client, workers)
@@ -77,10 +87,10 @@ def forecast_portfolio(
     catalogue = read_catalogue(data, by, reading, group)
     result = forecast_catalogue(catalogue, spec, horizon, seed, pool, resume, client, workers)
     overview, source = overview_of(result), catalogue.source
-    if result.failures:
-        warnings.warn(f"{source}: {overview.failure_sentence()}", FailedSeriesWarning, stacklevel=2)
-    if result.unconverged:
-        warnings.warn(f"{source}: {overview.doubt_sentence()}", ConvergenceWarning, stacklevel=2)
+    for warning in overview.failure_warnings():
+        warnings.warn(f"{source}: {warning}", FailedSeriesWarning, stacklevel=2)
+    for warning in overview.convergence_warnings():
+        warnings.warn(f"{source}: {warning}", ConvergenceWarning, stacklevel=2)
     return result
 
 
@@ -171,7 +181,7 @@ def _unusable(series: dict[str, Sales], spec: ModelSpec) -> dict[str, Exception]
 
 
 def _pooled(series: dict[str, Sales], spec: ModelSpec, finished: Finished) -> dict[str, ModelSpec]:
-    from bassfit.fitting.pooling import pooled_specs
+    from bassfit.past_launches.pooling import pooled_specs
 
     ordered, shared = {name: series[name] for name in sorted(series)}, settings_key(spec, "pool")
     key = digest_of([(name, key_of(sales, shared)) for name, sales in ordered.items()])

@@ -29,7 +29,10 @@ class Column(NamedTuple):
 
 @dataclass
 class Preview:
-    """As much as could be found. Why the rest could not is for `read_sales` to say."""
+    """What a file seems to hold.
+
+    As much as could be found. Why the rest could not is for `read_sales` to say.
+    """
 
     sheets: list[str] = field(default_factory=list)
     word: str = "column"  # or "row", where the periods run across
@@ -59,7 +62,10 @@ def preview_of(path: Any, options: Options, most_columns: int) -> Preview:
 
 
 def _undecided(path: Any, options: Options, most_columns: int) -> Preview:
-    """No one table stands out, so any sheet, or any column of the chosen sheet, may be meant."""
+    """Preview a file that has several tables.
+
+    No one table stands out, so any sheet, or any column of the chosen sheet, may be meant.
+    """
     found = Preview()
     with suppress(Refusal):
         found.sheets = _sheets(path)

@@ -19,11 +19,6 @@ class Promoted(NamedTuple):
     usual: float  # its value without a promotion
     on: np.ndarray  # for each row of `Sales.drivers`, future ones included
 
-    def runs(self, stop: int) -> list[tuple[int, int]]:
-        """The first row of each promotion before `stop`, and the row after its last."""
-        edges = np.flatnonzero(np.diff(self.on[:stop], prepend=False, append=False)).tolist()
-        return list(zip(edges[::2], edges[1::2], strict=True))
-
 
 def promoted_periods(sales: Sales) -> list[Promoted]:
     """For each driver that has any. Row 0 is the first period of the sales."""

@@ -43,8 +43,8 @@ def read_sales(
     """Read one product's sales as they were saved. `notes` on the result says what was assumed.
 
     Args:
-        path_or_frame: a CSV, TSV, workbook or Parquet file; "-" for standard input; a DataFrame;
-            a Series on periods, dates or integers; a list or array of figures; or `Sales`.
+        path_or_frame: a CSV, TSV, workbook or Parquet file; "-" for standard input; a DataFrame; a
+            Series on periods, dates or integers; a list or array of figures; or `Sales`.
         date: the column of dates, by name or by number from 1; or several, as "Year+Quarter".
         sales: the column of sales; the row, where periods run across the columns.
         sheet: the workbook's sheet, by name or by number from 1.
@@ -53,15 +53,20 @@ def read_sales(
         every: sum the rows by "day", "week", "month", "quarter" or "year".
         decimal: the decimal mark, "." or ",". By default the figures decide.
         drivers: further columns, such as a price or a yes/no flag, for `Sales.drivers`.
-        missing: a period without a figure sold nothing, "zero", or is unknown, "gap". By default
-            it is a gap, unless the file lists orders or a weekday is closed.
+        missing: a period without a figure sold nothing, "zero", or is unknown, "gap". By default it
+            is a gap, unless the file lists orders or a weekday is closed.
         until: the last period to keep, for a forecast as it would have been made then.
+
+    Returns:
+        The sales, on a regular run of periods.
 
     Raises:
         BassfitError: where the data are ambiguous or unreadable. It says what settles that.
 
-    >>> read_sales(pd.Series([3, 5, 9], index=[2022, 2023, 2024])).frequency
-    'year'
+    Example:
+        >>> import bassfit, pandas
+        >>> bassfit.read_sales(pandas.Series([3, 5, 9], index=[2022, 2023, 2024])).frequency
+        'year'
     """
     options = Options(
         date,
@@ -185,7 +190,10 @@ def _tabular(data: Any) -> Any:
 
 
 def _again(sales: Sales, options: Options) -> Sales:
-    """Sales that are already read stay so, unless they are to be summed, differenced or filled."""
+    """Read `Sales` again under new options.
+
+    Sales that are already read stay so, unless they are to be summed, differenced or filled.
+    """
     if missing := [name for name in options.drivers if name not in sales.drivers]:
         raise BassfitError(
             f"{sales.source}: these sales were read without the column {quoted(missing[0])}. "

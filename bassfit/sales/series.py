@@ -57,21 +57,35 @@ class Sales:
         return float(np.nansum(self.values))
 
     def head(self, count: int) -> "Sales":
-        """The first `count` periods. The drivers stay whole: their later rows become the plan."""
+        """Keep the first periods.
+
+        Args:
+            count: how many.
+
+        Returns:
+            Shorter sales. The drivers stay whole: their later rows become the plan.
+        """
         kept = slice(count)
         return replace(
             self, periods=self.periods[kept], values=self.values[kept], spans=self.spans[kept]
         )
 
     def to_frame(self) -> pd.DataFrame:
-        """The columns `period` and `sales`, one row per period."""
+        """Convert to a table.
+
+        Returns:
+            The columns `period` and `sales`, one row per period.
+        """
         return pd.DataFrame({"period": labels(self.periods), "sales": self.values})
 
     def to_csv(self) -> str:
-        """The figures as CSV that `read_sales` reads back to the same periods, values and spans.
+        """Write the figures as CSV.
 
         A third column says how many periods each figure covers, unless the first two are plain
         enough by themselves.
+
+        Returns:
+            Text that `read_sales` reads back to the same periods, values and spans.
         """
         rows = [["period", "sales"]]
         for label, value in zip(labels(self.periods), self.values, strict=True):
@@ -85,7 +99,11 @@ class Sales:
         return "".join(",".join(row) + "\n" for row in rows)
 
     def describe(self) -> str:
-        """What was read, in one line."""
+        """Say what was read.
+
+        Returns:
+            One line, with the name, the source, the periods and the total.
+        """
         if not len(self):
             return f'"{self.name}" from {self.source}: no periods'
         first, last = labels(self.periods[[0, -1]])
@@ -115,6 +133,11 @@ class Sales:
         return bool(len(steps) > 20 and (steps < 0).sum() <= 1) or bool(zeros.sum() >= 4)
 
 
+def reading_of(sales: Sales) -> str:
+    """Say what was read, and what was assumed in reading it."""
+    return " ".join((f"Read {sales.describe()}.", *sales.notes))
+
+
 def per_period(sales: Sales) -> np.ndarray:
     """The sales, with a figure for several periods spread evenly over them."""
     values = spread_evenly(sales.values, sales.spans)
@@ -128,7 +151,7 @@ def _figure(value: float) -> str:
 
 
 def spread_evenly(values: np.ndarray, spans: np.ndarray) -> np.ndarray:
-    """With each figure for several periods shared out among them."""
+    """Share out each figure for several periods among them."""
     values = values.copy()
     for end in np.flatnonzero(spans > 1):
         values[max(end + 1 - spans[end], 0) : end + 1] = values[end] / spans[end]

@@ -22,7 +22,7 @@ class ClusterEnsemble(Ensemble):
     def collect(
         self, runs: range, *fields: str, reduce: Callable[..., np.ndarray] = np.asarray
     ) -> np.ndarray:
-        """As `Ensemble.collect`, which takes over once the client is closed."""
+        """Play the runs on the cluster, as `Ensemble.collect` does once the client is closed."""
         play = partial(Ensemble(self.network, self.scenario, self.seed).collect, reduce=reduce)
         if getattr(self.client, "status", "running") != "running":
             return play(runs, *fields)

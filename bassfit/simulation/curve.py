@@ -37,13 +37,23 @@ switch_to_64_bits()  # before any of the user's tracing begins
 def adoption(
     t: ArrayLike, *, p: ArrayLike, q: ArrayLike, r: ArrayLike, network: Any = None
 ) -> Array:
-    """The share of the market that has adopted by the times `t`.
+    """Compute the share of the market that has adopted.
 
     Without a network everyone hears from everyone. Large rings and complete graphs use their exact
     equations, and large 2D and 3D lattices a table. Any other network is simulated: the result is
     the degree equations where they agree with the simulator's mean, and that mean where they do
     not. Every route works under `jax.jit`, `grad` and `vmap`, and to that end using it
     switches JAX to 64 bits.
+
+    Args:
+        t: one time or several, from the launch.
+        p: the rate of adopting on one's own.
+        q: the rate of adopting through contagious neighbours.
+        r: the rate at which adopters stop being contagious.
+        network: anything that `simulate` takes.
+
+    Returns:
+        A JAX array in the shape of `t`.
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     t = jnp.asarray(checked_times(t), jnp.float64)
@@ -112,7 +122,7 @@ def _checked_by_simulation(
 def _following_rates(
     size: int, batch: int, shares: Array, rates: Array, layout: Layout, batches: Array
 ) -> Array:
-    """`shares`, with the derivative by the rates that further simulation gives."""
+    """Give `shares` the derivative by the rates that further simulation finds."""
     return shares
 
 

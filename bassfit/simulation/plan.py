@@ -18,7 +18,7 @@ _LARGEST_FACTOR = 1e12
 
 
 def schedule_for(plan: Sequence[Action], network: Network, horizon: float) -> Schedule | None:
-    """None if the plan changes nothing before the horizon."""
+    """Convert a plan for the simulator. None if it changes nothing before the horizon."""
     spans = [_span(action) for action in plan]
     lots: Counter[int] = Counter()
     named = np.full(network.size, np.inf)
@@ -50,7 +50,7 @@ def schedule_for(plan: Sequence[Action], network: Network, horizon: float) -> Sc
 
 
 def schedule_of(starts: np.ndarray, factors: np.ndarray, at_random: Any, named: Any) -> Schedule:
-    """With its spare room. The arguments are the fields of `Schedule`."""
+    """Build a `Schedule` from its fields, with its spare room."""
     spare = (0, max(64, 1 << len(starts).bit_length()) - len(starts))
     fields = (
         np.int32(len(starts)),
@@ -94,7 +94,7 @@ def plan_words(plan: Sequence[Action], horizon: float) -> str:
         elif gift is not None:
             changes.append(f"give away {amount(gift, 6)} at random")
         length = "on" if stop > _LAST_PERIOD else f"for {counted(int(stop - start), 'period')}"
-        late = " (after the horizon, so it has no effect here)" * (start >= horizon)
+        late = " (after the horizon, so it has no effect here)" if start >= horizon else ""
         return f"{' and '.join(changes) or 'no change'}, from period {start + 1:,} {length}{late}"
 
     return f"The plan: {'; '.join(map(words, plan))}."

@@ -16,7 +16,7 @@ def is_traced(value: Any) -> bool:
 
 
 def checked_rate(name: str, value: Any) -> Any:
-    """`value` as a float, or unchanged where JAX is tracing it."""
+    """Check `value`, and return it as a float; or unchanged where JAX is tracing it."""
     if is_traced(value):
         return value
     number = np.asarray(value)
@@ -28,7 +28,7 @@ def checked_rate(name: str, value: Any) -> Any:
 
 
 def checked_times(t: Any) -> Any:
-    """`t` as an array of floats, or unchanged where JAX is tracing it."""
+    """Check `t`, and return it as an array of floats; or unchanged where JAX is tracing it."""
     if is_traced(t):
         return t
     with suppress(ValueError):
@@ -39,7 +39,7 @@ def checked_times(t: Any) -> Any:
 
 
 def checked_duration(name: str, value: Any) -> float:
-    """`value` as a float above zero, which may be inf."""
+    """Check `value`, and return it as a float above zero, which may be inf."""
     number = np.asarray(value)
     if number.ndim or number.dtype.kind not in "iuf" or not number > 0:
         raise BassfitError(f"{name} is {value!r}, but it must be a length of time above zero.")

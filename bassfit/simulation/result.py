@@ -3,10 +3,10 @@
 import math
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from bassfit.checks import whole_number
 from bassfit.errors import BassfitError
@@ -15,19 +15,21 @@ from bassfit.networks.ensemble import Ensemble, count_by, working_bytes
 from bassfit.networks.graphs import Lattice, Network
 from bassfit.networks.memory import check_fits
 from bassfit.networks.schedule import Planned
+from bassfit.results.interval import Interval
+from bassfit.results.report import Picture, Section
+from bassfit.results.result import Result
 from bassfit.simulation.plan import gift_times, plan_words
 from bassfit.simulation.rates import checked_duration, checked_times
 from bassfit.wording import amount, counted
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
 _MOST_PERIODS = 1_000_000
 _KEPT_PERIODS = 2000  # with curves_only, the counts at this many whole periods are kept
 
 
-class Simulation:
+class Simulation(Result):
     """What `simulate` returns.
 
     Only the adoption times are kept at first, or with `curves_only` only the counts. Anything else
@@ -83,28 +85,61 @@ class Simulation:
         return self._field("influencer")
 
     def adopted(self, t: Any) -> np.ndarray:
-        """Runs x len(t): the share that has adopted by the times `t`, I + R."""
+        """Find the share that has adopted, I + R.
+
+        Args:
+            t: one time or several, up to the horizon.
+
+        Returns:
+            An array of runs x times.
+        """
         return self._counts("adoption", t) / self.network.size
 
     def susceptible(self, t: Any) -> np.ndarray:
-        """Runs x len(t): the share that has not adopted, S."""
+        """Find the share that has not adopted, S.
+
+        Args:
+            t: one time or several, up to the horizon.
+
+        Returns:
+            An array of runs x times.
+        """
         return 1 - self.adopted(t)
 
     def contagious(self, t: Any) -> np.ndarray:
-        """Runs x len(t): the share that has adopted and still sways others, I."""
+        """Find the share that has adopted and still sways others, I.
+
+        Args:
+            t: one time or several, up to the horizon.
+
+        Returns:
+            An array of runs x times.
+        """
         return (self._counts("adoption", t) - self._counts("recovery", t)) / self.network.size
 
     def recovered(self, t: Any) -> np.ndarray:
-        """Runs x len(t): the share that has adopted and no longer sways others, R."""
+        """Find the share that has adopted and no longer sways others, R.
+
+        Args:
+            t: one time or several, up to the horizon.
+
+        Returns:
+            An array of runs x times.
+        """
         return self._counts("recovery", t) / self.network.size
 
-    def sales(self, *, period: float = 1.0, run: int | None = None) -> "pd.Series":
-        """New adopters in each whole period, for `bassfit.fit`: one run's, or the mean of all.
+    def sales(self, *, period: float = 1.0, run: int | None = None) -> pd.Series:
+        """Count the new adopters in each whole period.
 
         First adopters are there before the first period, and count in none. Nor do gifts.
-        """
-        import pandas as pd
 
+        Args:
+            period: its length, in the time of the rates.
+            run: which run, from 0; by default the mean of all.
+
+        Returns:
+            A series that `bassfit.fit` takes.
+        """
         period = checked_duration("period", period)
         to_the_end = self.horizon == math.inf
         periods = self._end / period * (1 + 1e-12) + to_the_end
@@ -123,24 +158,45 @@ class Simulation:
         values = sold.mean(0) if run is None and self.runs > 1 else sold[self._run(run or 0)]
         return pd.Series(values, pd.RangeIndex(1, len(edges), name="period"), name="sales")
 
-    def to_frame(self, t: Any = None) -> "pd.DataFrame":
-        """The shares in each state at the times `t`, as means over the runs."""
-        import pandas as pd
+    def to_frame(self, t: Any = None) -> pd.DataFrame:
+        """List the share in each state.
 
+        Args:
+            t: the times; by default 201, evenly spaced.
+
+        Returns:
+            A row for each time, with the means over the runs.
+        """
         t = self._grid if t is None else self._checked(t)
         states = (self.adopted, self.susceptible, self.contagious, self.recovered)
         columns = {state.__name__: state(t).mean(0) for state in states}
         return pd.DataFrame(columns, pd.Index(t, name="time"))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The adopted and contagious shares over time, with bands that hold 80% of the runs."""
+        """Draw the adopted and contagious shares over time, with bands that hold 80% of the runs.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.simulation import plot_curves
 
         shares = {"Adopted": self.adopted(self._grid), "Contagious": self.contagious(self._grid)}
         return plot_curves(self._grid, shares, self._heading(), ax)
 
     def plot_lattice(self, t: float, *, run: int = 0, ax: "Axes | None" = None) -> "Axes":
-        """A 2D lattice at the time `t`: contagious adopters orange, recovered ones black."""
+        """Draw a 2D lattice, with contagious adopters orange and recovered ones black.
+
+        Args:
+            t: the time to show.
+            run: which run, from 0.
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.simulation import plot_lattice
 
         if not isinstance(self.network, Lattice) or len(self.network.shape) != 2:
@@ -155,37 +211,26 @@ class Simulation:
         grid = self._ensemble.collect(range(run, run + 1), "adoption", "recovery", reduce=states)
         return plot_lattice(grid.reshape(self.network.shape), f"Simulated, t = {time:g}", ax)
 
-    def __repr__(self) -> str:
-        return "\n".join(self._summary())
-
-    def _repr_html_(self) -> str:
-        heading, *rest = map(escape, self._summary())
-        table = self.to_frame(self._grid[::40]).to_html(
-            formatters=["{:.1%}".format] * 4, float_format=amount
-        )
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{heading}</b><br>'
-            f"{'<br>'.join(rest)}</p>{table}</div>"
-        )
-
     def _heading(self) -> str:
         rates = f"p = {self.p:g}, q = {self.q:g}, r = {self.r:g}"
-        return f"Simulated {self.network!r}{' under a plan' * bool(self._plan)}: {rates}"
+        return f"Simulated {self.network!r}{' under a plan' if self._plan else ''}: {rates}"
 
-    def _summary(self) -> list[str]:
+    def _section(self) -> Section:
         final = 100 * self.adopted(self._end)[:, 0]
-        low, high = np.quantile(final, [0.1, 0.9])
-        spread = f" (80% of runs: {amount(low)}% to {amount(high)}%)" * (self.runs > 1)
+        ends = Interval.of(final).ends(lambda share: f"{amount(share)}%")
+        spread = f" (80% of runs: {ends})" if ends else ""
         when = "In the end" if self.horizon == math.inf else f"By t = {self.horizon:g}"
-        first = int(self._ensemble.scenario.first.sum())
-        return [
-            self._heading(),
-            f"{counted(self.runs, 'run')} from seed {self.seed}"
-            + f", with {counted(first, 'first adopter')}" * bool(first)
-            + f". {when}, {amount(final.mean())}% had adopted{spread}.",
-            *([plan_words(self._plan, self.horizon)] if self._plan else []),
-            *getattr(self.network, "notes", ()),
-        ]
+        runs = f"{counted(self.runs, 'run')} from seed {self.seed}"
+        if first := int(self._ensemble.scenario.first.sum()):
+            runs += f", with {counted(first, 'first adopter')}"
+        said = [self._heading(), f"{runs}. {when}, {amount(final.mean())}% had adopted{spread}."]
+        if self._plan:
+            said.append(plan_words(self._plan, self.horizon))
+        return Section(
+            "The simulation",
+            [*said, *getattr(self.network, "notes", ())],
+            figures=[Picture("The shares that have adopted, and that sway others.", self.plot)],
+        )
 
     @cached_property
     def _end(self) -> float:
@@ -226,7 +271,7 @@ class Simulation:
         return self._replay_counts(t)[:, which]
 
     def _replay_counts(self, t: np.ndarray) -> np.ndarray:
-        """Runs x 2 x len(t): the adoptions and the recoveries by each time."""
+        """Play the runs again, and count the adoptions and recoveries: runs x 2 x len(t)."""
 
         def counts(*events: np.ndarray) -> np.ndarray:
             return np.stack([count_by(times, t) for times in events], 1, dtype=np.int32)

@@ -13,7 +13,8 @@ from bassfit.networks.competition import run_rivals
 from bassfit.networks.graphs import Network
 from bassfit.networks.memory import check_fits
 from bassfit.networks.names import as_network
-from bassfit.section import Presented, Section
+from bassfit.results.report import Section
+from bassfit.results.result import Result
 from bassfit.simulation.rates import checked_duration, checked_rate, checked_times
 from bassfit.wording import counted, quoted
 
@@ -23,7 +24,7 @@ _MOST_PERIODS = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RivalSimulation(Presented):
+class RivalSimulation(Result):
     """What `simulate_rivals` returns.
 
     Attributes:
@@ -38,14 +39,25 @@ class RivalSimulation(Presented):
     choices: np.ndarray
 
     def adopted(self, t: Any) -> pd.DataFrame:
-        """The share of the nodes that has each product by the times `t`: the mean of the runs."""
+        """Find the share of the nodes that has each product.
+
+        Args:
+            t: one time or several, up to the horizon.
+
+        Returns:
+            A row for each time and a column for each product: the mean of the runs.
+        """
         times = np.atleast_1d(checked_times(t))
         if times.ndim > 1 or (times > self.horizon).any():
             raise BassfitError(f"t must be a list of times up to the horizon, {self.horizon:g}.")
         return self._counts(times) / self.choices.size
 
     def sales(self) -> pd.DataFrame:
-        """New adopters in each whole period, for `fit_family`: the mean of the runs."""
+        """Count the new adopters in each whole period.
+
+        Returns:
+            The mean of the runs, as a table that `fit_family` takes.
+        """
         sold = self._counts(np.arange(int(self.horizon) + 1)).diff().iloc[1:] / len(self.choices)
         return sold.rename_axis("period")
 
@@ -78,6 +90,12 @@ def simulate_rivals(
         network: as for `simulate`.
         products: for each name, its p, q and r, and its launch time unless that is 0.
         cross: from 0, where adopters talk for their own product only, to 1, for the whole category.
+        horizon: the time at which the runs end.
+        runs: how many to simulate.
+        seed: the same input and seed give the same result.
+
+    Returns:
+        Who chose which product, and when.
     """
     table = _checked_products(products)
     if checked_rate("cross", cross) > 1:
@@ -100,7 +118,7 @@ def simulate_rivals(
 
 
 def _checked_products(products: Any) -> np.ndarray:
-    """products x _KEYS."""
+    """Check the products' rates, and return them as products x _KEYS."""
     example = '{"p": 0.01, "q": 0.3, "r": 0.1, "launch": 6}'
     if not isinstance(products, Mapping) or not products:
         raise BassfitError(f'products must be a table of tables, such as {{"A": {example}}}.')

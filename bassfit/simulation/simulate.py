@@ -42,15 +42,23 @@ def simulate(
 
     Args:
         network: a network, its name such as "ring:1000", a NetworkX graph, or an edge-list file.
+        p: the rate of adopting on one's own.
+        q: the rate of adopting through contagious neighbours.
+        r: the rate at which adopters stop being contagious.
         horizon: the time at which to stop; inf runs to the end.
+        runs: how many to simulate.
+        seed: the same input and seed give the same result.
         first_adopters: the labels of the nodes that are contagious at time zero. On a lattice,
             their numbers or coordinates.
         curves_only: keep the counts over time and nothing per node, so that memory does not grow
             with runs x nodes.
         client: a Dask client, or a scheduler's address, on which to play the runs.
         plan: actions as for `Fit.what_if`, such as {"p": 2, "start": 4, "periods": 3}. Period k
-            runs from time k - 1 to k, and `start` is 1 by default. `give_away` is a number of
-            units for random non-adopters, or a list of nodes. Gifts arrive as a period starts.
+            runs from time k - 1 to k, and `start` is 1 by default. `give_away` is a number of units
+            for random non-adopters, or a list of nodes. Gifts arrive as a period starts.
+
+    Returns:
+        The runs, with each node's adoption time.
     """
     rates = checked_rate("p", p), checked_rate("q", q), checked_rate("r", r)
     horizon = checked_duration("horizon", horizon)

@@ -79,7 +79,10 @@ def read_delimited(content: bytes, notes: list[str], dialect: Dialect) -> Grid:
 
 
 def _even_rows(content: bytes, delimiter: str) -> Grid | None:
-    """Arrow parses several times faster, but only rows of one length with tidy quotes."""
+    """Parse with Arrow, if it can.
+
+    Arrow parses several times faster, but only rows of one length with tidy quotes.
+    """
     from pyarrow import csv as arrow
 
     width = content[: content.find(b"\n")].count(delimiter.encode()) + 1

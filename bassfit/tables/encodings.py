@@ -16,7 +16,7 @@ _WINDOWS_NAMES = {"gb18030": "cp936", "gbk": "cp936"}
 
 
 def decoded(content: bytes, notes: list[str]) -> str | None:
-    """None where the bytes are no text."""
+    """Decode the bytes. None where they are no text."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) / 4:

@@ -27,7 +27,9 @@ class NotATable(Refusal):
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows may differ in length. Cell (r, c) is `cells[starts[r] + c * stride]`.
+    """A sheet's cells, as text.
+
+    Rows may differ in length. Cell (r, c) is `cells[starts[r] + c * stride]`.
 
     A turned grid shows the sheet's rows as columns, so that one code reads both layouts.
     """

@@ -26,7 +26,10 @@ def is_file(data: object) -> bool:
 def source_name(data: Any) -> str:
     if not isinstance(data, str | os.PathLike):
         return "the data"
-    return "standard input" if data == "-" else Path(data).name or str(data)
+    if data == "-":
+        return "standard input"
+    # Bytes of a name that are not in the system's encoding could not be written to any file.
+    return (Path(data).name or str(data)).encode(errors="replace").decode()
 
 
 def open_grids(
@@ -36,7 +39,7 @@ def open_grids(
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from bassfit.tables.workbooks import read_workbook
 
-        return read_workbook(content, sheet)
+        return read_workbook(content, sheet, notes)
     if sheet is not None:
         raise Refusal("this is not a workbook, so it has no sheets. Leave out --sheet.")
     if isinstance(data, pd.DataFrame):

@@ -7,7 +7,13 @@ import zlib
 from dataclasses import replace
 from xml.etree.ElementTree import ParseError, fromstring
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import (
+    CalamineError,
+    CalamineSheet,
+    CalamineWorkbook,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
 
 from bassfit.errors import Refusal
 from bassfit.matching import plain
@@ -17,33 +23,30 @@ from bassfit.tables.grid import Grid, NotATable, as_text, check_cells, grid_of
 from bassfit.wording import listed, quoted
 
 
-def read_workbook(content: bytes, sheet: str | int | None) -> list[Grid]:
-    """The chosen sheet, or every sheet."""
+def read_workbook(content: bytes, sheet: str | int | None, notes: list[str]) -> list[Grid]:
+    """Read the chosen sheet, or every sheet. One that cannot be read is noted if another can."""
     try:
         zipped = content.startswith(b"PK")
-        faults, from_1904 = _inspect(content) if zipped else ({}, False)
+        faults, reaches, from_1904 = _inspect(content) if zipped else ({}, {}, False)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if not zipped:
             faults, from_1904 = xls_faults(content)
         sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
             sheets = [sheets[_find([entry.name for entry in sheets], sheet)]]
-        grids = []
+        grids, unread = [], []
         for entry in sheets:
-            cells = book.get_sheet_by_name(entry.name)
-            own = faults.get(entry.name, {})
-            height, width = (max(ends) + 1 for ends in zip(cells.end or (0, 0), *own, strict=True))
-            check_cells(height * width)
-            typed = cells.to_python(skip_empty_area=False)
-            typed += [[] for _ in range(height - len(typed))]
-            for (row, column), text in own.items():
-                typed[row] += [""] * (width - len(typed[row]))
-                typed[row][column] = text
-            rows = ([*map(as_text, row)] for row in typed)
+            try:
+                check_cells(reaches.get(entry.name, 0))  # before the parser makes room for them
+                grid = _grid_of(book.get_sheet_by_name(entry.name), faults.get(entry.name, {}))
+            except Refusal as refusal:
+                unread.append(f"sheet {quoted(entry.name)}: {refusal}")
+                continue
             hidden = entry.visible != SheetVisibleEnum.Visible
-            grids.append(
-                replace(grid_of(rows), sheet=entry.name, hidden=hidden, from_1904=from_1904)
-            )
+            grids.append(replace(grid, sheet=entry.name, hidden=hidden, from_1904=from_1904))
+        if unread and not any(grid.shape[0] for grid in grids):
+            raise Refusal(unread[0])
+        notes += [f"Did not read the {cause}" for cause in unread]
         return grids
     except (
         CalamineError,
@@ -57,6 +60,26 @@ def read_workbook(content: bytes, sheet: str | int | None) -> list[Grid]:
             "this is not a workbook that can be opened. It may be damaged, locked with a password "
             "or an archive of other files. Save it again as .xlsx or CSV."
         ) from error
+
+
+def _grid_of(cells: CalamineSheet, faults: Faults) -> Grid:
+    height, width = (max(ends) + 1 for ends in zip(cells.end or (0, 0), *faults, strict=True))
+    check_cells(height * width)
+    try:
+        typed = cells.to_python(skip_empty_area=False)
+    except BaseException as error:
+        # The parser's panic is no Exception, and its class cannot be imported.
+        if not isinstance(error, OverflowError) and type(error).__name__ != "PanicException":
+            raise
+        raise Refusal(
+            "a cell is formatted as a date or a time, but its number is far too large for one. It "
+            "shows as #####. Format it as a number, or clear it."
+        ) from error
+    typed += [[] for _ in range(height - len(typed))]
+    for (row, column), text in faults.items():
+        typed[row] += [""] * (width - len(typed[row]))
+        typed[row][column] = text
+    return grid_of([*map(as_text, row)] for row in typed)
 
 
 def _find(names: list[str], sheet: str | int) -> int:
@@ -75,9 +98,9 @@ def _find(names: list[str], sheet: str | int) -> int:
     )
 
 
-def _inspect(content: bytes) -> tuple[dict[str, Faults], bool]:
-    """Check the sizes. Give each sheet's faults, and whether the workbook counts days from 1904."""
-    faults = {}
+def _inspect(content: bytes) -> tuple[dict[str, Faults], dict[str, int], bool]:
+    """Return each sheet's faults and reach, and whether the workbook counts days from 1904."""
+    faults, reaches = {}, {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
             raise Refusal(
@@ -86,14 +109,14 @@ def _inspect(content: bytes) -> tuple[dict[str, Faults], bool]:
             )
         if "content.xml" in archive.namelist():
             xml = _part(archive, "content.xml")
-            return ods_faults(xml), bool(re.search(rb'null-date [^>]*"1904-', xml))
+            return ods_faults(xml), {}, bool(re.search(rb'null-date [^>]*"1904-', xml))
         paths = _sheet_paths(archive)
         settings = _part(archive, "xl/workbook.xml") if paths else b""
         for name, path in paths.items():
             xml = _part(archive, path)
-            _check_reach(xml)
+            reaches[name] = _reach_of(xml)
             faults[name] = xlsx_faults(xml, stale=_is_set(b"fullCalcOnLoad", settings))
-    return faults, _is_set(b"date1904", settings)
+    return faults, reaches, _is_set(b"date1904", settings)
 
 
 def _is_set(name: bytes, settings: bytes) -> bool:
@@ -120,9 +143,9 @@ def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
     return {name: path for name, path in paths.items() if path in names}
 
 
-def _check_reach(xml: bytes) -> None:
-    """Refuse before the parser allocates the whole rectangle out to a stray far cell."""
+def _reach_of(xml: bytes) -> int:
+    """Count the cells of the rectangle that holds all of a sheet, out to any stray far cell."""
     far = set(re.findall(rb'<c r="([A-Z]{2,3})\d+"[^>]*(?<!/)>', xml)) or {b"Z"}
     last = xml.rfind(b'<c r="', 0, max(xml.rfind(b"</c>"), 0))
-    if row := re.match(rb'<c r="[A-Z]+(\d{1,9})', xml[last : last + 30]):
-        check_cells(max(map(column_number, far)) * int(row[1]))
+    row = re.match(rb'<c r="[A-Z]+(\d{1,9})', xml[last : last + 30])
+    return max(map(column_number, far)) * int(row[1]) if row else 0

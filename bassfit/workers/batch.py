@@ -29,14 +29,20 @@ class Done(NamedTuple):
     seconds: float
 
     def next_size(self, size: int) -> int:
-        """It grows by steps, since one quick job says little about the rest."""
+        """Choose the size of the next batch.
+
+        It grows by steps, since one quick job says little about the rest.
+        """
         fitting = int(_SECONDS * len(self.outcomes) / max(self.seconds, 1e-9))
         return max(min(fitting, 2 * size, _LARGEST), 1)
 
 
 @one_blas_thread()
 def run_batch(jobs: Sequence[Job]) -> Done:
-    """Slow jobs among quick ones end the batch early, so that other workers can share them."""
+    """Run jobs one after another.
+
+    Slow jobs among quick ones end the batch early, so that other workers can share them.
+    """
     outcomes, start = [], time.perf_counter()
     for job in jobs:
         try:

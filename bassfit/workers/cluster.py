@@ -22,7 +22,7 @@ _WATCHING_SECONDS = 1.0
 
 
 class Cluster(Workers):
-    """Dask runs again whatever a lost worker had in hand."""
+    """The workers of a Dask cluster. Dask runs again whatever a lost worker had in hand."""
 
     def __init__(self, client: Any) -> None:
         super().__init__(1)
@@ -49,7 +49,10 @@ class Cluster(Workers):
         ended = threading.Event()
 
         def watch() -> None:
-            """Workers come and go, and no future says so."""
+            """Look now and then at how many workers there are.
+
+            Workers come and go, and no future says so.
+            """
             try:
                 while not ended.wait(_WATCHING_SECONDS):
                     self._count_threads()
@@ -137,7 +140,10 @@ def connected(address: str) -> Iterator[Any]:
 
 
 async def _greet(address: str) -> None:
-    """A client's own timeout does not cover the handshake, so it would hang on a wrong port."""
+    """Check that a scheduler answers.
+
+    A client's own timeout does not cover the handshake, so it would hang on a wrong port.
+    """
     from distributed import Security, rpc
     from distributed.comm import get_address_host_port
 
@@ -162,5 +168,8 @@ def _unlogged(*names: str) -> Iterator[None]:
 
 
 def _bassfit_batch(batch: Callable[[], Done]) -> Done:
-    """Dask's dashboard shows this name, and Dask does not search inside `batch` for its keys."""
+    """Run a batch on a worker.
+
+    Dask's dashboard shows this name, and Dask does not search inside `batch` for its keys.
+    """
     return batch()

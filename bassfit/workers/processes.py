@@ -16,7 +16,10 @@ from bassfit.workers.threads import QUEUED, Submit, Workers
 
 
 class Processes(Workers):
-    """This process works too, since it has already loaded all that the others must load."""
+    """Worker processes on this machine.
+
+    This process works too, since it has already loaded all that the others must load.
+    """
 
     def __init__(self, count: int, processes: int) -> None:
         super().__init__(count)
@@ -33,7 +36,8 @@ class Processes(Workers):
             self._processes,
             initializer=_follow,
             initargs=(os.getpid(),),
-            env={"OMP_NUM_THREADS": "1"},
+            # Loky weighs a worker before JAX loads, and would restart it as a leak once it has.
+            env={"OMP_NUM_THREADS": "1", "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15"},
         )
         own: list[Any] = []
 
@@ -61,12 +65,15 @@ class Processes(Workers):
         return done.next_size(size)
 
     def _drop(self, futures: list[Any]) -> None:
-        """They end with their pools."""
+        """Leave the futures alone, since they end with their pools."""
 
 
 @contextmanager
 def _interrupts_ignored() -> Iterator[None]:
-    """Processes started meanwhile inherit this, so Ctrl-C draws no traceback as they load."""
+    """Ignore Ctrl-C meanwhile.
+
+    Processes started meanwhile inherit this, so Ctrl-C draws no traceback as they load.
+    """
     before = signal.getsignal(signal.SIGINT)
     if before is None or threading.current_thread() is not threading.main_thread():
         yield  # the handler is not ours to change

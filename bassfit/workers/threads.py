@@ -78,16 +78,22 @@ class Workers:
 
     @contextmanager
     def _submitter(self, wake: Callable[[Exception | None], None]) -> Iterator[Submit]:
-        """`wake` stops the work with an error; or, given None, has `count` looked at again."""
+        """Yield a function that starts a batch.
+
+        `wake` stops the work with an error; or, given None, has `count` looked at again.
+        """
         with ThreadPoolExecutor(self.count, "bassfit") as pool:
             yield lambda jobs: pool.submit(run_batch, jobs)
 
     def _next_size(self, done: Done, size: int) -> int:
-        """A thread has no trip to pay for."""
+        """Choose batches of one job, since handing work to a thread costs nothing."""
         return 1
 
     def _result(self, future: Any, alone: bool) -> Done:
-        """It has no outcomes if workers died with it, and others may be to blame."""
+        """Return what came of a batch.
+
+        It has no outcomes if workers died with it, and others may be to blame.
+        """
         return future.result()
 
     def _drop(self, futures: list[Any]) -> None:

@@ -318,7 +318,7 @@ def test_a_long_file_gives_the_total_and_a_list_to_search(tab, save):
     series = pd.read_csv(out / "series.csv").sort_values("total_50", ascending=False)
     *listed, failed = tab.rows("#series")
     assert [(row[0], row[2]) for row in listed] == [
-        (row.series, amount(row.total_50)) for row in series[:3].itertuples()
+        (row.series, amount(row.total_point)) for row in series[:3].itertuples()
     ]
     assert failed == ["New", series["notes"].iloc[3]]
 

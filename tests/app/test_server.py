@@ -223,3 +223,24 @@ def test_the_command_opens_the_browser_and_leaves_nothing_behind(tmp_path):
         finally:
             app.kill()
     assert not list(tmp_path.glob("bassfit-app-*"))
+
+
+def test_a_librarys_panic_reaches_the_page(address, monkeypatch):
+    class Panic(BaseException):
+        pass
+
+    def panic(*_):
+        raise Panic("out of bounds")
+
+    monkeypatch.setattr("bassfit.app.replies.preview_of", panic)
+    assert "out of bounds" in ask(address, send(address, SALES)["token"])["error"]
+
+
+def test_stopping_during_an_upload_is_quiet(caplog):
+    with running() as address:
+        link = http.client.HTTPConnection(urlsplit(address).netloc, timeout=30)
+        link.request("POST", "/files?name=sales.csv", b"year", {"Content-Length": "1000"})
+        request(address, "/app.css")  # by now the upload is being waited for
+    assert "stopping" in link.getresponse().read().decode()
+    link.close()
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]

@@ -1,3 +1,5 @@
+import errno
+import io
 import os
 import stat
 import subprocess
@@ -6,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import bassfit
 from bassfit import BassfitError
 from bassfit.cli.main import main
 from bassfit.files import write_files
@@ -118,3 +121,35 @@ def test_an_edge_list_is_not_replaced_by_a_result(command, tmp_path, monkeypatch
     assert main(command) == 2
     assert "would replace an input file" in capsys.readouterr().err
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOTSUP, errno.ENOSYS])
+def test_a_folder_without_locks_is_written_to(tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    with claimed(tmp_path / "forecast.csv"):
+        write_results(tmp_path, {"forecast.csv": "new"})
+    assert [path.name for path in tmp_path.iterdir()] == ["forecast.csv"]
+
+
+def test_a_tilde_is_the_home_folder(ipod, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
+    monkeypatch.chdir(tmp_path)
+    bassfit.ModelSpec(recovery=False).save("~/model.toml")
+    ipod.save("~/fit.nc")
+    bassfit.write_report("~/report.html", bassfit.load("~/fit.nc"))
+    assert bassfit.ModelSpec.read("~/model.toml").recovery is False
+    assert list(tmp_path.iterdir()) == [home] and len(list(home.iterdir())) == 3
+
+
+@pytest.mark.parametrize("name", [os.fsdecode(b"caf\xe9.csv"), "売上.csv"])
+def test_any_file_name_goes_through_any_terminal(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(printed := io.BytesIO(), "cp1252"))
+    for path in (name, "other.csv"):
+        Path(path).write_text("year,sales\n2020,5\n2021,8\n2022,13\n2023,15\n")
+    assert main(["forecast", name]) == main(["learn", name, "other.csv"]) == 0
+    assert b"?.csv" in printed.getvalue()
+    assert len(bassfit.ModelSpec.read("prior.toml").prior["launches"]) == 2

@@ -9,10 +9,10 @@ import bassfit
 from bassfit.families import likelihood
 from bassfit.families.family import pose_family
 from bassfit.families.reading import read_lineup
-from bassfit.families.tempering import tempered_sample
-from bassfit.families.text import trust_sentence
+from bassfit.fitting.text.trust import trust_warnings
 from bassfit.inference.model.likelihood import filtered
 from bassfit.inference.model.priors.student import Mixture
+from bassfit.inference.sampling.smc import tempered_sample
 
 
 @pytest.mark.parametrize("relation", ["generations", "rivals"])
@@ -21,7 +21,7 @@ def test_one_member_has_the_likelihood_of_one_product(relation):
     family = pose_family(read_lineup(data, None, relation, None, {}), bassfit.ModelSpec())
     numbers, alone = family.numbers(), family.first.numbers()
     p, q, *shared = rates = np.array([0.01, 0.9, 0.4, 0.1, 0.2, 0.03, 0.02])
-    names = ("history", "quiet", "pushes", "steps", "network", "log_small_market")
+    names = ("history", "quiet", "design", "steps", "network", "log_small_market")
     expected = jax.jit(filtered, static_argnums=0)("complete", rates, *map(alone.get, names))
     found = jax.jit(likelihood.filtered, static_argnums=0)(
         relation, np.array([p, q, 1, *shared, 0.5]), *map(numbers.get, likelihood.DATA)
@@ -49,4 +49,4 @@ def test_runs_that_cannot_agree_are_reported(monkeypatch):
     monkeypatch.setattr("bassfit.families.tempering._ROUNDS", (1,))
     start = Mixture(np.ones(1), np.zeros((1, 2)), np.eye(2)[None])
     _, found = tempered_sample(lambda x: -1e6 * x.T[:1] ** 2, start, np.random.default_rng(0))
-    assert not found.converged and trust_sentence(found).startswith("WARNING")
+    assert not found.converged and "did not converge" in trust_warnings(found)[0]

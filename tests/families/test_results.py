@@ -66,6 +66,11 @@ def test_a_plan_for_one_rival_takes_from_the_others(race):
     assert not plan.draws[..., :2].any()
     assert np.sign(plan.summary()["median"]).tolist() == [-1, -1, 1, 1]
     assert not race.what_if("Cedar", p=1).draws.any()
+    with_plan = race.forecast(12, {"p": 3, "periods": 3, "start": "2026-03"}, "Cedar").draws
+    gain = (with_plan - race.forecast(12).draws).sum(axis=2)
+    np.testing.assert_allclose(np.median(gain, axis=1), plan.summary()["median"][:3], rtol=0.2)
+    with pytest.raises(bassfit.BassfitError, match="Add member="):
+        race.forecast(plan={"p": 2})
     with pytest.raises(bassfit.BassfitError, match='The members are "Alder"'):
         race.what_if("Oak", p=2)
     with pytest.raises(bassfit.BassfitError, match="has no give_away"):
@@ -129,3 +134,11 @@ def test_the_report_and_the_plots(line, tmp_path):
     assert [text.get_text() for text in ax.get_legend().get_texts()] == line.members
     assert ax.lines[0].get_ydata()[0] == 1
     plt.close("all")
+
+
+def test_the_workbook_has_each_member_and_the_total(race, tmp_path):
+    bassfit.write_report(tmp_path / "family.xlsx", race, horizon=3)
+    sheets = pd.read_excel(tmp_path / "family.xlsx", None, engine="calamine")
+    points = race.forecast(3).to_frame()["sales_point"]
+    found = [*sheets["Members by period"]["Forecast"], *sheets["Forecast"]["Forecast"].dropna()]
+    assert found == pytest.approx(points)

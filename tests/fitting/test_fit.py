@@ -32,7 +32,10 @@ def test_falling_sales_peak_at_launch():
 
 def test_the_sentence_and_the_summary_give_the_same_peak(ipod):
     quarter = ipod.sales.periods[0] + int(ipod.summary().loc["peak_time", "median"]) - 1
-    assert f"peak around {quarter}" in repr(ipod)
+    assert f"still rising in {quarter}" in " ".join(repr(ipod).split())
+    fading = bassfit.fit(pd.Series([9, 30, 80, 150, 170, 120, 60, 25, 9], range(2011, 2020)))
+    year = 2010 + int(fading.summary().loc["peak_time", "median"])
+    assert f"peaked, in {year}" in repr(fading)
 
 
 def test_zeros_are_data():

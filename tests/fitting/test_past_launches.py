@@ -5,7 +5,7 @@ import pytest
 import bassfit
 from bassfit import BassfitError, ModelSpec
 from bassfit.cli.main import main
-from bassfit.fitting.pooling import pooled_specs
+from bassfit.past_launches.pooling import pooled_specs
 
 
 @pytest.fixture(scope="module")

@@ -54,7 +54,7 @@ def fitted(monkeypatch, portfolio):
             "converged": sales.name != "shaky",
             "figures": north.figures,
             "notes": [repr(spec)],
-            "cautions": [],
+            "warnings": [],
             "forecast": north.frame.to_dict("list"),
             "what_if": None,
             "sketch": packed(sketch_of(np.nanmean(sales.values) * luck[:, :reach])),

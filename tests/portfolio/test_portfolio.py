@@ -7,7 +7,7 @@ import pytest
 import bassfit
 from bassfit import BassfitError, forecast_portfolio, workers
 from bassfit.fitting.cautions import PlanWarning
-from bassfit.portfolio import overview, run
+from bassfit.portfolio import report, run
 
 
 def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
@@ -84,7 +84,7 @@ def test_an_unconverged_series_is_flagged_everywhere_even_when_resumed(fitted, t
     assert result.summary().loc["shaky", "status"] == "unconverged"
     assert "shaky (unconverged)" in repr(result)
     result.save(tmp_path)
-    assert "shaky<strong>did not converge" in (tmp_path / "report.html").read_text("utf-8")
+    assert "shaky<strong> (unconverged)" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_columns_are_series_without_by(fitted):
@@ -134,16 +134,17 @@ def test_names_stay_text(portfolio, long_table, tmp_path):
 
 
 def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path, monkeypatch):
-    monkeypatch.setattr(overview, "_ROWS_IN_A_GROUP", 30)
-    monkeypatch.setattr(overview, "_SPARKLINES", 60)
+    monkeypatch.setattr(report, "_OPEN_ROWS", 30)
+    monkeypatch.setattr("bassfit.results.render.page._FOLDED_ROWS", 30)
+    monkeypatch.setattr(report, "_SPARKLINES", 60)
     rng = np.random.default_rng(0)
     data = {f"product {n}": rng.integers(1, 900, 500) for n in range(100)}
     result = forecast_portfolio(data)
     result.save(tmp_path)
     page = (tmp_path / "report.html").read_text("utf-8")
-    table = page[page.index('<table class="series">') :].partition("</section>")[0]
+    table = page[page.index("Every series, largest") :].partition("</section>")[0]
     assert (table.count("<details>"), table.count("<svg")) == (3, 60)
-    assert "<summary>91 to 100:" in table
+    assert "<summary>Rows 91 to 100<" in table
     assert all(f"<td>{name}</td>" in table for name in data)
     assert len(table) < 900 * len(data)
     assert page.count("<figure") == 8

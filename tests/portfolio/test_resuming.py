@@ -9,7 +9,7 @@ import pytest
 
 import bassfit
 from bassfit import forecast_portfolio
-from bassfit.fitting import pooling
+from bassfit.past_launches import pooling
 from bassfit.portfolio import finished, run
 
 DATA = {"a": [3, 5, 9], "b": [4, 6, 11], "c": [5, 9, 14]}

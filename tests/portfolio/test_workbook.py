@@ -5,14 +5,15 @@ import pandas as pd
 import pytest
 
 from bassfit import forecast_portfolio
-from bassfit.portfolio import workbook
-from bassfit.portfolio.result import overview_of
+from bassfit.portfolio import sheets as portfolio_sheets
+from bassfit.results.render.workbook import workbook_bytes
+from bassfit.results.result import report_of
 
 RANGE = ["Forecast", "Low (10%)", "High (90%)"]
 
 
 def sheets_of(portfolio):
-    return pd.read_excel(io.BytesIO(overview_of(portfolio).workbook()), None, engine="calamine")
+    return pd.read_excel(io.BytesIO(workbook_bytes(report_of(portfolio))), None, engine="calamine")
 
 
 def test_the_sheets_agree_with_the_tables(portfolio, long_table):
@@ -42,8 +43,8 @@ def test_the_sheets_agree_with_the_tables(portfolio, long_table):
 def test_too_many_rows_cost_history_first_and_the_summary_says_so(
     fitted, monkeypatch, most, rows, said
 ):
-    monkeypatch.setattr(workbook, "_MOST_ROWS", most)
-    monkeypatch.setattr(workbook, "_BATCH", 2)
+    monkeypatch.setattr(portfolio_sheets, "_MOST_ROWS", most)
+    monkeypatch.setattr(portfolio_sheets, "_BATCH", 2)
     lengths = {"a": 5, "b": 5, "c": 5, "d": 5, "shaky": 5, "unsold": 1}
     data = pd.DataFrame(
         [

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import bassfit
+from bassfit.results.chart import runs_of
 from bassfit.sales.promotions import promoted_periods
 
 SALES = [100, 110, 200, 210, 140, 150, 300, 170, None, None]
@@ -23,4 +24,6 @@ SALES = [100, 110, 200, 210, 140, 150, 300, 170, None, None]
 def test_promotions_are_where_a_driver_leaves_its_usual_level(values, label, runs):
     frame = pd.DataFrame({"period": range(1, 11), "sales": SALES, "x": values})
     found = promoted_periods(bassfit.read_sales(frame, sales="sales", drivers=["x"]))
-    assert [(one.label, one.runs(10)) for one in found] == ([(label, runs)] if label else [])
+    assert [(one.label, [(x[0], x[-1] + 1) for x in runs_of(one.on[:10])]) for one in found] == (
+        [(label, runs)] if label else []
+    )

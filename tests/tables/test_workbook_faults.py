@@ -101,3 +101,31 @@ def test_edge_lists_and_adoption_times_in_workbooks(save):
     assert bassfit.as_network(links).nodes == ["1", "2", "3"]
     times = save(written([["id", "date"], [0, 43830], [1, 43861]], date_1904=True), "times.xlsx")
     assert read_record(nx.path_graph(2), times).clock.label(0) == "2024-01"
+
+
+def with_an_odd_sheet(place, value, number_format):
+    book = xlsxwriter.Workbook(content := io.BytesIO())
+    sales, notes = book.add_worksheet("Sales"), book.add_worksheet("Notes")
+    for at, row in enumerate([("year", "sales"), (2020, 5), (2021, 8), (2022, 13)]):
+        sales.write_row(at, 0, row)
+    notes.write(0, 0, "remarks")
+    notes.write(*place, value, book.add_format({"num_format": number_format}))
+    book.close()
+    return content.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (((1_000_000, 16_000), 1, "0"), "reaches over more than"),
+        (((1, 1), 1e12, "[h]:mm"), "far too large"),
+        (((1, 1), -1e15, "yyyy-mm-dd"), "far too large"),
+    ],
+)
+def test_a_sheet_that_cannot_be_read_spoils_no_other(save, cell, cause):
+    path = save(with_an_odd_sheet(*cell), "sales.xlsx")
+    assert not read_sales(path, sheet="Sales").notes
+    sales = read_sales(path)
+    assert list(sales.values) == [5, 8, 13] and cause in sales.notes[0]
+    with pytest.raises(BassfitError, match=f'sales.xlsx: sheet "Notes": .*{cause}'):
+        read_sales(path, sheet="Notes")

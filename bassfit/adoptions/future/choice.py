@@ -6,13 +6,13 @@ the set. So the best seeds touch the most sets, and picking one by one gets at l
 """
 
 import heapq
-from contextlib import suppress
 
 import numpy as np
 from numba import njit
 from scipy.sparse import csr_array
 
 from bassfit.adoptions.future.present import Present
+from bassfit.numba_cache import kept_on_disk
 
 # The search visits each node and edge about this often, between these limits on all its visits.
 _VISITS, _LEAST_WORK, _MOST_WORK = 8000, 1_000_000, 100_000_000
@@ -38,7 +38,7 @@ def best_seeds(
 
 
 def reachable_sets(present: Present, horizon: float, rng: np.random.Generator) -> csr_array:
-    """Sets x nodes. The remaining people take turns, so that all count alike."""
+    """Draw reverse-reachable sets, as sets x nodes. The remaining people take turns as the root."""
     graph, roots = present.graph, rng.permutation(present.remaining)
     order = np.argsort(graph.targets, kind="stable")
     starts = np.searchsorted(graph.targets[order], np.arange(graph.size + 1))
@@ -59,6 +59,7 @@ def reachable_sets(present: Present, horizon: float, rng: np.random.Generator) -
     return csr_array((np.ones(len(nodes), bool), nodes, ends), (len(ends) - 1, graph.size))
 
 
+@kept_on_disk
 @njit(error_model="numpy", nogil=True)
 def _search(
     rng: np.random.Generator,
@@ -110,7 +111,3 @@ def _search(
             sizes[number], filled = size, filled + size
         number += 1
     return turn + number
-
-
-with suppress(RuntimeError):  # there may be nowhere to write
-    _search.enable_caching()

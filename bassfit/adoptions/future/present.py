@@ -8,7 +8,10 @@ from bassfit.networks.graphs import Graph
 
 
 class Present(NamedTuple):
-    """Waiting times have no memory, so the past matters to the future only through these."""
+    """The state from which futures are simulated.
+
+    Waiting times have no memory, so the past matters to the future only through these.
+    """
 
     graph: Graph
     adopted: np.ndarray  # by node

@@ -23,7 +23,7 @@ _FOREVER = 1e30  # in place of inf, which a rate of zero would turn into NaN
 
 
 class Batch(NamedTuple):
-    """Both are runs x nodes."""
+    """The outcome of some runs. Both arrays are runs x nodes."""
 
     times: np.ndarray  # of adoption: zero at the start, and inf if not by the horizon
     hazards: np.ndarray  # the rate of adoption, summed over the time at risk

@@ -8,22 +8,18 @@ import pandas as pd
 
 from bassfit.adoptions.future.present import Present
 from bassfit.adoptions.future.runs import chances, checked_runs, play
-from bassfit.adoptions.people import (
-    LARGEST_COMPLETE,
-    Directory,
-    as_graph,
-    check_size,
-    index_of,
-    shown,
-)
+from bassfit.adoptions.people import LARGEST_COMPLETE, Directory, as_graph, check_size, index_of
 from bassfit.checks import checked_seed, whole_number
 from bassfit.errors import BassfitError
 from bassfit.networks.graphs import Complete
 from bassfit.networks.names import as_network
 from bassfit.progress import progress
-from bassfit.section import Presented, Section
+from bassfit.results.interval import Interval, intervals_in
+from bassfit.results.report import Picture, Section
+from bassfit.results.result import Result
+from bassfit.results.table import SHARE, WHOLE, Column, RangeColumn, Style, Table
 from bassfit.simulation.rates import checked_duration, checked_rate
-from bassfit.wording import amount, counted
+from bassfit.wording import amount, counted, printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,12 +40,21 @@ def seeds(
     runs: int | None = None,
     seed: int = 0,
 ) -> "Seeds":
-    """The `count` people whose free product brings the most adoptions by `horizon`, at given rates.
+    """Choose the people whose free product brings the most adoptions, at given rates.
 
     Args:
         network: anything that `simulate` takes.
+        count: how many to choose.
+        horizon: the time up to which adoptions count.
+        p: the rate of adopting on one's own.
+        q: the rate of adopting through contagious neighbours.
+        r: the rate at which adopters stop being contagious.
         first_adopters: those who have adopted already, and are contagious.
         runs: how many fresh runs judge the choice; by default 400 to 4,000, by the network's size.
+        seed: the same input and seed give the same result.
+
+    Returns:
+        The people, and what they gain.
 
     Example:
         >>> import bassfit, networkx
@@ -81,7 +86,7 @@ def checked_count(count: Any, remaining: int) -> int:
     return count
 
 
-class Seeds(Presented):
+class Seeds(Result):
     """Whom to give the product to now, beside two simpler ways of choosing.
 
     Attributes:
@@ -139,43 +144,61 @@ class Seeds(Presented):
         self.nodes = [present.graph.nodes[number] for number in chosen]
 
     def to_frame(self) -> pd.DataFrame:
-        """By seed: their links to people who have not adopted, and their chance with no gift."""
+        """List the chosen people.
+
+        Returns:
+            By seed: their links to people who have not adopted, and their chance with no gift.
+        """
         return self._people.copy()
 
     def summary(self) -> pd.DataFrame:
-        """The `extra` adoptions to expect, the seeds' own included, for each way of choosing.
+        """Compare the ways of choosing.
 
-        `error` is that mean's standard error, and 80% of outcomes lie from `low` to `high`.
-        `extra_sales` leaves out the free units.
+        Returns:
+            The `extra` adoptions to expect, the seeds' own included, for each way of choosing.
+            `error` is that mean's standard error, and 80% of outcomes lie from `low` to `high`.
+            `extra_sales` leaves out the free units.
         """
         extra = self.draws.mean()
-        low, high = np.quantile(self.draws, [0.1, 0.9], axis=0, method="inverted_cdf")
+        _, low, high = Interval.of(self.draws).map(lambda counts: counts.round().astype(int))
         columns = {"extra": extra, "error": self.draws.sem(), "low": low, "high": high}
         return pd.DataFrame(columns | {"extra_sales": extra - len(self.nodes)}).rename_axis(
             "choice"
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The extra adoptions for each way of choosing, with their 80% ranges."""
+        """Draw the extra adoptions for each way of choosing, with their 80% ranges.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.adoptions import plot_gains
 
         return plot_gains(self.summary().rename(index=_WAYS), len(self.nodes), self._when, ax)
 
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        people = self._people.rename(index=str).reset_index()
+        return {"seeds.csv": people, "seed_gains.csv": self.summary().reset_index()}
+
+    def _facts(self) -> dict[str, Any]:
+        return {"seeds": list(map(str, self.nodes)), "seed_gains": self.summary().to_dict("index")}
+
     def _section(self) -> Section:
-        table, count = self.summary(), len(self.nodes)
-        ways = {
-            "give it to": list(_WAYS.values()),
-            "extra adoptions": table["extra"].map(_tenths),
-            "80% range": [
-                f"{low:,} to {high:,}" for low, high in table[["low", "high"]].to_numpy()
-            ],
-            "extra sales": table["extra_sales"].map(_tenths),
-        }
-        people = {
-            "seed": [shown(label) for label in self.nodes],
-            "links to non-adopters": self._people["audience"].to_numpy(),
-            "chance of buying anyway": [f"{chance:.0%}" for chance in self._people["chance"]],
-        }
+        table, count, tenths = self.summary(), len(self.nodes), Style(_tenths, "#,##0.0")
+        ways = [
+            Column("give it to", list(_WAYS.values())),
+            Column("extra adoptions", table["extra"], tenths),
+            RangeColumn("80% range", intervals_in(table, "extra", "low", "high"), WHOLE),
+            Column("extra sales", table["extra_sales"], tenths),
+        ]
+        people = [
+            Column("seed", list(map(printable, self.nodes))),
+            Column("links to non-adopters", self._people["audience"], WHOLE),
+            Column("chance of buying anyway", self._people["chance"], SHARE),
+        ]
         whom = "seed" if count == 1 else counted(count, "seed")
         extra, sales = table.loc["chosen", ["extra", "extra_sales"]]
         return Section(
@@ -186,16 +209,19 @@ class Seeds(Presented):
                 f"Without the free units, that is {_tenths(abs(sales))} "
                 f"{'more' if sales >= 0 else 'fewer'} sales."
             ],
-            points=[self._comparison("degree"), self._comparison("random"), *self._cautions],
-            tables=[pd.DataFrame(ways), pd.DataFrame(people)],
+            points=[self._comparison("degree"), self._comparison("random")],
+            tables=[Table(ways), Table(people)],
             figures=[
-                ("Past the dashed line, the gifts bring more sales than they replace.", self.plot)
+                Picture(
+                    "Past the dashed line, the gifts bring more sales than they replace.", self.plot
+                )
             ],
             notes=[
                 *self._notes,
                 f"Judged on {len(self.draws):,} simulated futures that had no part in the choice. "
                 "A seed is taken to sway others just as a buyer does.",
             ],
+            warnings=self._cautions,
         )
 
     def _comparison(self, way: str) -> str:

@@ -7,7 +7,7 @@ from bassfit.adoptions.sampling.sweep import State
 
 
 def by_period(contacts: Contacts, state: State, edges: np.ndarray) -> np.ndarray:
-    """Two rows: the adoptions put down to neighbours, and all those expected given the past."""
+    """Return by period the adoptions put down to neighbours, and all those expected."""
     p, q = np.exp(state.position[:2])
     times, pressures = state.times, state.pressures
     persuaded = q * pressures / (p + q * pressures)

@@ -42,13 +42,15 @@ class Chain:
                 self._covariance = 0.6 * self._covariance + 0.4 * np.cov(recent.T)
 
     def draw(self, count: int) -> np.ndarray:
-        """`count` rows of the position and the number of converts."""
+        """Draw `count` rows of the position and the number of converts."""
         trace = np.empty((count, 5))
         sweeps(self._rng, self._contacts, self.state, self._walk, trace)
         return trace
 
-    def draw_and_look(self, count: int) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
-        """`draw`, and every few sweeps the log rates with who is contagious at the end, in bits."""
+    def draw_with_snapshots(
+        self, count: int
+    ) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
+        """Draw, and every few sweeps keep the log rates and who ends up contagious, in bits."""
         traces, looks, state = [], [], self.state
         for done in range(0, count, _SWEEPS_A_LOOK):
             traces.append(self.draw(min(_SWEEPS_A_LOOK, count - done)))

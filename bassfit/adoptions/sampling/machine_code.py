@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from numba import njit
 from bassfit.adoptions.sampling.contacts import Contacts
 from bassfit.adoptions.sampling.likelihood import exposure_of
 from bassfit.adoptions.sampling.sweep import State, Walk, sweep
+from bassfit.numba_cache import kept_on_disk
 
 _SOURCES = ("contacts.py", "likelihood.py", "recoveries.py", "sweep.py", "times.py")
 
@@ -28,10 +28,7 @@ def _compile(digest: str) -> Callable[..., str]:
         # Numba's cache watches this file and this closure, but not the functions that it calls.
         return digest
 
-    loop = njit(nogil=True, error_model="numpy")(sweeps)
-    with suppress(RuntimeError):  # there may be nowhere to write
-        loop.enable_caching()
-    return loop
+    return kept_on_disk(njit(nogil=True, error_model="numpy")(sweeps))
 
 
 _code = b"".join(Path(__file__).with_name(name).read_bytes() for name in _SOURCES)

@@ -4,13 +4,12 @@ The model holds p constant, so it reads any rise in adoption, from advertising o
 as word of mouth. A shuffle keeps that rise and breaks only the tie to the graph.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from bassfit.adoptions.sampling.contacts import Observed
+from bassfit.adoptions.sampling.posterior import Shuffled
 from bassfit.progress import progress
 
 _SHUFFLES, _FEWER_SHUFFLES, _LARGE = 999, 199, 200_000  # the last counts people and edges
@@ -18,11 +17,6 @@ _SMALLEST_GROUP = 10  # smaller parts of the graph are shuffled together
 _FADINGS = (0.0, 4.0, 16.0, 64.0)  # recovery rates to look for, per whole time observed
 _MOST_MOMENTS = 128  # finer times are rounded up to this many
 _ROUNDING = 1e-5  # the shares have single precision
-
-
-class Shuffled(NamedTuple):
-    p_value: float
-    groups: int
 
 
 def shuffle_test(observed: Observed, seed: int) -> Shuffled:
@@ -70,7 +64,10 @@ def _edge_scores(moments: np.ndarray, counts: np.ndarray) -> np.ndarray:
 
 
 def _groups(observed: Observed) -> np.ndarray:
-    """Parts with no link between them, such as villages, may differ for reasons of their own."""
+    """Find the graph's connected components.
+
+    Parts with no link between them, such as villages, may differ for reasons of their own.
+    """
     size = len(observed.closes)
     links = coo_array((observed.shares, (observed.sources, observed.targets)), (size, size))
     parts = connected_components(links, directed=False)[1]

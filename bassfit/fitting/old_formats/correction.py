@@ -8,7 +8,10 @@ from bassfit.inference.model.rises import running_sums
 
 
 class Correction(NamedTuple):
-    """Arrays of future periods x a few quantiles. After the last period, its factors hold."""
+    """The factors that corrected an old fit's forecast.
+
+    Arrays of future periods x a few quantiles. After the last period, its factors hold.
+    """
 
     thresholds: np.ndarray  # the log of the uncorrected trend's running total
     log_factors: np.ndarray  # for a draw that stands at each threshold

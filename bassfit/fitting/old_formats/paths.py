@@ -73,7 +73,10 @@ class OldPaths(Paths):
     def log_trend(
         self, draws: Draws, course: Course, drift: np.ndarray, lengths: np.ndarray, planned: bool
     ) -> np.ndarray:
-        """Without noise or seasons. A `planned` course gets its baseline's correction."""
+        """Return log sales without noise or seasons.
+
+        A `planned` course gets its baseline's correction.
+        """
         problem = self.curves.problem
 
         def along(rises: np.ndarray, paid: Any) -> np.ndarray:
@@ -100,7 +103,7 @@ class OldPaths(Paths):
         return drawn, passing
 
     def _seen(self, log_sales: np.ndarray, rng: np.random.Generator, counted: bool) -> np.ndarray:
-        """With the scatter of counting."""
+        """Add the scatter of counting."""
         problem, expected = self.curves.problem, np.exp(np.minimum(log_sales, _LARGEST_LOG))
         if not (problem.counts and counted):
             return expected

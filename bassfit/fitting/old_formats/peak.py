@@ -31,19 +31,19 @@ def old_peak(
     """
     problem, seed, (draws, past, _) = futures.curves.problem, futures.seed, smoothed
     steps, history, count = problem.steps, problem.history, len(draws.parameters)
-    wander = np.random.default_rng([seed, 2]).standard_normal(count)
+    innovation = np.random.default_rng([seed, 2]).standard_normal(count)
     paths = levels = past.mean
     if not plain:
         # A path says where the top may have been. Its own top would run high, as the largest of
         # many errors does, so the height comes from the trend moved as a whole.
         errors = np.random.default_rng([seed, 5]).standard_normal(past.mean.shape)
         paths = trend_paths(history, draws.scatter, past, errors)
-        levels = past.mean + np.sqrt(past.variance) * wander
+        levels = past.mean + np.sqrt(past.variance) * innovation
     so_far = np.array([paths, levels]) + np.log(problem.unit)
     if steps and history.kind[0] == POSITIVE:
         # The trend discounts a launch period in case it was partial, but it cannot have been less.
         least = history.log_sales[0] + np.log(problem.unit)
-        unsure = 0.0 if plain else draws.scatter.noise * wander
+        unsure = 0.0 if plain else draws.scatter.noise * innovation
         so_far[:, 0] = np.maximum(so_far[:, 0], least + unsure)
     top, highest = so_far.max(axis=1, initial=-np.inf)
 
@@ -68,7 +68,7 @@ def old_peak(
     if not problem.spec.market_size:  # the level will have drifted further by then
         known = steps + drifting
         ahead = np.sqrt(np.maximum(position + 1, known)) - np.sqrt(known)
-        height += draws.scatter.drift * np.sqrt(2 * np.sqrt(10) * ahead) * wander
+        height += draws.scatter.drift * np.sqrt(2 * np.sqrt(10) * ahead) * innovation
     sales = np.exp(np.minimum(np.maximum(height, highest), 300.0))
     when, size = (np.percentile(x, 50, method="inverted_cdf") for x in (position, sales))
     return Peak(position, sales, int(when), float(size))
@@ -78,7 +78,7 @@ def _highest_to_come(
     futures: OldPaths, draws: Draws, drift: np.ndarray, lengths: np.ndarray, plan: Sequence[Action],
     least: int, plain: bool,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:  # fmt: skip
-    """Its position and log height, within `least` steps or the wave; and if the wave is over."""
+    """Return the future top's position and log height, and whether the wave is over by then."""
     problem = futures.curves.problem
     steps = problem.steps
     course = course_of(problem, draws, lengths, plan)

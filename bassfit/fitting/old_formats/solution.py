@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from bassfit.fitting.old_formats.correction import Correction
+from bassfit.fitting.old_formats.intervals import interval_of_draws
 from bassfit.fitting.old_formats.paths import OldPaths
 from bassfit.fitting.old_formats.peak import old_peak
 from bassfit.fitting.solution import Solution
@@ -15,6 +16,7 @@ from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.milestones import Peak
 from bassfit.inference.sampling.sampler import Sample
+from bassfit.results.interval import Interval
 
 _SILENT_IN_1: dict[str, Any] = {"early": 0, "evidence": (), "correction": None, "resemblance": None}
 
@@ -39,6 +41,9 @@ class OldSolution(Solution):
 
     def peak(self, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
         return old_peak(self.paths, self.past, plan, horizon, self.plain_peak)
+
+    def interval_of(self, draws: np.ndarray) -> Interval:
+        return interval_of_draws(draws)
 
     def stored(self) -> dict[str, Any]:
         return {

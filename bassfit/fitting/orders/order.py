@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.orders.wording import chance_words, span_words, spread, units
-from bassfit.fitting.text.sentences import range_words
 from bassfit.inference.decisions.orders import (
     Terms,
     demand_of,
@@ -14,9 +12,13 @@ from bassfit.inference.decisions.orders import (
     profits,
     quantity_for,
 )
-from bassfit.periods.calendar import labels
-from bassfit.section import Presented, Section
-from bassfit.wording import amount, counted, quoted
+from bassfit.periods.calendar import labels, span_words
+from bassfit.results.future import Future
+from bassfit.results.interval import Interval, interval_frame
+from bassfit.results.report import Picture, Section
+from bassfit.results.result import Result
+from bassfit.results.table import AMOUNT, CHANCE, ROUGH, UNITS, Column, Table
+from bassfit.wording import amount, counted, percent, quoted, units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +28,7 @@ _PLOTTED_QUANTITIES = 120
 _WORTH_SAYING = 0.05
 
 
-class Order(Presented):
+class Order(Result):
     """An order, as `Forecast.order` returns it. Each range is a pair that holds 80%.
 
     Attributes:
@@ -37,10 +39,12 @@ class Order(Presented):
         periods: the periods that the order is for, which begin after the lead time.
     """
 
+    _NAME = "order"
+
     def __init__(
-        self, draws: np.ndarray, periods: pd.Index, terms: Terms, name: str, period_name: str,
-        whole: bool,
-    ) -> None:  # fmt: skip
+        self, future: Future, terms: Terms, name: str, period_name: str, whole: bool
+    ) -> None:
+        draws, periods = future.draws, future.periods
         lead, count = terms.lead_time, terms.periods_within(len(periods), period_name)
         self._terms, self._name, self._period_name, self._whole = terms, name, period_name, whole
         self._demand = demand_of(draws, terms.on_hand, lead, count)
@@ -59,13 +63,36 @@ class Order(Presented):
         self.expected_profit = found.get("expected_profit")
         self.profit_range = (found["profit_10"], found["profit_90"]) if terms.priced else None
 
+    def summary(self) -> pd.DataFrame:
+        """Sum up what the order is likely to bring.
+
+        Returns:
+            Medians and 80% ranges of the `demand` in its periods, of what is `left_over`, and with
+            prices of the `profit`.
+        """
+        rows = {
+            "demand": Interval.of(self._demand.covered),
+            "left_over": self._left_over(self.quantity),
+        }
+        if self._terms.priced:
+            rows["profit"] = Interval.of(profits(self._demand.unmet, self.quantity, self._terms))
+        return interval_frame(rows, "quantity")
+
     def to_dict(self) -> dict[str, Any]:
-        """The first row of `to_frame`, with the `first` and `last` of the periods."""
+        """Convert to plain data.
+
+        Returns:
+            The first row of `to_frame`, with the `first` and `last` of the periods.
+        """
         first, last = labels(self.periods[[0, -1]])
         return self._outcome(self.quantity) | {"first": first, "last": last}
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for this order, and then for others that one might place instead."""
+        """Compare the order with others.
+
+        Returns:
+            A row for this order, and then for others that one might place instead.
+        """
         unmet, quantities = self._demand.unmet, {"this order": self.quantity}
         if self._terms.priced and self._terms.service_level is not None:
             quantities["the most profitable"] = most_profitable(unmet, self._terms, self._whole)
@@ -75,7 +102,14 @@ class Order(Presented):
         return pd.DataFrame({"order": name, **self._outcome(x)} for name, x in quantities.items())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The profit of each size of order; without prices, its chance of running out."""
+        """Draw the profit of each size of order; without prices, its chance of running out.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.orders import plot_orders
 
         most = max(1.3 * self.quantity, quantity_for(self._demand.unmet, 0.95, False)) or 1.0
@@ -86,12 +120,24 @@ class Order(Presented):
         found = {"quantity": quantity}
         if self._terms.priced:
             gains = profits(self._demand.unmet, quantity, self._terms) + 0.0  # never -0
-            low, _, high = spread(gains)
+            _, low, high = Interval.of(gains)
             found |= {"expected_profit": float(gains.mean()), "profit_10": low, "profit_90": high}
             found["chance_of_loss"] = float(np.mean(gains < 0))
         found["chance_of_running_out"] = self._demand.chance_of_running_out(quantity)
-        left = spread(self._demand.left(quantity))
-        return found | dict(zip(("left_10", "left_50", "left_90"), left, strict=True))
+        median, low, high = self._left_over(quantity)
+        return found | {"left_10": low, "left_50": median, "left_90": high}
+
+    def _left_over(self, quantity: float) -> Interval:
+        left = Interval.of(self._demand.left(quantity))
+        if self._demand.chance_of_running_out(quantity) >= 0.5:  # and not midway to the next draw
+            return left._replace(median=0.0)
+        return left
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"order.csv": self.to_frame()}
+
+    def _facts(self) -> dict[str, Any]:
+        return self.to_dict()
 
     def _section(self) -> Section:
         caption = (
@@ -99,17 +145,16 @@ class Order(Presented):
             if self._terms.priced
             else "How likely each size of order is to run out."
         )
+        prices = ", and prices are for one such unit" if self._terms.priced else ""
         return Section(
             "How many to order",
             sentences=[self._advice()],
             points=self._consequences(),
             tables=[self._table()],
-            figures=[(caption, self.plot)],
+            figures=[Picture(caption, self.plot)],
             notes=[
-                f"Quantities are in the units of {quoted(self._name)}"
-                + ", and prices are for one such unit" * self._terms.priced
-                + ". This is one order with no second chance, and a customer who finds no stock "
-                "is lost."
+                f"Quantities are in the units of {quoted(self._name)}{prices}. This is one order "
+                "with no second chance, and a customer who finds no stock is lost."
             ],
         )
 
@@ -117,7 +162,7 @@ class Order(Presented):
         terms, span = self._terms, span_words(self.periods)
         if len(self.periods) > 1 and isinstance(self.periods, pd.PeriodIndex):
             span = f"the {counted(len(self.periods), self._period_name)} from {span}"
-        stock = f", on top of the {units(terms.on_hand)} on hand" * bool(terms.on_hand)
+        stock = f", on top of the {units(terms.on_hand)} on hand" if terms.on_hand else ""
         advice = f"Order {units(self.quantity) if self.quantity else 'nothing'} for {span}{stock}."
         if terms.service_level is not None:
             level = f"{100 * terms.service_level:g}%"
@@ -134,22 +179,23 @@ class Order(Presented):
 
     def _consequences(self) -> list[str]:
         terms, demand, found = self._terms, self._demand, self._outcome(self.quantity)
-        said = [f"Demand in that time should be {_about(demand.covered)}."]
+        said = [f"Demand in that time should be {_about(Interval.of(demand.covered))}."]
         if terms.priced and self.quantity:
-            ends = range_words(found["profit_10"], found["profit_90"], 3)
-            profit = f"The order's expected profit is {amount(found['expected_profit'])} {ends}"
-            loss = f" The chance of a loss is {chance_words(found['chance_of_loss'])}."
-            said.append(f"{profit.strip()}.{loss}")
-        out = f"The chance of running out is {chance_words(self.chance_of_running_out)}."
+            expected = Interval(found["expected_profit"], found["profit_10"], found["profit_90"])
+            profit = f"The order's expected profit is {expected.words(3, 3)}"
+            loss = f" The chance of a loss is {percent(found['chance_of_loss'])}."
+            said.append(f"{profit}.{loss}")
+        out = f"The chance of running out is {percent(self.chance_of_running_out)}."
         if terms.service_level is None and self.quantity and self.chance_of_running_out > 0.5:
             out += " That is on purpose: a unit left over loses more than a unit sold earns."
-        said += [out, f"What is left at the end should be {_about(demand.left(self.quantity))}."]
+        left = _about(self._left_over(self.quantity))
+        said += [out, f"What is left at the end should be {left}."]
         if (gap := float(np.mean(demand.before_arrival > terms.on_hand))) >= _WORTH_SAYING:
-            lost = _about(np.maximum(demand.before_arrival - terms.on_hand, 0))
+            lost = _about(Interval.of(np.maximum(demand.before_arrival - terms.on_hand, 0)))
             said.append(
                 f"The order takes {counted(terms.lead_time, self._period_name)} to arrive. "
                 + (
-                    f"The chance that the stock on hand runs out first is {chance_words(gap)}"
+                    f"The chance that the stock on hand runs out first is {percent(gap)}"
                     if terms.on_hand
                     else "No stock on hand was given"
                 )
@@ -157,15 +203,14 @@ class Order(Presented):
             )
         return said
 
-    def _table(self) -> pd.DataFrame:
+    def _table(self) -> Table:
         frame = self.to_frame()
-        table = {"order": frame["order"], "quantity": frame["quantity"].map(units)}
+        columns = [Column("order", frame["order"]), Column("quantity", frame["quantity"], UNITS)]
         if self._terms.priced:
-            table["expected profit"] = frame["expected_profit"].map(amount)
-        table["runs out"] = frame["chance_of_running_out"].map(chance_words)
-        return pd.DataFrame(table | {"median left": frame["left_50"].map(lambda x: amount(x, 2))})
+            columns.append(Column("expected profit", frame["expected_profit"], AMOUNT))
+        columns.append(Column("runs out", frame["chance_of_running_out"], CHANCE))
+        return Table([*columns, Column("median left", frame["left_50"], ROUGH)])
 
 
-def _about(values: np.ndarray) -> str:
-    low, median, high = spread(values)
-    return f"{f'about {amount(median)}' if median else 'none'} {range_words(low, high)}".strip()
+def _about(found: Interval) -> str:
+    return f"about {found.words(3)}" if found.median else f"none {found.range_words()}".strip()

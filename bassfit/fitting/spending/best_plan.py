@@ -1,6 +1,5 @@
 """The best spread of a budget, beside spending nothing, evenly, and as before."""
 
-import warnings
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.cautions import PlanWarning, driver_cautions, plan_cautions
+from bassfit.fitting.cautions import driver_warnings, plan_warnings
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.spending.plan_text import Advice, doubts, plan_section
 from bassfit.inference.decisions.aim import Aim
@@ -17,9 +16,12 @@ from bassfit.inference.decisions.spending import Budget, best_amounts
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
-from bassfit.periods.calendar import PERIODS_PER_YEAR, labels
+from bassfit.periods.calendar import labels
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 from bassfit.progress import progress
-from bassfit.section import Presented, Section
+from bassfit.results.interval import Interval
+from bassfit.results.report import Section, flagged
+from bassfit.results.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
 _LONGEST_AFTERMATH = 365  # periods after the horizon in which to see what becomes of the gain
 
 
-class BestPlan(Presented):
+class BestPlan(Result):
     """Where to spend a budget, as `Fit.best_plan` returns it.
 
     Attributes:
@@ -35,6 +37,8 @@ class BestPlan(Presented):
         chance_beats_even: the chance that it does better than the same budget spread evenly.
         periods: the future periods.
     """
+
+    _NAME = "best_plan"
 
     def __init__(
         self, solution: Solution, drivers: Sequence[Driver], budget: Budget, aim: Aim
@@ -65,40 +69,56 @@ class BestPlan(Presented):
         others = [driver for driver in problem.drivers if driver not in drivers]
         cautions = [
             *doubts(drivers, draws, solution.findings),
-            *plan_cautions(problem, self.plan, horizon),
-            *driver_cautions(problem, horizon, others),
+            *plan_warnings(problem, self.plan, horizon),
+            *driver_warnings(problem, horizon, others),
         ]
         aftermath = after, later["best"] - later["nothing"]
         self._advice = Advice(problem, drivers, budget, aim, amounts, table, aftermath, cautions)
-        for caution in cautions:
-            warnings.warn(f"{problem.sales.source}: {caution}", PlanWarning, stacklevel=3)
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each `period`, and a column with what to spend on each driver."""
+        """List the plan period by period.
+
+        Returns:
+            A row for each `period`, and a column with what to spend on each driver.
+        """
         names = [driver.name for driver in self._advice.drivers]
         frame = pd.DataFrame(self._advice.amounts["best"], columns=names)
         frame.insert(0, "period", labels(self.periods), allow_duplicates=True)
         return frame
 
     def summary(self) -> pd.DataFrame:
-        """A row each for the "best" plan, "nothing", "even" and "as before", over the horizon.
+        """Compare the plan with simpler ones.
 
-        `spend` is the total. `sales`, and `profit` if there is a margin, are medians, with 80%
-        ranges in `_low` and `_high`. `gain` is what the best plan brings beyond this one, in what
-        was aimed at, and `chance` is how likely that is to be above zero.
+        Returns:
+            A row each for the "best" plan, "nothing", "even" and "as before", over the horizon.
+            `spend` is the total. `sales`, and `profit` if there is a margin, are medians, with 80%
+            ranges in `_low` and `_high`. `gain` is what the best plan brings beyond this one, in
+            what was aimed at, and `chance` is how likely that is to be above zero.
         """
         return self._advice.table.copy()
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert to plain data.
+
+        Returns:
+            The `plan`, `chance_beats_even`, the `summary`, and any warnings as `notes`.
+        """
         return {
             "plan": self.plan,
             "chance_beats_even": self.chance_beats_even,
             "summary": self._advice.table.to_dict("index"),
-            "notes": list(self._advice.cautions),
+            "notes": list(map(flagged, self._advice.cautions)),
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """What has been spent lately, and what the plan spends."""
+        """Draw what has been spent lately, and what the plan spends.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.spending import plot_spending
 
         advice = self._advice
@@ -108,6 +128,12 @@ class BestPlan(Presented):
         }
         even = advice.amounts["even"].sum(axis=1).mean()
         return plot_spending(self.periods, spending, even, advice.problem.period_name, ax)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"plan.csv": self.to_frame()}
+
+    def _facts(self) -> dict[str, Any]:
+        return self.to_dict()
 
     def _section(self) -> Section:
         return plan_section(self._advice, self.to_frame(), self.plot)
@@ -128,7 +154,10 @@ def actions_for(problem: Problem, drivers: Sequence[Driver], amounts: np.ndarray
 
 
 def _even(drivers: Sequence[Driver], budget: Budget) -> np.ndarray:
-    """A flag cannot be a little on in every period, so its campaigns are spaced evenly."""
+    """Spread the budget evenly.
+
+    A flag cannot be a little on in every period, so its campaigns are spaced evenly.
+    """
     amounts = budget.even()
     for at, driver in enumerate(drivers):
         if driver.is_flag and (budget.least[at], budget.most[at]) == (0, 1):
@@ -153,7 +182,7 @@ def _compared(
         row = {"spend": spent.sum()}
         for kind, draws in outcomes.items():
             if kind != "profit" or aim.margin:
-                found = np.percentile(draws, (50, 10, 90))
+                found = Interval.of(draws)
                 row |= zip((kind, f"{kind}_low", f"{kind}_high"), found, strict=True)
         rows[name] = row | {"chance": np.mean(gain > 0)}
     return pd.DataFrame.from_dict(rows, "index").rename_axis("plan")

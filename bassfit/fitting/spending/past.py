@@ -1,23 +1,27 @@
 """What past promotions sold."""
 
-from typing import TYPE_CHECKING
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from bassfit.fitting.findings import Findings
-from bassfit.fitting.forecast import quantile_columns
 from bassfit.fitting.text.sentences import sold_sentence
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.attribution import past_promotions, sold_by
 from bassfit.periods.calendar import labels
-from bassfit.section import Presented, Section
-from bassfit.wording import amount
+from bassfit.results.chart import Chart, Trace
+from bassfit.results.interval import Interval, interval_frame, intervals_in
+from bassfit.results.quantiles import quantile_columns
+from bassfit.results.report import Section
+from bassfit.results.result import Result
+from bassfit.results.table import ROUGH, Column, RangeColumn, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PARTS = {
+_ROUTES = {
     "direct": "directly",
     "word_of_mouth": "through word of mouth",
     "brought_forward": "less: only brought forward",
@@ -25,7 +29,7 @@ _PARTS = {
 }
 
 
-class PastPromotions(Presented):
+class PastPromotions(Result):
     """The sales beside what they would have been without each driver's promotions.
 
     `Fit.promotions` returns it.
@@ -36,22 +40,27 @@ class PastPromotions(Presented):
         self._sold = [(one, sold_by(problem, draws, one)) for one in past_promotions(problem)]
 
     def summary(self) -> pd.DataFrame:
-        """Medians and 80% ranges by `driver` and `quantity`, in units sold so far.
+        """Sum up what the promotions sold.
 
-        `direct` sold through the promotion's own push, and `word_of_mouth` through the adopters
-        that it added. Of those, `brought_forward` would have sold by now anyway. That leaves
-        `extra_sales`.
+        Returns:
+            Medians and 80% ranges by `driver` and `quantity`, in units sold so far. `direct` sold
+            through the promotion's own effect, and `word_of_mouth` through the adopters that it
+            added. Of those, `brought_forward` would have sold by now anyway. That leaves
+            `extra_sales`.
         """
-        rows = [
-            (one.driver, part, *np.percentile(getattr(sold, part).sum(axis=0), (50, 10, 90)))
+        rows = {
+            (one.driver, route): Interval.of(getattr(sold, route).sum(axis=0))
             for one, sold in self._sold
-            for part in _PARTS
-        ]
-        table = pd.DataFrame(rows, columns=["driver", "quantity", "median", "low", "high"])
-        return table.set_index(["driver", "quantity"])
+            for route in _ROUTES
+        }
+        return interval_frame(rows, "driver", "quantity")
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each `driver` and `period`: whether `promoted`, and quantiles of the extra."""
+        """List what they sold period by period.
+
+        Returns:
+            A row for each `driver` and `period`: whether `promoted`, and quantiles of the extra.
+        """
         periods = labels(self._problem.sales.periods)
         frames = [
             pd.DataFrame(
@@ -63,14 +72,39 @@ class PastPromotions(Presented):
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The sales, and what they would have been."""
-        from bassfit.plots.spending import plot_without
+        """Draw the sales, and what they would have been.
 
-        extra = {
-            one.label: np.percentile(sold.extra_sales, (10, 50, 90), axis=1)
-            for one, sold in self._sold
-        }
-        return plot_without(self._problem.sales, extra, ax)
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
+        from bassfit.plots.chart import plot_chart
+
+        return plot_chart(self._chart(), ax)
+
+    def _chart(self) -> Chart:
+        sales = self._problem.sales
+        traces = [sold_trace := Trace.of_sales(sales)]
+        for (one, sold), style in zip(self._sold, cycle(("forecast", "trend", "actual"))):
+            median, high, low = sold_trace.line - np.array(Interval.of(sold.extra_sales.T))
+            bands = {"80% range": np.array([low, high])}
+            traces.append(Trace(style, f"Without {one.label}", median, bands))
+        return Chart(
+            sales.name,
+            sales.periods,
+            self._problem.period_name,
+            {"sales": traces},
+            {one.label: one.on[: len(sales)] for one, _ in self._sold},
+            caption="The sales, and what they would have been without promotions.",
+        )
+
+    def _facts(self) -> dict[str, Any]:
+        found: dict[str, Any] = {}
+        for (driver, quantity), row in self.summary().to_dict("index").items():
+            found.setdefault(driver, {})[quantity] = row
+        return {"promotions": found}
 
     def _section(self) -> Section:
         title, problem = "What past promotions sold", self._problem
@@ -83,15 +117,18 @@ class PastPromotions(Presented):
                     else "The fit has no drivers. Put promotions in a column, and give --driver."
                 ],
             )
-        rows = [
-            (driver, _PARTS[part], amount(median, 2), f"{amount(low, 2)} to {amount(high, 2)}")
-            for (driver, part), (median, low, high) in self.summary().iterrows()
+        summary = self.summary()
+        columns = [
+            Column("driver", [driver for driver, _ in summary.index]),
+            Column("sold", [_ROUTES[route] for _, route in summary.index]),
+            Column("median", summary["median"], ROUGH),
+            RangeColumn("80% range", intervals_in(summary), ROUGH),
         ]
         return Section(
             title,
             [sold_sentence(problem, one, sold) for one, sold in self._sold],
-            tables=[pd.DataFrame(rows, columns=["driver", "sold", "median", "80% range"])],
-            figures=[("The sales, and what they would have been without promotions.", self.plot)],
+            tables=[Table(columns)],
+            figures=[self._chart()],
             notes=[
                 "Each driver is taken away alone, with the same luck. Medians need not add up. If "
                 "promotions were timed to meet demand, this overstates what they caused."

@@ -8,15 +8,17 @@ import pandas as pd
 
 from bassfit.fitting.findings import Findings
 from bassfit.fitting.spending.request import SURE, chance_it_helps
-from bassfit.fitting.text.sentences import about, effect_sentence, percent, range_words
+from bassfit.fitting.text.sentences import about, effect_sentence
 from bassfit.inference.decisions.aim import Aim
 from bassfit.inference.decisions.spending import Budget
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.draws import Draws
-from bassfit.periods.calendar import PERIODS_PER_YEAR
-from bassfit.section import Section
-from bassfit.wording import amount, counted, listed, quoted
+from bassfit.periods.timescales import PERIODS_PER_YEAR, TIMESCALES
+from bassfit.results.interval import Interval, intervals_in
+from bassfit.results.report import Picture, Section
+from bassfit.results.table import AMOUNT, Column, RangeColumn, Table, amounts
+from bassfit.wording import amount, counted, listed, percent, quoted
 
 _SLIGHT = 0.02  # of the gain over spending nothing
 _ALL = 0.999  # of the budget
@@ -44,15 +46,15 @@ def doubts(drivers: Sequence[Driver], draws: Draws, findings: Findings) -> list[
     for driver in drivers:
         helps, name = chance_it_helps(driver, draws), quoted(driver.name)
         effect = effect_sentence(driver, findings)
-        decided_by = findings.table.loc[f"effect of {driver.name}", "decided_by"]
+        decided_by = findings.decided_by(f"effect of {driver.name}")
         if helps <= 1 - SURE:
             found.append(
-                f"WARNING: sales have been lower when {name} was higher, so there is no case for "
+                f"sales have been lower when {name} was higher, so there is no case for "
                 f"spending on it. {effect}"
             )
         elif helps < SURE or decided_by == "prior":
             found.append(
-                f"WARNING: the sales say little about what {name} does, so this plan rests largely "
+                f"the sales say little about what {name} does, so this plan rests largely "
                 f"on the prior. {effect} The chance that it helps at all is {percent(helps)}. "
                 "Switching it on and off for a few periods would tell more."
             )
@@ -60,14 +62,17 @@ def doubts(drivers: Sequence[Driver], draws: Draws, findings: Findings) -> list[
 
 
 def plan_section(advice: Advice, frame: pd.DataFrame, plot: Callable[[Any], object]) -> Section:
-    shown = frame.iloc[:, 1:].map(amount)
+    """Return the advice, and how it compares with simpler plans. `frame` is the plan by period."""
+    (_, periods), *spending = frame.items()
+    plan = [Column("period", periods), *(Column(name, own, AMOUNT) for name, own in spending)]
     return Section(
         "Where to spend",
-        [*advice.cautions, _advice(advice, frame.iloc[:, 0].tolist()), *_unspent(advice)],
+        [_advice(advice, periods.tolist()), *_unspent(advice)],
         [*(_against(advice, name) for name in _OTHERS), *_aftermath(advice)],
-        [pd.concat([frame.iloc[:, 0], shown], axis=1), _comparison(advice)],
-        [("What was spent lately, and the plan.", plot)],
+        [Table(plan), _comparison(advice)],
+        [Picture("What was spent lately, and the plan.", plot)],
         _notes(advice),
+        advice.cautions,
     )
 
 
@@ -77,7 +82,9 @@ def _span(advice: Advice) -> str:
 
 def _advice(advice: Advice, periods: list[str]) -> str:
     best, aim = advice.amounts["best"], advice.aim
-    goal = f"{'discounted ' * bool(aim.discount)}{'profit' if aim.margin else 'sales'}"
+    goal = "profit" if aim.margin else "sales"
+    if aim.discount:
+        goal = f"discounted {goal}"
     opening = f"For the most expected {goal} in the next {_span(advice)}, spend"
     names = [quoted(driver.name) for driver in advice.drivers]
     if not best.any():
@@ -88,7 +95,7 @@ def _advice(advice: Advice, periods: list[str]) -> str:
         return f"{text}."
     if np.ptp(each) <= _SLIGHT * each.max():
         return f"{text}, about the same in each {advice.problem.period_name}."
-    prefix = {"period": "period ", "week": "the week of "}.get(advice.problem.sales.frequency, "")
+    prefix = TIMESCALES[advice.problem.sales.frequency].prefix
     tops = [periods[at] for at in np.flatnonzero(each >= each.max() * _ALL)]
     where = f"{prefix}{tops[0]}" if len(tops) == 1 else f"each of {listed(tops, 4)}"
     return f"{text}. The most is {amount(each.max())}, in {where}."
@@ -102,20 +109,21 @@ def _unspent(advice: Advice) -> list[str]:
         cause = "each period is at its limit. To allow more, give most (--most)"
     else:
         cause = f"more is not expected to {'pay' if advice.aim.margin else 'sell more'}"
-        cause += " within the limits" * bool((best >= _ALL * budget.most).any())
+        if (best >= _ALL * budget.most).any():
+            cause += " within the limits"
     return [f"That leaves {amount(budget.total - best.sum())} of the budget, since {cause}."]
 
 
 def _against(advice: Advice, name: str) -> str:
     row, other = advice.table.loc[name], _OTHERS[name]
-    cost = f", which would cost {amount(row['spend'], 4)}" * (name == "as before")
+    cost = f", which would cost {amount(row['spend'], 4)}" if name == "as before" else ""
     if np.allclose(advice.amounts[name], advice.amounts["best"], rtol=1e-9, atol=0):
         return f"The plan is the same as {other}."
     sign = -1 if row["gain"] < 0 else 1
-    low, high = sorted(sign * row[["gain_low", "gain_high"]])
+    gain = Interval(sign * row["gain"], *sorted(sign * row[["gain_low", "gain_high"]]))
     verb = "earns" if advice.aim.margin else "sells"
-    text = f"It {verb} about {amount(sign * row['gain'], 2)} {'more' if sign > 0 else 'less'} than "
-    text += f"{other} {range_words(low, high)}".strip()
+    text = f"It {verb} about {amount(gain.median, 2)} {'more' if sign > 0 else 'less'} than "
+    text += f"{other} {gain.range_words()}".strip()
     text += f"{cost}. The chance that it does better is {percent(row['chance'])}."
     if name == "even" and abs(row["gain"]) < _SLIGHT * advice.table.loc["nothing", "gain"]:
         text += " So the timing hardly matters."
@@ -134,14 +142,14 @@ def _aftermath(advice: Advice) -> list[str]:
     ]
 
 
-def _comparison(advice: Advice) -> pd.DataFrame:
+def _comparison(advice: Advice) -> Table:
     table = advice.table
-    columns = {"plan": table.index, "spend": [amount(x, 4) for x in table["spend"]]}
-    for kind in ("sales", "profit")[: 1 + bool(advice.aim.margin)]:
-        ranges = table[[f"{kind}_low", f"{kind}_high"]].to_numpy()
-        columns[kind] = [amount(x, 4) for x in table[kind]]
-        columns[f"{kind}, 80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ranges]
-    return pd.DataFrame(columns)
+    columns = [Column("plan", table.index), Column("spend", table["spend"], amounts(4))]
+    for kind in ("sales", "profit") if advice.aim.margin else ("sales",):
+        intervals = intervals_in(table, kind, f"{kind}_low", f"{kind}_high")
+        columns.append(Column(kind, table[kind], amounts(4)))
+        columns.append(RangeColumn(f"{kind}, 80% range", intervals, AMOUNT))
+    return Table(columns)
 
 
 def _notes(advice: Advice) -> list[str]:
@@ -157,7 +165,7 @@ def _notes(advice: Advice) -> list[str]:
         seen = least == past.min() and most == past.max()
         notes.append(
             f"{name} stays between {amount(least, 4)} and {amount(most, 4)} a "
-            f"{problem.period_name}{', as it has so far' * bool(seen)}."
+            f"{problem.period_name}{', as it has so far' if seen else ''}."
         )
         if past.min():
             notes[-1] += " It has never been 0, so what spending nothing would sell is a guess."

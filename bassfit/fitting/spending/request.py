@@ -21,7 +21,7 @@ def chance_it_helps(driver: Driver, draws: Draws) -> float:
 
 
 def chosen_drivers(problem: Problem, draws: Draws, asked: Any) -> list[Driver]:
-    """Those named; or else the ones that look most like spending."""
+    """Return the drivers that were named; or else those that look most like spending."""
     if not problem.drivers:
         raise BassfitError(
             f"{problem.sales.source}: the fit has no driver to spend on. Put past spending in a "
@@ -50,7 +50,10 @@ def chosen_drivers(problem: Problem, draws: Draws, asked: Any) -> list[Driver]:
 def budget_for(
     problem: Problem, drivers: Sequence[Driver], total: float, horizon: int, least: Any, most: Any
 ) -> Budget:
-    """Limits that are not given are those of the history, as far as the budget can meet them."""
+    """Set the budget's limits.
+
+    Limits that are not given are those of the history, as far as the budget can meet them.
+    """
     lows, highs = (_by_driver(problem, drivers, *x) for x in (("least", least), ("most", most)))
     given = np.nan_to_num(lows)
     highs = np.where(np.isnan(highs), np.maximum([x.past.max() for x in drivers], given), highs)

@@ -1,30 +1,23 @@
-"""The sections that a fit and a forecast show, with numbers rounded for reading."""
+"""The section, the tables and the chart that a fit and a forecast show."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.findings import Findings
+from bassfit.fitting.findings import trend_of
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.kinds import kind_sentences
-from bassfit.fitting.text.sentences import (
-    DECIDERS,
-    assumptions,
-    reading_sentence,
-    statements,
-    total_sentence,
-)
-from bassfit.fitting.text.trust import trust_sentence
+from bassfit.fitting.text.sentences import assumptions, cards, reading_sentence
+from bassfit.fitting.text.trust import trust_notes, trust_warnings
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.problem import Problem
-from bassfit.section import Section
+from bassfit.results.chart import Chart, Trace, promotion_marks
+from bassfit.results.interval import intervals_in
+from bassfit.results.report import Section
+from bassfit.results.table import AMOUNT, HIGH, LOW, ROUGH, Column, RangeColumn, Table
 from bassfit.wording import amount
 
-_COLUMNS = {
-    "sales_10": "low (10%)",
-    "sales_point": "forecast",
-    "sales_90": "high (90%)",
-    "cumulative_50": "sold by then",
-}
 _MEANINGS = {
     "p": "adoption on one's own, per {}",
     "q": "adoption through adopters, per {}",
@@ -36,8 +29,8 @@ _MEANINGS = {
 
 
 def fit_section(solution: Solution) -> Section:
-    problem, findings = solution.problem, solution.findings
-    found = statements(problem, findings)
+    """Return what was read, assumed and found."""
+    problem, convergence = solution.problem, solution.sample.convergence
     return Section(
         "The fit",
         sentences=[
@@ -46,36 +39,58 @@ def fit_section(solution: Solution) -> Section:
             *assumptions(problem),
             *kind_sentences(solution),
         ],
-        points=[f"{item.text} {DECIDERS[item.decided_by]}" for item in found],
-        tables=[rate_table(problem, findings)],
-        notes=[trust_sentence(solution.sample.convergence)],
+        points=[f"{card.text} {card.basis}" for card in cards(problem, solution.findings)],
+        tables=[rate_table(solution)],
+        notes=trust_notes(convergence),
+        warnings=trust_warnings(convergence),
     )
 
 
-def forecast_section(problem: Problem, frame: pd.DataFrame, draws: np.ndarray) -> Section:
-    notes = (driver.assumption(problem.sales.periods, draws.shape[1]) for driver in problem.drivers)
-    return Section(
-        "The forecast",
-        sentences=[total_sentence(problem, draws)],
-        tables=[forecast_table(frame)],
-        notes=list(filter(None, notes)),
+def trend_chart(solution: Solution) -> Chart:
+    """Describe the chart of the sales and their trend."""
+    problem = solution.problem
+    sales, (median, *ends) = problem.sales, trend_of(problem, solution.past)
+    traces = [Trace.of_sales(sales), Trace("trend", "Trend", median, {"80% range": np.array(ends)})]
+    return Chart(
+        sales.name,
+        sales.periods,
+        problem.period_name,
+        {"sales": traces},
+        promotion_marks(sales, len(sales)),
+        caption="The sales, and their trend without noise or seasons.",
     )
 
 
-def forecast_table(frame: pd.DataFrame) -> pd.DataFrame:
-    shown = frame[list(_COLUMNS)].map(amount).rename(columns=_COLUMNS)
-    return pd.concat([frame["period"], shown], axis=1)
+def forecast_table(frame: pd.DataFrame, heading: str = "period") -> Table:
+    """Pick the columns for reading from `Forecast.to_frame`."""
+    columns = {
+        "sales_10": LOW,
+        "sales_point": "forecast",
+        "sales_90": HIGH,
+        "cumulative_50": "sold by then",
+    }
+    figures = (Column(name, frame[key], AMOUNT) for key, name in columns.items())
+    return Table([Column(heading, frame["period"]), *figures])
 
 
-def rate_table(problem: Problem, findings: Findings) -> pd.DataFrame:
-    rows = []
-    for name, meaning in _MEANINGS.items():
-        median, low, high, decided_by = findings.table.loc[name]
-        spread = "" if low == high else f"{amount(low, 2)} to {amount(high, 2)}"
-        rows.append(
-            (name, meaning.format(problem.period_name), amount(median, 2), spread, decided_by)
-        )
-    return pd.DataFrame(rows, columns=["", "meaning", "median", "80% range", "decided by"])
+def rate_table(solution: Solution) -> Table:
+    """List the model's parameters."""
+    meanings = {name: x.format(solution.problem.period_name) for name, x in _MEANINGS.items()}
+    return parameter_table(solution.findings.table, meanings)
+
+
+def parameter_table(summary: pd.DataFrame, meanings: Mapping[str, str]) -> Table:
+    """List the rows of a fit's `summary` that have a meaning, by name."""
+    rows = summary.loc[[name for name in meanings if name in summary.index]]
+    return Table(
+        [
+            Column("", rows.index),
+            Column("meaning", [meanings[name] for name in rows.index]),
+            Column("median", rows["median"], ROUGH),
+            RangeColumn("80% range", intervals_in(rows), ROUGH),
+            Column("decided by", rows["decided_by"]),
+        ]
+    )
 
 
 def settings(problem: Problem) -> list[str]:

@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from bassfit.results.interval import Interval
 from bassfit.sales.series import Sales
 from bassfit.wording import amount, counted
 
 
 def hindsight_sentence(draws: np.ndarray, periods: pd.Index, whole: Sales) -> str | None:
-    """Over those of the forecast's periods that the figures of `whole` cover, if there are any."""
+    """Say what sold in those of the forecast's periods that `whole` covers, if there are any."""
     places = whole.periods.get_indexer(periods)
     covered, sold = np.zeros(len(places), bool), 0.0
     for end, place in enumerate(places):
@@ -18,11 +19,10 @@ def hindsight_sentence(draws: np.ndarray, periods: pd.Index, whole: Sales) -> st
             sold += whole.values[place]
     if not covered.any():
         return None
-    totals = draws[:, covered].sum(axis=1)
-    low, high = np.percentile(totals, (10, 90), method="inverted_cdf")
+    _, low, high = Interval.of(draws[:, covered].sum(axis=1))
     where = "below" if sold < low else "above" if sold > high else "within"
     span = f"the {counted(int(covered.sum()), whole.frequency)} that followed"
-    gaps = " and have figures" * (not covered[: covered.sum()].all())
+    gaps = "" if covered[: covered.sum()].all() else " and have figures"
     said = f"In {span}{gaps}, {amount(sold)} were sold: {where} the 80% range"
     if covered.all():  # the forecast's own total has been said
         return f"{said}."

@@ -1,7 +1,7 @@
 """Which kind of launch the sales resemble, and what telling it would change."""
 
 from bassfit.fitting.solution import Solution
-from bassfit.inference.prediction.horizons import NEAR
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.wording import counted
 
 _MATTERS = 1.2  # a factor on the forecast
@@ -20,6 +20,6 @@ def kind_sentences(solution: Solution) -> list[str]:
     low, high = (pick(kinds, key=lambda kind: kinds[kind][1]) for pick in (min, max))
     if kinds[high][1] < _MATTERS and kinds[low][1] > 1 / _MATTERS:
         return [said]
-    span = counted(NEAR[problem.period_name], problem.period_name)
+    span = counted(TIMESCALES[problem.period_name].near, problem.period_name)
     ends = " to ".join(f"{kinds[kind][1] - 1:+.0%} (--like {kind})" for kind in (low, high))
     return [f"{said} Told the kind, the forecast for {span} would change by about {ends}."]

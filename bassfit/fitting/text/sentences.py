@@ -1,28 +1,25 @@
 """What a fit and a forecast mean, in plain words. Every range holds 80% of the probability."""
 
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from bassfit.fitting.cautions import driver_cautions
 from bassfit.fitting.findings import Findings, peak_verdict
+from bassfit.fitting.networks.words import network_notes
 from bassfit.fitting.text.odd_periods import odd_periods
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.attribution import Sold, past_promotions, sold_by
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
-from bassfit.inference.sampling.graph_correction import TOLERANCE
 from bassfit.periods.calendar import WEEKDAYS, labels
+from bassfit.periods.timescales import TIMESCALES
+from bassfit.results.future import Future
+from bassfit.results.interval import Interval
+from bassfit.results.report import BASES, Card
 from bassfit.sales.promotions import Promoted
-from bassfit.wording import amount, counted, listed, quoted
+from bassfit.wording import amount, counted, listed, percent, quoted
 
-DECIDERS = {
-    "data": "The data decide this.",
-    "both": "The data and the prior both shape this.",
-    "prior": "The prior decides this more than the data do.",
-    "given": "You set this.",
-}
 _MOVED = {
     "p": "own adoption (p)",
     "q": "word of mouth (q)",
@@ -32,14 +29,8 @@ _MOVED = {
 _WORTH_SAYING = 0.02
 
 
-class Statement(NamedTuple):
-    topic: str
-    headline: str  # the answer in a few words
-    text: str
-    decided_by: str
-
-
-def statements(problem: Problem, findings: Findings) -> list[Statement]:
+def cards(problem: Problem, findings: Findings) -> list[Card]:
+    """Put each finding in words: the peak, the market size, and then the rest."""
     return [
         _peak(problem, findings),
         _market(problem, findings),
@@ -51,13 +42,12 @@ def statements(problem: Problem, findings: Findings) -> list[Statement]:
     ]
 
 
-def total_sentence(problem: Problem, draws: np.ndarray) -> str:
-    totals = draws.sum(axis=1)
-    median, (low, high) = np.median(totals), np.percentile(totals, (10, 90), method="inverted_cdf")
+def total_sentence(problem: Problem, future: Future) -> str:
+    """Say what will sell over the whole horizon."""
     so_far = f", on top of {amount(problem.sold)} so far" if problem.sold else ""
-    span = f"{'next' if problem.steps else 'first'} {counted(draws.shape[1], problem.period_name)}"
-    expected = f"about {amount(median)} in sales {range_words(low, high)}".strip()
-    return f"In the {span}, expect {expected}{so_far}."
+    length = counted(len(future.periods), problem.period_name)
+    span = f"{'next' if problem.steps else 'first'} {length}"
+    return f"In the {span}, expect about {future.total.words(3, unit='in sales')}{so_far}."
 
 
 def reading_sentence(problem: Problem) -> str:
@@ -67,29 +57,13 @@ def reading_sentence(problem: Problem) -> str:
     return f"Read {problem.whole.describe()}."
 
 
-def network_notes(problem: Problem) -> list[str]:
-    shape = problem.shape
-    if not shape.errors:
-        return []
-    plain, used, noise = shape.errors
-    note = (
-        f"On the {shape.name}, the equations are off by up to {plain:.3f} of the market, against "
-        f"the simulator at the fitted rates (itself within about {noise:.3f})."
-    )
-    if used != plain:
-        note += f" They were corrected, which leaves {used:.3f}."
-    if used > max(2 * TOLERANCE, 3 * noise):
-        note += " That is large, so take these rates as rough."
-    return [note]
-
-
 def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
     """What the reader and the model took for granted."""
     notes = [*problem.sales.notes, *problem.launch.notes, *odd_periods(problem)]
     if np.isnan(problem.sales.values).sum() > (problem.sales.spans - 1).sum():
         notes.append("What sold in the missing periods is left out of all totals.")
-    if problem.evidence:
-        names = listed([quoted(name) for name in problem.evidence])
+    if problem.additions:
+        names = listed([quoted(name) for name in problem.additions])
         notes.append(f"The fit includes evidence from outside the sales: {names}.")
     if problem.counts:
         notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
@@ -98,26 +72,31 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
         if blanks := np.isnan(driver.known[: driver.history]).sum():
             rule = "the value before" if driver.base else "zero"
             notes.append(f'"{driver.name}" has {counted(blanks, "blank")}, taken as {rule}.')
-        if note := driver.assumption(problem.sales.periods, horizon):
-            notes.append(note)
-    return notes + (driver_cautions(problem, horizon) if horizon else [])
+    return notes + driver_notes(problem, horizon)
 
 
-def _peak(problem: Problem, findings: Findings) -> Statement:
-    """The medians are the summary's. If the peak is likely past, the ranges take that as given."""
+def driver_notes(problem: Problem, horizon: int) -> list[str]:
+    """Say what each driver is taken to be in the periods ahead."""
+    notes = (driver.assumption(problem.sales.periods, horizon) for driver in problem.drivers)
+    return list(filter(None, notes))
+
+
+def _peak(problem: Problem, findings: Findings) -> Card:
+    """Describe the peak.
+
+    The medians are the summary's. If the peak is likely past, the ranges take that as given.
+    """
     peak, verdict = findings.peak, peak_verdict(problem, findings)
     story = peak.position < (problem.steps - 1 if verdict.endswith("passed") else np.inf)
 
-    def ends(values: np.ndarray, on_line: float) -> tuple[float, float]:
-        low, high = np.percentile(values[story], (10, 90), method="inverted_cdf")
-        return min(low, on_line), max(high, on_line)
-
-    when = period_words(problem, peak.line_position)
-    low, high = (period_words(problem, int(x)) for x in ends(peak.position, peak.line_position))
-    dates = "" if low == high else f" (80% range {low} to {high})"
-    height = f"about {amount(peak.line_sales)} a {problem.period_name}"
+    time = Interval.of(peak.position[story]).map(round).around(peak.line_position)
+    when, ends = period_words(problem, time.median), time.ends(partial(period_words, problem))
+    dates = f" (80% range {ends})" if ends else ""
+    per_period = f"a {problem.period_name}"
+    height = f"about {amount(peak.line_sales)} {per_period}"
     evened = ", with seasons evened out" if _seasons(problem) else ""
-    size = f"{height} {range_words(*ends(peak.sales, peak.line_sales))}".strip() + evened
+    top = Interval.of(peak.sales[story]).around(peak.line_sales)
+    size = f"about {top.words(3, unit=per_period)}{evened}"
     at_launch = peak.line_position == 0
     where = "at launch, in" if at_launch else "in"
     if verdict == "passed":
@@ -147,16 +126,14 @@ def _peak(problem: Problem, findings: Findings) -> Statement:
             text += f" The chance that the peak has already passed is {percent(findings.peaked)}."
     elif (ahead := 1 - findings.peaked) >= _WORTH_SAYING:
         text += f" The chance that a higher peak is still to come is {percent(ahead)}."
-    deciders = findings.table.loc[["peak_time", "peak_sales"], "decided_by"]
-    return Statement("Peak", headline, text, max(deciders, key=list(DECIDERS).index))
+    deciders = map(findings.decided_by, ("peak_time", "peak_sales"))
+    return Card("Peak", headline, text, max(deciders, key=list(BASES).index))
 
 
-def _market(problem: Problem, findings: Findings) -> Statement:
-    median, low, high, decided_by = findings.table.loc["market_size"]
-    digits = 2 if high > 1.3 * low else 3
-    size = (
-        f"{'about ' * bool(low != high)}{amount(median, digits)} {range_words(low, high)}".strip()
-    )
+def _market(problem: Problem, findings: Findings) -> Card:
+    found = findings.interval("market_size")
+    digits = 2 if found.high > 1.3 * found.low else 3
+    size = found.words(digits) if found.low == found.high else f"about {found.words(digits)}"
     sold = amount(problem.sold) if problem.sold else "none"
     text = f"The market size is {size}, and {sold} of it has sold. "
     if findings.limit is not None:
@@ -166,66 +143,66 @@ def _market(problem: Problem, findings: Findings) -> Statement:
         text += "It counts everyone who will ever adopt, however late, so plan with the forecast."
         if findings.table.loc["repeats", "high"]:
             text += " Repeat purchases still to come are in the forecast, but not in this figure."
-    return Statement("Market size", amount(median, digits), text, decided_by)
+    return Card(
+        "Market size", amount(found.median, digits), text, findings.decided_by("market_size")
+    )
 
 
-def _word_of_mouth(problem: Problem, findings: Findings) -> Statement:
-    median, low, high, decided_by = findings.table.loc["word_of_mouth"]
-    spread = "" if percent(low) == percent(high) else f" ({percent(low)} to {percent(high)})"
-    spread = spread.replace("(", "(80% range ")
-    text = f"Word of mouth brought {percent(median)} of the adoption so far{spread}."
-    if not problem.steps:
-        first = counted(PRELAUNCH_PERIODS, problem.period_name)
-        text = text.replace("brought", "brings").replace("so far", f"in the first {first}")
-    return Statement("Word of mouth", percent(median).capitalize(), text, decided_by)
+def _word_of_mouth(problem: Problem, findings: Findings) -> Card:
+    share = findings.interval("word_of_mouth")
+    ends = f" (80% range {ends})" if (ends := share.ends(percent)) else ""
+    first = counted(PRELAUNCH_PERIODS, problem.period_name)
+    verb, when = ("brought", "so far") if problem.steps else ("brings", f"in the first {first}")
+    text = f"Word of mouth {verb} {percent(share.median)} of the adoption {when}{ends}."
+    headline = percent(share.median).capitalize()
+    return Card("Word of mouth", headline, text, findings.decided_by("word_of_mouth"))
 
 
-def _influence(problem: Problem, findings: Findings) -> Statement:
-    median, low, high, decided_by = findings.table.loc["influence"]
-    if np.isinf(median):
+def _influence(problem: Problem, findings: Findings) -> Card:
+    length, decided_by = findings.interval("influence"), findings.decided_by("influence")
+    if np.isinf(length.median):
         text = "Adopters stay influential for ever: this is the plain Bass model."
-        return Statement("Influence", "For ever", text, decided_by)
-    length = f"{amount(median, 2)} {problem.period_name}{'s' * (amount(median, 2) != '1')}"
-    text = f"An adopter stays influential for about {length} {range_words(low, high)}".strip() + "."
-    return Statement("Influence", length, text, decided_by)
+        return Card("Influence", "For ever", text, decided_by)
+    median = amount(length.median, 2)
+    unit = problem.period_name if median == "1" else f"{problem.period_name}s"
+    text = f"An adopter stays influential for about {length.words(unit=unit)}."
+    return Card("Influence", f"{median} {unit}", text, decided_by)
 
 
-def _effects(problem: Problem, findings: Findings) -> list[Statement]:
+def _effects(problem: Problem, findings: Findings) -> list[Card]:
     found = []
     for driver in problem.drivers:
-        median, _, _, decided_by = findings.table.loc[f"effect of {driver.name}"]
-        text = effect_sentence(driver, findings)
-        found.append(Statement(f"Effect of {driver.name}", f"x {amount(median)}", text, decided_by))
+        name, text = f"effect of {driver.name}", effect_sentence(driver, findings)
+        headline = f"x {amount(findings.interval(name).median)}"
+        found.append(Card(f"Effect of {driver.name}", headline, text, findings.decided_by(name)))
     return found
 
 
 def effect_sentence(driver: Driver, findings: Findings) -> str:
-    median, low, high, _ = findings.table.loc[f"effect of {driver.name}"]
+    """Say what raising a driver does, and how soon its returns diminish."""
+    effect = findings.interval(f"effect of {driver.name}").words(3, 3)
     change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
-    text = (
-        f'Raising "{driver.name}" {change} multiplies {_MOVED[driver.target]} by '
-        f"{amount(median)} {range_words(low, high, 3)}."
-    )
+    text = f'Raising "{driver.name}" {change} multiplies {_MOVED[driver.target]} by {effect}.'
     if not np.ptp(driver.past):
         return f"{text} It never varied, so the sales cannot tell its effect."
     if not driver.saturates:
         return text
-    median, low, high, decided_by = findings.table.loc[f"saturation of {driver.name}"]
-    basis = ", going mostly by the prior" if decided_by == "prior" else ""
+    median, low, high = findings.interval(name := f"saturation of {driver.name}")
+    basis = ", going mostly by the prior" if findings.decided_by(name) == "prior" else ""
     return (
         f"{text} Half that rise brings {median:.0%} of the change (80% range {low:.0%} to "
         f"{high:.0%}){basis}."
     )
 
 
-def _promotions(problem: Problem, findings: Findings) -> list[Statement]:
+def _promotions(problem: Problem, findings: Findings) -> list[Card]:
     found = []
     for one in past_promotions(problem):
         sold = sold_by(problem, findings.past.draws, one)
         headline = amount(np.median(sold.extra_sales.sum(axis=0)), 2)
-        decided_by = findings.table.loc[f"effect of {one.driver}", "decided_by"]
+        decided_by = findings.decided_by(f"effect of {one.driver}")
         text = sold_sentence(problem, one, sold)
-        found.append(Statement(f"Extra sales from {one.label}", headline, text, decided_by))
+        found.append(Card(f"Extra sales from {one.label}", headline, text, decided_by))
     return found
 
 
@@ -248,11 +225,10 @@ def sold_sentence(problem: Problem, promoted: Promoted, sold: Sold) -> str:
     return f"{text}. That leaves {about(sign * extra)} {'extra' if sign > 0 else 'lost'} so far."
 
 
-def _successor(problem: Problem, findings: Findings) -> list[Statement]:
+def _successor(problem: Problem, findings: Findings) -> list[Card]:
     if not problem.successor:
         return []
-    median, low, high, decided_by = findings.table.loc["decline"]
-    median, low, high = (percent(-np.expm1(-rate)) for rate in (median, low, high))
+    median, low, high = findings.interval("decline").map(lambda rate: percent(-np.expm1(-rate)))
     when = period_words(problem, problem.successor.position)
     text = (
         f"From about {when}, the successor takes {median} "
@@ -260,7 +236,7 @@ def _successor(problem: Problem, findings: Findings) -> list[Statement]:
     )
     if findings.limit is None:
         text += " The market size still counts those buyers."
-    return [Statement("Successor", f"Takes {median} a year", text, decided_by)]
+    return [Card("Successor", f"Takes {median} a year", text, findings.decided_by("decline"))]
 
 
 def _seasons(problem: Problem) -> list[str]:
@@ -294,23 +270,12 @@ def _seasons(problem: Problem) -> list[str]:
 
 
 def period_words(problem: Problem, position: int) -> str:
-    label = labels(problem.periods(position, position + 1))[0]
-    prefix = {"period": f"{problem.period_name} ", "week": "the week of "}
-    return prefix.get(problem.sales.frequency, "") + label
+    """Name the period at `position` from the launch, as it stands in a sentence."""
+    frequency, label = problem.sales.frequency, labels(problem.periods(position, position + 1))[0]
+    prefix = f"{problem.period_name} " if frequency == "period" else TIMESCALES[frequency].prefix
+    return prefix + label
 
 
-def about(values: np.ndarray, digits: int = 2) -> str:
-    """The median of some draws, and their range."""
-    low, median, high = np.percentile(values, (10, 50, 90))
-    return f"about {amount(median, digits)} {range_words(low, high, digits)}".strip()
-
-
-def range_words(low: float, high: float, digits: int = 2) -> str:
-    while digits < 4 and 0 < high < low * (1 + 10 ** (1.5 - digits)):
-        digits += 1
-    ends = amount(low, digits), amount(high, digits)
-    return "" if ends[0] == ends[1] else f"(80% range {ends[0]} to {ends[1]})"
-
-
-def percent(share: float) -> str:
-    return "under 1%" if share < 0.005 else "over 99%" if share > 0.995 else f"{share:.0%}"
+def about(draws: np.ndarray, digits: int = 2) -> str:
+    """Write "about 2 (80% range 1 to 3)"."""
+    return f"about {Interval.of(draws).words(digits, digits)}"

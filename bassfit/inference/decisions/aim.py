@@ -10,7 +10,10 @@ from bassfit.errors import BassfitError
 
 @dataclass(frozen=True)
 class Aim:
-    """`margin` is the profit on one unit of sales, and `discount` a rate per year."""
+    """What a spending plan maximises.
+
+    `margin` is the profit on one unit of sales, and `discount` a rate per year.
+    """
 
     margin: float | None = None
     discount: float = 0.0

@@ -60,7 +60,7 @@ class Terms:
         """How many the order is for, if a forecast of that horizon covers them."""
         count = self.periods or max(horizon - self.lead_time, 1)
         if (needed := self.lead_time + count) > horizon:
-            wait = f" after a lead time of {self.lead_time:,}" * bool(self.lead_time)
+            wait = f" after a lead time of {self.lead_time:,}" if self.lead_time else ""
             raise BassfitError(
                 f"the order is for {counted(count, period_name)}{wait}, but the forecast covers "
                 f"only {horizon:,}. Forecast with a horizon of {needed:,}."
@@ -98,7 +98,7 @@ class Demand(NamedTuple):
 
 
 def demand_of(draws: np.ndarray, on_hand: float, lead_time: int, periods: int) -> Demand:
-    """From draws x periods. A customer who finds no stock is lost, and does not wait."""
+    """Find the demand that an order faces, from draws x periods. Unmet demand is lost."""
     before = draws[:, :lead_time].sum(axis=1)
     covered = draws[:, lead_time : lead_time + periods].sum(axis=1)
     return Demand(before, np.maximum(on_hand - before, 0.0), covered)
@@ -118,7 +118,10 @@ def quantity_for(unmet: np.ndarray, service_level: float, whole: bool) -> float:
 
 
 def most_profitable(unmet: np.ndarray, terms: Terms, whole: bool) -> float:
-    """Mean profit is concave, so the best whole number lies next to the best of all."""
+    """Find the order with the highest mean profit.
+
+    Mean profit is concave, so the best whole number lies next to the best of all.
+    """
     if not terms.critical_ratio:
         return 0.0
     best = quantity_for(unmet, terms.critical_ratio, whole=False)

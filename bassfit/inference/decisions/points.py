@@ -1,13 +1,6 @@
-"""One figure to plan on for each period, which adds up over time and across products."""
+"""Scaling products' figures to plan on, so that they add up to their total's."""
 
 import numpy as np
-
-
-def points_of(draws: np.ndarray) -> np.ndarray:
-    """The steps of the median running total, from draws x periods."""
-    totals = np.sort(np.cumsum(draws.T, axis=0))
-    medians = (totals[:, (len(draws) - 1) // 2] + totals[:, len(draws) // 2]) / 2
-    return np.diff(medians, prepend=0.0)
 
 
 def scaled_to(

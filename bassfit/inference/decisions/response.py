@@ -43,7 +43,7 @@ class _Market(NamedTuple):
 class Response:
     """The mean over the posterior of the sales to come, with each period's counted `worth` times.
 
-    Luck enters by its mean, so that chance does not make one period look better than the next.
+    Noise enters by its mean, so that chance does not make one period look better than the next.
     """
 
     def __init__(self, paths: Paths, drivers: Sequence[Driver], worth: np.ndarray) -> None:
@@ -55,12 +55,12 @@ class Response:
         chosen = np.argsort(draws.log_remaining, kind="stable")[ranks.astype(int)]
         draws, steps = Draws(*(array[chosen] for array in draws)), problem.steps
         self._drivers, self._effects = drivers, draws.effects
-        pushes = problem.pushes(steps + len(worth))
+        design = problem.design(steps + len(worth))
         if problem.successor:  # its toll is in the market's weights
-            pushes[:, -1] = 0
+            design[:, -1] = 0
         for driver in drivers:
-            pushes[steps:, driver.columns] = 0
-        log_factors = draws.effects @ pushes
+            design[steps:, driver.columns] = 0
+        log_factors = draws.effects @ design
         self._others = log_factors[steps:]
         first, repeats, pace = (padded(x, self._room) for x in _weights(paths, chosen, worth))
         market = _Market(
@@ -127,7 +127,10 @@ def _weights(paths: Paths, chosen: np.ndarray, worth: np.ndarray) -> tuple[np.nd
 
 
 def _mean_sales(kind: str, log_factors: Array, market: _Market) -> Array:
-    """`log_factors` are the drivers' on p, q and the sales: periods to come x draws x 3."""
+    """Average the weighted sales over the draws.
+
+    `log_factors` are the drivers' on p, q and the sales: periods to come x draws x 3.
+    """
     before, rises = jax.vmap(partial(_rises, kind, market), (0, 1, 1), (0, 1))(
         market.rates, market.past, log_factors
     )
@@ -166,7 +169,7 @@ def _rises(
 
 
 def _reversible(step: Step) -> Step:
-    """`step`, which has only a forward mode, with a reverse mode through its small Jacobian.
+    """Give `step`, which has only a forward mode, a reverse mode through its small Jacobian.
 
     The gradient for any number of periods then costs a few runs of the curve, and not one each.
     """

@@ -1,4 +1,4 @@
-"""A forecast's draws in a few numbers a period, from which to draw again on shared luck.
+"""A forecast's draws in a few numbers a period, from which to draw again on shared shocks.
 
 A Gaussian copula: each period keeps its own distribution, and its normal score is a regression on
 the last score and on the sum of all earlier ones. That keeps the variance of every running sum of
@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from bassfit.inference.decisions.points import points_of
+from bassfit.results.quantiles import points_of
 
 _END, _KNOTS_PER_UNIT = 3, 7
 _KNOTS = np.linspace(-_END, _END, 2 * _END * _KNOTS_PER_UNIT + 1)  # normal scores
@@ -22,7 +22,7 @@ class Sketch(NamedTuple):
     """A row for each period."""
 
     quantiles: np.ndarray  # at the knots
-    links: np.ndarray  # weights on the last score, on the sum of the earlier ones, and on new luck
+    links: np.ndarray  # weights on the last score, the sum of the earlier ones, and the innovation
     points: np.ndarray  # as `points_of` gives them
     whole: bool  # the draws were whole numbers
 
@@ -37,7 +37,7 @@ class Sketch(NamedTuple):
         return np.maximum(means - self.points, 1e-3 * means)
 
     def paths(self, shocks: np.ndarray) -> np.ndarray:
-        """Sales for standard normal `shocks`. Both are periods x draws, from the first on."""
+        """Simulate sales from standard normal `shocks`. Both are periods x draws."""
         sales, rises = (
             np.empty(shocks.shape),
             np.diff(self.quantiles, append=self.quantiles[:, -1:]),
@@ -54,7 +54,7 @@ class Sketch(NamedTuple):
 
 
 def sketch_of(draws: np.ndarray) -> Sketch:
-    """From draws x periods."""
+    """Fit the copula to draws x periods."""
     ranks = (ndtr(_KNOTS) * len(draws)).astype(int)
     quantiles = np.array([np.sort(period)[ranks] for period in draws.T])
     scores = _normal_scores(np.ascontiguousarray(draws[:: max(len(draws) // _RANKED, 1)].T))
@@ -69,7 +69,7 @@ def sketch_of(draws: np.ndarray) -> Sketch:
 
 
 def _normal_scores(values: np.ndarray) -> np.ndarray:
-    """Along each row. Ties share a score, and a row that never varies gets zeros."""
+    """Convert each row to normal scores. Ties share one, and a row that never varies gets zeros."""
     order = np.argsort(values)
     ordered = np.take_along_axis(values, order, axis=1)
     fresh = np.diff(ordered, prepend=-np.inf) > 0

@@ -16,7 +16,7 @@ _ROUNDING = 1e-4  # of the mean amount: this close to a limit is on it
 
 
 class Budget(NamedTuple):
-    """At most `total` in all, and in each period between `least` and `most` on each driver."""
+    """The limits: `total` in all, and from `least` to `most` on each driver in each period."""
 
     total: float
     periods: int
@@ -128,6 +128,6 @@ def _climbed(
 
 
 def _trimmed(spent: np.ndarray, budget: Budget) -> np.ndarray:
-    """`spent`, less the last digits by which it is over the budget."""
+    """Remove from `spent` the last digits by which it is over the budget."""
     free = (spent > budget.least) & (spent < budget.most)
     return np.where(free, spent * (1 - 1e-12), spent)

@@ -1,8 +1,8 @@
 """A prior carried from one network to another, so that the same sales are as likely on each.
 
 Priors are learnt as if everyone heard from everyone. Local word of mouth must be stronger, or last
-longer, to sell as much. So a few points in each part of the prior are moved to the rates at which
-the other network's sales are most like their own, and the part follows them.
+longer, to sell as much. So a few points in each component of the prior are moved to the rates at
+which the other network's sales are most like their own, and the component follows them.
 """
 
 import json
@@ -17,7 +17,7 @@ from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.rises import log_shares, rises_of_draws
 
-# The centre of a part, and the midpoints of a cube's edges around it, in units of its scale.
+# The centre of a component, and the midpoints of a cube's edges around it, in units of its scale.
 _POINTS = 1.3 * np.array([x for x in product((-1, 0, 1), repeat=3) if x.count(0) % 2])
 _TERMS = np.column_stack([np.ones(len(_POINTS)), _POINTS])
 _LENGTHS = np.geomspace(0.4, 2.5, 20)  # in units of 1 / (p + q): enough for a whole wave
@@ -29,12 +29,12 @@ _ROUNDS, _NUDGE, _LONGEST_MOVE = 7, 1e-3, 0.8
 
 
 def carried(prior: Prior, source: Shape, target: Shape, free: Sequence[int]) -> Prior:
-    """`prior`, which is meant for `source`, on `target`. Of p, q and r, only the `free` move."""
+    """Move `prior` from the network `source` to `target`. Of p, q and r, only the `free` move."""
     if not free or source.has_curve_of(target):
         return prior
     # As text, to be remembered: a portfolio or a backtest asks for the same one many times.
-    parts = [prior.to_dict(), source.to_dict(), target.to_dict(), list(free)]
-    return _carried(json.dumps(parts))
+    components = [prior.to_dict(), source.to_dict(), target.to_dict(), list(free)]
+    return _carried(json.dumps(components))
 
 
 @lru_cache(32)
@@ -48,7 +48,7 @@ def _carried(text: str) -> Prior:
 
 
 def _moves(prior: Prior, source: Shape, target: Shape, free: list[int]) -> np.ndarray:
-    """The linear moves that best keep the points' sales: parts x _TERMS x coordinates."""
+    """The linear moves that best keep the points' sales: components x _TERMS x coordinates."""
     points = prior.centres[:, None] + _POINTS @ prior.roots[:, :, :3].mT
     pace = prior.parameters(points)[..., :2].sum(axis=-1, keepdims=True) + 1e-100
 
@@ -75,8 +75,8 @@ def _moves(prior: Prior, source: Shape, target: Shape, free: list[int]) -> np.nd
 
 def _traits(shape: Shape, rates: np.ndarray) -> np.ndarray:
     """The logs of the share that has adopted, and of the sales, in each step: draws x traits."""
-    pushes, effects = np.zeros((len(_LENGTHS), 0, 3)), np.zeros((len(rates), 0))
-    shares = np.exp(log_shares(rises_of_draws(shape, rates, effects, pushes, _LENGTHS)))
+    design, effects = np.zeros((len(_LENGTHS), 0, 3)), np.zeros((len(rates), 0))
+    shares = np.exp(log_shares(rises_of_draws(shape, rates, effects, design, _LENGTHS)))
     sales = shares / _LENGTHS[:, None]
     floor = _FAINT * np.maximum.accumulate(sales)
     return np.log(np.vstack([shares.cumsum(axis=0), sales + floor]) + 1e-300).T

@@ -119,19 +119,21 @@ def _by_degree(network: Array, first: Rates) -> tuple[Any, Callable[..., tuple]]
     return (jnp.zeros(()), start), rise_of
 
 
-def driven(rates: Rates, effects: Array, pushes: Array) -> Rates:
-    """(p, q, r) under the drivers' `pushes` (drivers x 3), each with its log effect."""
+def driven(rates: Rates, effects: Array, design: Array) -> Rates:
+    """Return (p, q, r) under the drivers' `design` (drivers x 3), each with its log effect."""
     if not effects.size:
         return rates
 
     def factor(at: int) -> Array:
-        log_effect = sum(effect * push for effect, push in zip(effects, pushes[:, at], strict=True))
+        log_effect = sum(
+            effect * entry for effect, entry in zip(effects, design[:, at], strict=True)
+        )
         return jnp.exp(jnp.clip(log_effect, -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT))
 
     return rates[0] * factor(0), rates[1] * factor(1), rates[2]
 
 
-def driven_rates(rates: np.ndarray, effects: np.ndarray, pushes: np.ndarray) -> np.ndarray:
-    """`driven` for every period and draw: periods x draws x 3."""
-    log_effects = effects @ (pushes * [1, 1, 0])
+def driven_rates(rates: np.ndarray, effects: np.ndarray, design: np.ndarray) -> np.ndarray:
+    """Apply `driven` to every period and draw: periods x draws x 3."""
+    log_effects = effects @ (design * [1, 1, 0])
     return rates * np.exp(np.clip(log_effects, -_LARGEST_LOG_EFFECT, _LARGEST_LOG_EFFECT))

@@ -1,4 +1,4 @@
-"""Columns such as price or advertising, as pushes on p, on q, or on the sales themselves."""
+"""Columns such as price or advertising, which move p, q or the sales themselves."""
 
 from dataclasses import dataclass, replace
 
@@ -66,12 +66,12 @@ class Driver:
         unit, _, rise = self._bent_step()
         return np.hstack([straight, bent_slopes(values / unit) / unit / rise - straight])
 
-    def pushes(self, values: np.ndarray) -> np.ndarray:
-        """periods x columns x 3."""
+    def design(self, values: np.ndarray) -> np.ndarray:
+        """Return the design matrix for these values: periods x columns x (p, q, sales)."""
         return self.curves(values)[..., None] * TARGETS[self.target]
 
     def log_effects(self, values: np.ndarray, effects: np.ndarray) -> np.ndarray:
-        """periods x draws, given all the draws' `effects`."""
+        """Return the log effect of each value, periods x draws, given all the draws' `effects`."""
         return self.curves(values) @ effects[:, self.columns].T
 
     def assumption(self, periods: pd.Index, horizon: int) -> str | None:

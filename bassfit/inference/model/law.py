@@ -80,7 +80,7 @@ class PathLaw(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """The first axis is the steps'."""
+    """The future steps, as the law sees them. The first axis is the steps'."""
 
     weights: Array  # on each of KNOTS
     times: Array  # over the age
@@ -88,18 +88,18 @@ class Steps(NamedTuple):
 
 
 def knot_weights(times: np.ndarray) -> np.ndarray:
-    """Straight lines in log time between the knots, and level beyond them: times x KNOTS."""
+    """Interpolate between the knots in log time, and hold level beyond them: times x KNOTS."""
     return np.column_stack([np.interp(np.log(times), KNOTS, row) for row in np.eye(len(KNOTS))])
 
 
 def steps_at(middles: np.ndarray, age: int, returns: np.ndarray) -> Steps:
-    """Steps whose middles lie so many periods after the end of a history of that age."""
+    """Describe steps whose middles lie so many periods after the end of a history of that age."""
     times = middles / max(age, _YOUNGEST)
     return Steps(knot_weights(times), times[:, None], returns[:, None])
 
 
 def path_law(xp: ModuleType, law: Law, members: Array, lasting: Lasting, stopped: Array) -> PathLaw:
-    """`members` says whose law each path follows."""
+    """Draw each path's own law. `members` says which of the ensemble each follows."""
     own = Law(*(values[members].T for values in law))
     slope = lasting.slope * xp.where(lasting.slope > 0, own.up, own.down)
     return PathLaw(
@@ -132,8 +132,8 @@ def factors(
     """
     change = xp.log(curve / now)
     doubted = change - believed_change(xp, change, law.rise, law.fall)
-    wandered = xp.minimum(steps.weights @ law.walk * walk, _LONGEST_WALK)
-    factor = xp.exp(xp.minimum(steps.weights @ law.shift + wandered - doubted, 30.0))
+    walked = xp.minimum(steps.weights @ law.walk * walk, _LONGEST_WALK)
+    factor = xp.exp(xp.minimum(steps.weights @ law.shift + walked - doubted, 30.0))
     back = _faded(xp, xp.minimum(law.comeback / steps.returns, 10.0) ** 2)
     factor = factor * (back + (1 - back) * trickle / now)
     return factor / (1 + factor * curve / law.ceiling) * _faded(xp, steps.times / law.end)

@@ -65,7 +65,7 @@ def steps_by_kind(
     scatter: Scatter,
     excuse: Array = None,
 ) -> tuple[Callable[[], tuple[Level, Array]], ...]:
-    """`step` if the period is MISSING, POSITIVE or ZERO. Only the one that is called costs time.
+    """Return the filter's update for a MISSING, a POSITIVE and a ZERO period, as three functions.
 
     `excuse` is the chance of a zero whatever the level. By default it is that of a surprise.
     """
@@ -126,7 +126,10 @@ def _positive(
 def _zero(
     xp: ModuleType, error: Array, variance: Array, noise: Array, chance: Array
 ) -> tuple[Array, Array, Array]:
-    """A zero says only that sales were below a threshold, or that something went wrong."""
+    """Update the level after a zero.
+
+    A zero says only that sales were below a threshold, or that something went wrong.
+    """
     scale = _LOGISTIC_SCALE * xp.sqrt(_ZERO_VARIANCE + variance + noise)
     below = 1 / (1 + xp.exp(-xp.clip(error / scale, -60.0, 60.0)))
     probability = chance + (1 - chance) * below

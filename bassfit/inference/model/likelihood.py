@@ -12,7 +12,7 @@ from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, Scatt
 from bassfit.inference.model.stops import ON_SALE, Quiet, step_with_stops
 
 # Of `Problem.numbers`, in the order that `filtered` takes them.
-DATA = ("history", "quiet", "pushes", "steps", "network", "log_small_market")
+DATA = ("history", "quiet", "design", "steps", "network", "log_small_market")
 
 
 @partial(jax.jit, static_argnums=0)
@@ -21,7 +21,7 @@ def filtered(
     parameters: Array,
     table: Array,
     quiet: Array,
-    pushes: Array,
+    design: Array,
     steps: Array,
     network: Array,
     log_small_market: Array,
@@ -33,7 +33,7 @@ def filtered(
         parameters: p, q, r, noise, drift, surprises, repeats, and then the drivers' effects.
         table: a row for each period, with the fields of `Period` as columns.
         quiet: the same, of `Quiet`. It has no columns if no period is quiet, which saves that work.
-        pushes: periods x effects x 3, as `Problem.pushes` gives them.
+        design: periods x effects x 3, as `Problem.design` gives them.
         steps: how many rows count. The rest is padding.
         log_small_market: the prior is flat in the log of the market's level above this, and
             falls below it. Otherwise two sales and some zeros would mean a market of two.
@@ -45,11 +45,11 @@ def filtered(
     def period(k: Array, state: tuple) -> tuple:
         curve, hazard, adopted, covered, belief, total = state
         known = Period(*table[k])
-        curve, first, rise = step(curve, driven(rates, effects, pushes[k]))
+        curve, first, rise = step(curve, driven(rates, effects, design[k]))
         sales = first + repeats * (adopted + first / 2)
         if effects.size:
             sales *= jnp.exp(
-                sum(x * push for x, push in zip(effects, pushes[k, :, 2], strict=True))
+                sum(x * entry for x, entry in zip(effects, design[k, :, 2], strict=True))
             )
         covered = covered * known.continues + sales
         log_share = jnp.log(covered + 1e-150)
@@ -73,13 +73,13 @@ def filtered(
 
 @partial(jax.jit, static_argnums=0)
 def with_jacobian(kind: str, parameters: Array, *data: Array) -> tuple[Array, Array]:
-    """`filtered`, and its derivatives by the parameters."""
+    """Evaluate `filtered`, and its derivatives by the parameters."""
     return jax.jacfwd(lambda x: (filtered(kind, x, *data),) * 2, has_aux=True)(parameters)[::-1]
 
 
 @cache
 def differentiable(kind: str) -> Callable[..., Array]:
-    """`filtered` for one kind of network, with the reverse mode that samplers ask for.
+    """Wrap `filtered` for one kind of network, with the reverse mode that samplers ask for.
 
     Loops whose length is data let one compilation serve every history, but they have only a
     forward mode. With so few parameters it costs about the same.

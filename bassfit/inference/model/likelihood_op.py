@@ -20,7 +20,10 @@ _with_jacobian = in_64_bits(with_jacobian)
 
 
 class Filtered(Op):
-    """`filtered` and its Jacobian. Unlike `wrap_jax`, it finds both in one call, in 64 bits."""
+    """The Op for `filtered` and its Jacobian.
+
+    Unlike `wrap_jax`, it finds both in one 64-bit call.
+    """
 
     __props__ = ("kind",)
 

@@ -36,7 +36,10 @@ _PARTS = 7  # the prior is padded to this many, to share one compilation
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Positions count from the launch, which is `launch.lead` periods before the sales begin."""
+    """A history with its model and prior: all that sampling needs.
+
+    Positions count from the launch, which is `launch.lead` periods before the sales begin.
+    """
 
     sales: Sales  # without a false start
     spec: ModelSpec
@@ -52,7 +55,7 @@ class Problem:
     graph: Network | None  # the user's own, for the simulator to check the shape against
     whole: Sales  # as they were read
     successor: Successor | None
-    evidence: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
+    additions: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
     capped: bool = False  # those additions speak of the market size, which paths must then respect
 
     @property
@@ -93,18 +96,18 @@ class Problem:
     def periods(self, start: int, stop: int) -> pd.Index:
         return run_of(self.sales.periods, start - self.launch.lead, stop - self.launch.lead)
 
-    def pushes(self, stop: int) -> np.ndarray:
-        """From the launch on, periods x effects x 3: on p, on q, and on the sales themselves.
+    def design(self, stop: int) -> np.ndarray:
+        """Return the design matrix from the launch on: periods x effects x (p, q, sales).
 
         The effects are the drivers', then their bends, and last the successor's rate.
         """
         count = sum(len(driver.columns) for driver in self.drivers) + bool(self.successor)
-        pushes, lead = np.zeros((stop, count, 3)), self.launch.lead
+        design, lead = np.zeros((stop, count, 3)), self.launch.lead
         if self.successor:
-            pushes[:, -1, 2] = -self.successor.exposure(stop)
+            design[:, -1, 2] = -self.successor.exposure(stop)
         for driver in self.drivers:
-            pushes[lead:, driver.columns] = driver.pushes(driver.values(stop - lead))
-        return pushes
+            design[lead:, driver.columns] = driver.design(driver.values(stop - lead))
+        return design
 
     def numbers(self) -> dict[str, np.ndarray]:
         """The data of the PyMC model."""
@@ -121,7 +124,7 @@ class Problem:
         numbers = {
             "history": padded(np.column_stack(self.history), room),
             "quiet": padded(np.column_stack(self.quiet)[:, : None if self.may_stop else 0], room),
-            "pushes": padded(self.pushes(self.steps), room),
+            "design": padded(self.design(self.steps), room),
             **({"successor": self.successor[-2:]} if self.successor else {}),
             **({"saturating": np.eye(len(self.drivers))[bent]} if bent else {}),
             "steps": self.steps,

@@ -34,7 +34,7 @@ def build_model(kind: str, numbers: Mapping[str, np.ndarray]) -> pm.Model:
         values = parameters_at(pt, position, data["fixed"], data["r_over_q"])
         named = [pm.Deterministic(*pair) for pair in zip(NAMES, values, strict=True)]
         parameters = pt.stack(named)
-        if effects := numbers["pushes"].shape[1]:
+        if effects := numbers["design"].shape[1]:
             parameters = pt.concatenate([parameters, *_effects(data)])
 
         parameters = pt.specify_shape(parameters, len(NAMES) + effects)
@@ -88,7 +88,7 @@ def jaxified(
 
 
 def free_variables(model: pm.Model) -> list[Any]:
-    """In the order of a position, which a model's copy does not keep: ours, then the user's."""
+    """List the free variables in the order of a position: ours, then the user's."""
     own = ("log_parameters", "market_score", "effects", "saturation_scores")
     return sorted(model.value_vars, key=lambda x: (*own, x.name).index(x.name))
 
@@ -106,7 +106,7 @@ def prior_points(model: pm.Model, count: int) -> list[dict[str, np.ndarray]]:
 def _effects(data: Mapping[str, Any]) -> list[Any]:
     """The drivers' effects, their bends, and the successor's rate, as far as there are any."""
     bent = data["saturating"].type.shape[0] if "saturating" in data else 0
-    scores = pm.Normal("effects", shape=data["pushes"].type.shape[1] - BENDS * bent)
+    scores = pm.Normal("effects", shape=data["design"].type.shape[1] - BENDS * bent)
     parts = [scores[:-1] if "successor" in data else scores]
     if bent:
         own = (data["saturating"] * parts[0]).sum(axis=1)
@@ -135,10 +135,10 @@ def _remaining_market(
 
 def _prior_logp(value: Any, weights: Any, centres: Any, whiteners: Any) -> Any:
     # As two plain matrix products, which JAX does many times faster than a batch of small ones.
-    parts, size = centres.type.shape[-2], len(NAMES)
+    components, size = centres.type.shape[-2], len(NAMES)
     offsets = (whiteners * centres[..., None, :]).sum(axis=-1).ravel()
-    white = pt.dot(value, whiteners.reshape((parts * size, size)).T) - offsets
-    distances = pt.dot(white**2, np.repeat(np.eye(parts), size, axis=0))
+    white = pt.dot(value, whiteners.reshape((components * size, size)).T) - offsets
+    distances = pt.dot(white**2, np.repeat(np.eye(components), size, axis=0))
     heights = weights * (whiteners * np.eye(size)).sum(axis=-1).prod(axis=-1)
     falls = (1 / (1 + distances / DEGREES)) ** (int(DEGREES + size) // 2)
     return pt.log((heights * falls).sum(axis=-1)) + log_constant(size)

@@ -24,7 +24,7 @@ def rises_of_draws(
     shape: Shape,
     rates: np.ndarray,
     effects: np.ndarray,
-    pushes: np.ndarray,
+    design: np.ndarray,
     lengths: np.ndarray | float = 1.0,
     factors: np.ndarray | float = 1.0,
     given: np.ndarray | None = None,
@@ -34,14 +34,14 @@ def rises_of_draws(
     Args:
         rates: draws x 3.
         effects: draws x drivers.
-        pushes: steps x drivers x 3.
+        design: steps x drivers x 3.
         lengths: how many periods each step lasts.
         factors: steps x 3, which multiply p, q and r.
         given: steps x draws, the hazard that gifts add to that of p.
     """
-    steps = len(pushes)
+    steps = len(design)
     lengths = np.broadcast_to(lengths, steps)
-    schedule = (pushes, lengths, np.broadcast_to(factors, (steps, 3)))
+    schedule = (design, lengths, np.broadcast_to(factors, (steps, 3)))
     # Resampling leaves the copies of a draw side by side, and only the first need be solved.
     known = np.hstack([rates, effects] if given is None else [rates, effects, given.T])
     is_new = np.append(True, (known[1:] != known[:-1]).any(axis=1))
@@ -79,7 +79,7 @@ def log_sales_shares(
 
 
 def running_sums(rows: np.ndarray) -> np.ndarray:
-    """`np.cumsum` down long rows, several times as fast."""
+    """Compute `np.cumsum` down long rows, several times as fast."""
     sums = np.array(rows, float)
     for at in range(1, len(sums)):
         sums[at] += sums[at - 1]
@@ -87,22 +87,22 @@ def running_sums(rows: np.ndarray) -> np.ndarray:
 
 
 def padded(array: np.ndarray, room: int) -> np.ndarray:
-    """`array` with rows of zeros added, to a shape that has been compiled for."""
+    """Add rows of zeros to `array`, up to a shape that has been compiled for."""
     return np.concatenate([array, np.zeros((room - len(array), *array.shape[1:]))])
 
 
 def _on_lattice(
     shape: Shape, rates: np.ndarray, effects: np.ndarray, schedule: tuple, given: np.ndarray | None
 ) -> np.ndarray:
-    (pushes, lengths, factors), count = schedule, len(rates)
+    (design, lengths, factors), count = schedule, len(rates)
     tabled = _tabled(shape.kind, rates, lengths)[:, :count]
-    if given is None and not pushes[..., :2].any() and (factors == 1).all():
+    if given is None and not design[..., :2].any() and (factors == 1).all():
         return tabled
     tree = replace(shape, kind=shape.kind.replace("lattice", "tree"))
-    steady = _stepped(tree, rates, effects, (0 * pushes, lengths, np.ones_like(factors)), None)
+    steady = _stepped(tree, rates, effects, (0 * design, lengths, np.ones_like(factors)), None)
     changed = _stepped(tree, rates, effects, schedule, given)
     usual = lengths[:, None] * rates[:, 0]
-    own = driven_rates(rates, effects, pushes)[..., 0] * (lengths * factors[:, 0])[:, None]
+    own = driven_rates(rates, effects, design)[..., 0] * (lengths * factors[:, 0])[:, None]
     own = own if given is None else own + given
     steady, changed = (
         np.maximum(x[:, :count] - p, 0) for x, p in ((steady, usual), (changed, own))
@@ -156,13 +156,13 @@ def _block(
     counts: Array,
 ) -> tuple[Array, Array]:
     """Take every draw on from its state. Only the room is fixed: the work goes with `counts`."""
-    (pushes, lengths, factors), (done, steps, groups) = schedule, counts
+    (design, lengths, factors), (done, steps, groups) = schedule, counts
 
     def step_of(rates: Array) -> tuple:
         return stepper(kind, network, (rates[0], rates[1], rates[2]))
 
     def one(k: Array, state: Any, rates: Array, effects: Array, given: Array) -> tuple:
-        own = driven((rates[0], rates[1], rates[2]), effects, pushes[k])
+        own = driven((rates[0], rates[1], rates[2]), effects, design[k])
         p, q, r = (rate * factors[k, at] * lengths[k] for at, rate in enumerate(own))
         state, _, rise = step_of(rates)[1](state, (p + given, q, r))
         return state, rise

@@ -5,19 +5,18 @@ import os
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import tomli_w
 
 from bassfit.errors import BassfitError, unreadable
-from bassfit.files import PathLike, write_files
+from bassfit.files import PathLike, as_path, write_files
 from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.priors.belief import Belief, belief_from
 from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.inference.model.priors.learnt import checked_prior
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 FORMAT = 2
 TIMED = ("p", "q", "r", "influence", "repeats")
@@ -127,20 +126,35 @@ class ModelSpec:
 
     @classmethod
     def read(cls, path: PathLike) -> "ModelSpec":
-        """The spec in a TOML model file."""
+        """Read a TOML model file.
+
+        Args:
+            path: the file.
+
+        Returns:
+            Its spec.
+        """
         return spec_in_file(path, file_settings(path))
 
     def save(self, path: PathLike) -> None:
-        """Write a TOML model file."""
+        """Write a TOML model file.
+
+        Args:
+            path: the file.
+        """
         settings = {"format": FORMAT, **self.to_dict()}
         if not isinstance(settings.get("network", ""), str):
             raise BassfitError(
                 "a model file cannot hold a graph. Give network as an edge-list file."
             )
-        write_files({Path(path): tomli_w.dumps(settings)})
+        write_files({as_path(path): tomli_w.dumps(settings)})
 
     def to_dict(self) -> dict[str, Any]:
-        """The settings that differ from the defaults, as plain data."""
+        """Convert to plain data.
+
+        Returns:
+            The settings that differ from the defaults.
+        """
         return {
             name: value.to_dict() if isinstance(value, Belief) else value
             for name, value in self._given().items()
@@ -154,7 +168,7 @@ class ModelSpec:
 def file_settings(path: PathLike) -> dict[str, Any]:
     """What a model file says, without its format version."""
     try:
-        content = Path(path).read_bytes()
+        content = as_path(path).read_bytes()
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         text = content.decode("utf-16" if utf16 else "utf-8-sig", errors="replace")
         settings = tomllib.loads("\n".join(text.replace("\xa0", " ").splitlines()))

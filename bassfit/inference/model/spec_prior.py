@@ -8,7 +8,7 @@ from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.priors.defaults import default_prior
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 
 def base_prior(spec: ModelSpec, frequency: str) -> Prior:

@@ -53,7 +53,7 @@ class Availability(NamedTuple):
     periods_at_stop: Array
 
     def counts(self) -> tuple[Array, Array]:
-        """Gaps and periods, whether or not it has stopped."""
+        """Return the expected counts of gaps and of periods, whether or not it has stopped."""
         return (
             self.gaps + self.stopped * (self.gaps_at_stop - self.gaps),
             self.periods + self.stopped * (self.periods_at_stop - self.periods),
@@ -117,7 +117,10 @@ def step_with_stops(
     log_share: Array,
     scatter: Scatter,
 ) -> tuple[tuple[Level, Availability], Array]:
-    """Learn from one period's figure; also its log density. `switch` is like `lax.switch`."""
+    """Update the filter with one figure, and return its log density.
+
+    `switch` is like `lax.switch`.
+    """
     level, before = state
     gap_chance = (before.gaps + _PRIOR_GAPS) / (before.periods + _PRIOR_PERIODS)
     cases = steps_by_kind(xp, level, period, log_share, scatter, gap_chance)

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.periods.calendar import PERIODS_PER_YEAR, position_of
+from bassfit.periods.calendar import position_of
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 # The log of the rate per year is normal. benchmarks/successors.py learns these.
 LOG_RATE, SPREAD = 0.0, 0.7
@@ -32,7 +33,7 @@ class Successor(NamedTuple):
 def successor_of(
     date: str | None, periods: pd.Index, frequency: str, source: str
 ) -> Successor | None:
-    """`periods` start at the product's own launch."""
+    """Place the successor among `periods`, which start at the product's own launch."""
     if date is None:
         return None
     if frequency not in PERIODS_PER_YEAR:

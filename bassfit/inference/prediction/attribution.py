@@ -15,9 +15,9 @@ _LARGEST_LOG = 200.0
 
 
 class Sold(NamedTuple):
-    """Periods of the sales x draws, in their units."""
+    """What promotions sold, by each route: periods of the sales x draws, in their units."""
 
-    direct: np.ndarray  # through the promotion's own push, while it ran
+    direct: np.ndarray  # through the promotion's own effect, while it ran
     word_of_mouth: np.ndarray  # through the adopters that it added
     brought_forward: np.ndarray  # not sold in this period, because they had sold earlier
 
@@ -27,27 +27,27 @@ class Sold(NamedTuple):
 
 
 def past_promotions(problem: Problem) -> list[Promoted]:
-    """Those of the fit's drivers that were promoted within the history."""
+    """List the fit's drivers that were promoted within the history."""
     fitted, count = {driver.name for driver in problem.drivers}, len(problem.sales)
     return [x for x in promoted_periods(problem.sales) if x.driver in fitted and x.on[:count].any()]
 
 
 def sold_by(problem: Problem, draws: Draws, promoted: Promoted) -> Sold:
-    """Each draw splits the real figures, so both histories have the same luck and other drivers."""
+    """Each draw splits the real figures, so both histories share its noise and other drivers."""
     driver = next(x for x in problem.drivers if x.name == promoted.driver)
-    lead, pushes = problem.launch.lead, problem.pushes(problem.steps)
-    calm, on = pushes.copy(), promoted.on[: driver.history]
-    calm[lead:, driver.columns] = driver.pushes(np.where(on, promoted.usual, driver.past))
+    lead, design = problem.launch.lead, problem.design(problem.steps)
+    calm, on = design.copy(), promoted.on[: driver.history]
+    calm[lead:, driver.columns] = driver.design(np.where(on, promoted.usual, driver.past))
     rises, calm_rises = (
-        rises_of_draws(problem.shape, draws.rates, draws.effects, x) for x in (pushes, calm)
+        rises_of_draws(problem.shape, draws.rates, draws.effects, x) for x in (design, calm)
     )
-    rates, calm_rates = (driven_rates(draws.rates, draws.effects, x) for x in (pushes, calm))
+    rates, calm_rates = (driven_rates(draws.rates, draws.effects, x) for x in (design, calm))
 
-    # The hazard is p and word of mouth. Take the push off both, and what is left of the difference
+    # The hazard is p and word of mouth. Take the effect off both, and the rest of the difference
     # comes from there being other adopters to hear from.
     heard = np.maximum(rises - rates[..., 0], 0)
-    unpushed = rises - (rates - calm_rates)[..., 0]
-    unpushed -= heard * (1 - calm_rates[..., 1] / np.maximum(rates[..., 1], 1e-300)) * (heard > 0)
+    undriven = rises - (rates - calm_rates)[..., 0]
+    undriven -= heard * (1 - calm_rates[..., 1] / np.maximum(rates[..., 1], 1e-300)) * (heard > 0)
     waiting = rises - running_sums(rises)  # the log of S at the period's start
 
     # All as shares of the period's sales before any lift, which can be far too small for floats.
@@ -64,20 +64,20 @@ def sold_by(problem: Problem, draws: Draws, promoted: Promoted) -> Sold:
         repeats = draws.repeats * (running_sums(adopters) - adopters / 2)
         return first + repeats * share(np.zeros(1))
 
-    direct = adopting(rises) - adopting(unpushed)
+    direct = adopting(rises) - adopting(undriven)
     # An earlier wave leaves fewer to hear from later on. That too is selling early.
-    seeded = adopting(unpushed) - adopting(calm_rises)
+    seeded = adopting(undriven) - adopting(calm_rises)
     seeded *= seeded * draws.effects[:, driver.columns[0]] * _direction(promoted, driver.past) > 0
     early = direct + seeded - share(log_shares(rises)) + share(log_shares(calm_rises))
-    log_lift = draws.log_kept(pushes - calm)
+    log_lift = draws.log_kept(design - calm)
     unlifted = np.exp(np.minimum(-log_lift, _LARGEST_LOG))
     direct, seeded, early = (with_repeats(x) * unlifted for x in (direct, seeded, early))
-    sales = _recorded(problem, log_sales + draws.log_kept(pushes))
+    sales = _recorded(problem, log_sales + draws.log_kept(design))
     return Sold(*((x * sales)[lead:] for x in (direct + 1 - unlifted, seeded, early)))
 
 
 def _direction(promoted: Promoted, past: np.ndarray) -> float:
-    """1 if a promotion raises the driver, and -1 if it lowers it."""
+    """Return 1 if a promotion raises the driver, and -1 if it lowers it."""
     return float(np.sign(past[promoted.on[: len(past)]][0] - promoted.usual))
 
 

@@ -20,7 +20,7 @@ _MOST_GIVEN = 0.99  # of those who have not yet adopted
 
 
 class Course(NamedTuple):
-    """Arrays of steps x draws, from the launch on."""
+    """The curves under a plan, in arrays of steps x draws from the launch on."""
 
     rises: np.ndarray
     paid: np.ndarray | float  # the share of the adoption that is sold, and not given away
@@ -42,20 +42,20 @@ def course_of(
     """
     steps = problem.steps
     ends = steps + np.cumsum(lengths).astype(int)
-    pushes, factors, gifts = _schedule(problem, plan, int(ends[-1]))
+    design, factors, gifts = _schedule(problem, plan, int(ends[-1]))
     if undriven:
-        pushes[steps:] = 0
+        design[steps:] = 0
     positions = np.concatenate([np.arange(steps), ends - (lengths.astype(int) + 1) // 2])
     lengths = np.concatenate([np.ones(steps), lengths])
 
     def rises_with(given: np.ndarray | None) -> np.ndarray:
         return rises_of_draws(
-            problem.shape, draws.rates, draws.effects, pushes[positions], lengths,
+            problem.shape, draws.rates, draws.effects, design[positions], lengths,
             factors[positions], given,
         )  # fmt: skip
 
     rises = rises_with(None)
-    to_come = pushes[positions[steps:]]
+    to_come = design[positions[steps:]]
     log_kept = draws.log_kept(to_come)
     if problem.successor:
         to_come[:, -1] = 0
@@ -110,7 +110,7 @@ def span_of(problem: Problem, action: Action) -> tuple[int, int | None]:
 
 
 def _exposure_if_moved(problem: Problem, date: str, stop: int) -> np.ndarray:
-    """In the periods to come."""
+    """Return the successor's exposure in the periods to come, had it another date."""
     steps, position = problem.steps, position_of(date, problem.sales.periods) + problem.launch.lead
     if not (known := problem.successor):
         raise BassfitError("the plan moves a successor, but the fit has none. Give it --successor.")
@@ -125,13 +125,13 @@ def _exposure_if_moved(problem: Problem, date: str, stop: int) -> np.ndarray:
 def _schedule(
     problem: Problem, plan: Sequence[Action], stop: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """From the launch on: the drivers' pushes, the factors on the rates, and the units given."""
-    pushes, factors, gifts = problem.pushes(stop), np.ones((stop, len(RATES))), np.zeros(stop)
+    """Return the design matrix, the factors on the rates and the units given, from the launch."""
+    design, factors, gifts = problem.design(stop), np.ones((stop, len(RATES))), np.zeros(stop)
     names = [driver.name.casefold() for driver in problem.drivers]
     for action in plan:
         start, end = span_of(problem, action)
         if "successor" in action:
-            pushes[problem.steps :, -1:, 2] = -_exposure_if_moved(
+            design[problem.steps :, -1:, 2] = -_exposure_if_moved(
                 problem, action["successor"], stop
             )[:, None]
         factors[start:end] *= [action.get(rate, 1.0) for rate in RATES]
@@ -141,5 +141,5 @@ def _schedule(
                 have = f"Its drivers are {', '.join(names)}." if names else "Fit it with --driver."
                 raise BassfitError(f"the plan sets {name!r}, which the fit does not have. {have}")
             driver = problem.drivers[names.index(name.casefold())]
-            pushes[start:end, driver.columns] = driver.pushes(np.array([value]))
-    return pushes, factors, gifts
+            design[start:end, driver.columns] = driver.design(np.array([value]))
+    return design, factors, gifts

@@ -15,14 +15,14 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.stops import return_hazards, trickle_of
 from bassfit.inference.prediction.course import Course, course_of, curve_sales
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.horizons import FAR, market_limit, step_ends
+from bassfit.inference.prediction.horizons import market_limit, single_steps, step_ends
 from bassfit.inference.prediction.smoother import Stops, log_shares_for, stops_of
 
 LEAST, MOST = 1e-100, 1e150  # a curve's sales over the best period's, to keep ratios finite
 
 
 class Ahead(NamedTuple):
-    """The long arrays are steps to come x draws."""
+    """The curves' future. The long arrays are steps to come x draws."""
 
     ends: np.ndarray  # of the steps, in periods ahead
     course: Course
@@ -41,7 +41,7 @@ class Curves:
 
     @one_blas_thread()
     def ahead(self, ends: np.ndarray, plan: Sequence[Action] = ()) -> Ahead:
-        """In two steps or more, that end so many periods ahead."""
+        """Solve the curves on, in two steps or more that end so many periods ahead."""
         problem, draws, lengths = self.problem, self.draws, np.diff(ends, prepend=0.0)
         course = course_of(problem, draws, lengths, plan)
         sales = undriven = curve_sales(draws, course, lengths)
@@ -53,9 +53,11 @@ class Curves:
 
     @cached_property
     def lifetime(self) -> Ahead:
-        """As things stand, to the far horizon and for the years that a market size counts."""
+        """The curves' future as things stand, for the years that a market size counts."""
         frequency = self.problem.period_name
-        return self.ahead(step_ends(FAR[frequency], market_limit(frequency, self.problem.steps)))
+        return self.ahead(
+            step_ends(single_steps(frequency), market_limit(frequency, self.problem.steps))
+        )
 
     @property
     def past_rises(self) -> np.ndarray:

@@ -35,11 +35,11 @@ class Draws(NamedTuple):
 
     def rises(self, problem: Problem, stop: int) -> np.ndarray:
         """The curve of each draw from the launch on: periods x draws."""
-        return rises_of_draws(problem.shape, self.rates, self.effects, problem.pushes(stop))
+        return rises_of_draws(problem.shape, self.rates, self.effects, problem.design(stop))
 
-    def log_kept(self, pushes: np.ndarray) -> Any:
+    def log_kept(self, design: np.ndarray) -> Any:
         """The log of drivers' and a successor's factor on the sales: periods x draws, or 0."""
-        return pushes[..., 2] @ self.effects.T if pushes[..., 2].any() else 0.0
+        return design[..., 2] @ self.effects.T if design[..., 2].any() else 0.0
 
     def market_size(self, problem: Problem) -> np.ndarray:
         size = problem.sold + np.exp(np.minimum(self.log_remaining, 300.0))
@@ -60,14 +60,14 @@ def driver_quantities(problem: Problem, draws: Draws) -> dict[str, np.ndarray]:
 
 
 def draws_at(problem: Problem, positions: np.ndarray, log_remaining: np.ndarray) -> Draws:
-    """From the sampler's positions: chains x draws x coordinates."""
+    """Convert the sampler's positions, chains x draws x coordinates, to parameters."""
     flat, size = positions.reshape(log_remaining.size, -1), len(NAMES)
     parameters = problem.prior.parameters(flat[:, :size])
     return Draws(parameters, effects_at(problem, flat[:, size + 1 :]), log_remaining.ravel())
 
 
 def effects_at(problem: Problem, scores: np.ndarray) -> np.ndarray:
-    """From coordinates that are standard normal beforehand."""
+    """Convert coordinates that are standard normal beforehand to effects."""
     count = len(problem.drivers)
     parts, after = [scores[:, :count]], count + bool(problem.successor)
     for at, driver in enumerate(problem.saturating, after):

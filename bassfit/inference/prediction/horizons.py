@@ -4,16 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from bassfit.periods.calendar import PERIODS_PER_YEAR
-
-NEAR = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 12}
-# Up to here the level is stepped period by period, and the forecasts have been scored.
-FAR = {"day": 112, "week": 52, "month": 48, "quarter": 24, "year": 10, "period": 24}
+from bassfit.periods.timescales import PERIODS_PER_YEAR, TIMESCALES
 
 # A market size counts sales for twice the product's age after its last figure, within these years.
 _LEAST_YEARS, _MOST_YEARS = 4, 12
 _UNDATED_PER_YEAR = 4  # where the length of a period is unknown
-_GROWTH = 0.2  # beyond FAR, each step lasts this share of the time so far
+_DEFAULT_HORIZON = 12
+_GROWTH = 0.2  # beyond the far horizon, each step lasts this share of the time so far
 
 
 def market_limit(frequency: str, age: float = np.inf) -> int:
@@ -21,6 +18,11 @@ def market_limit(frequency: str, age: float = np.inf) -> int:
     per_year = PERIODS_PER_YEAR.get(frequency, _UNDATED_PER_YEAR)
     years = min(max(2 * age / per_year, _LEAST_YEARS), _MOST_YEARS)
     return _MOST_YEARS if frequency == "year" else round(years * per_year)
+
+
+def single_steps(frequency: str) -> int:
+    """Return how many periods ahead a path is stepped one by one: at least a default forecast's."""
+    return max(TIMESCALES[frequency].far, _DEFAULT_HORIZON)
 
 
 @lru_cache(64)

@@ -42,7 +42,10 @@ def generator(seed: int, stream: Stream) -> np.random.Generator:
 
 @lru_cache(8)
 def once_per_path(seed: int, count: int) -> OncePerPath:
-    """Each is stratified, which takes much of the simulation's own error out of a quantile."""
+    """Draw what stays the same along a path.
+
+    Each is stratified, which takes much of the simulation's own error out of a quantile.
+    """
     rng = generator(seed, Stream.LASTING)
     u = [(rng.permutation(count) + rng.random(count)) / count for _ in range(7)]
     lasting = Lasting(ndtri(u[0]), ndtri(u[1]), logit(u[2]), -np.log(u[3]))
@@ -50,12 +53,12 @@ def once_per_path(seed: int, count: int) -> OncePerPath:
 
 
 def normals(seed: int, stream: Stream, steps: int, count: int) -> np.ndarray:
-    """steps x count."""
+    """Draw standard normal innovations: steps x count."""
     return _rows(seed, stream, steps, count, "standard_normal")
 
 
 def uniforms(seed: int, stream: Stream, steps: int, count: int) -> np.ndarray:
-    """steps x count."""
+    """Draw uniform innovations: steps x count."""
     return _rows(seed, stream, steps, count, "random")
 
 

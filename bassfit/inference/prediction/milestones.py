@@ -12,7 +12,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_shares
 from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import Draws
-from bassfit.inference.prediction.horizons import FAR, step_ends
+from bassfit.inference.prediction.horizons import single_steps, step_ends
 from bassfit.inference.prediction.innovations import Stream, normals, once_per_path
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.prediction.smoother import smoothed_for, trend_paths
@@ -25,7 +25,10 @@ _FINITE_REACH, _FINITE_GROWTH, _MANY = 10_000, 0.03, 0.05
 
 
 class Peak(NamedTuple):
-    """Positions count from the launch, whose period is 0. Sales are without noise or seasons."""
+    """The top of each path, and of the median line.
+
+    Positions count from the launch, whose period is 0. Sales are without noise or seasons.
+    """
 
     position: np.ndarray  # of each path's highest point
     sales: np.ndarray
@@ -72,11 +75,11 @@ def peak_of(paths: Paths, past: Past, plan: Sequence[Action] = (), horizon: int 
     ahead = problem.steps + ends - (np.diff(ends, prepend=0) + 1) // 2
     ahead[-1] = problem.steps + ends[-1] - 1  # what is still rising is dated where the paths end
     positions = np.concatenate([np.arange(problem.steps), ahead])
-    wandering, moved = (np.vstack([part, to_come]) for part in so_far)
+    sampled, moved = (np.vstack([part, to_come]) for part in so_far)
     line = np.concatenate([_medians(so_far[1]), line_to_come])
     market = paths.market_size
     return Peak(
-        positions[wandering.argmax(axis=0)],
+        positions[sampled.argmax(axis=0)],
         np.minimum(moved.max(axis=0), market[::THINNING]),
         int(positions[line.argmax()]),
         float(min(line.max(), np.median(market))),
@@ -89,9 +92,9 @@ def _trend_to_come(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Where the steps end, and the paths' trend in them."""
     curves, frequency = paths.curves, paths.curves.problem.period_name
-    single = max(FAR[frequency], horizon)
+    single = max(single_steps(frequency), horizon)
     ahead = curves.lifetime
-    if plan or single > FAR[frequency]:
+    if plan or single > single_steps(frequency):
         ahead = curves.ahead(step_ends(single, curves.lifetime.ends[-1]), plan)
     if paths.limit is None and np.mean(curves.lifetime.sales.argmax(0) >= single - 1) > _MANY:
         ahead = curves.ahead(step_ends(single, _FINITE_REACH, _FINITE_GROWTH), plan)
@@ -106,6 +109,6 @@ def word_of_mouth(problem: Problem, draws: Draws, rises: np.ndarray) -> np.ndarr
     """The share of the adoption so far that came through adopters, given the history's `rises`."""
     if not problem.steps:
         rises = draws.rises(problem, PRELAUNCH_PERIODS)
-    own = driven_rates(draws.rates, draws.effects, problem.pushes(len(rises)))[..., 0]
+    own = driven_rates(draws.rates, draws.effects, problem.design(len(rises)))[..., 0]
     shares = np.exp(log_shares(rises))
     return (shares * np.clip(1 - own / rises, 0, 1)).sum(axis=0) / shares.sum(axis=0)

@@ -13,7 +13,7 @@ from bassfit.inference.model.law import PLAIN, Law, PathLaw, Steps, factors, pat
 from bassfit.inference.model.plan import Action
 from bassfit.inference.prediction import scatter
 from bassfit.inference.prediction.curves import LEAST, MOST, Ahead, Curves
-from bassfit.inference.prediction.horizons import FAR, market_limit, step_ends
+from bassfit.inference.prediction.horizons import market_limit, single_steps, step_ends
 from bassfit.inference.prediction.innovations import Stream, generator, once_per_path
 from bassfit.inference.prediction.tiles import in_tiles
 
@@ -30,19 +30,19 @@ class Paths:
 
     @one_blas_thread()
     def sales(self, horizon: int, plan: Sequence[Action] = (), counted: bool = True) -> np.ndarray:
-        """In the next periods: periods x draws.
+        """Simulate the sales in the next periods: periods x draws.
 
         To compare two plans path by path, turn off `counted`: they cannot share the scatter of
         small counts.
         """
-        if not plan and counted and horizon <= FAR[self.curves.problem.period_name]:
+        if not plan and counted and horizon <= single_steps(self.curves.problem.period_name):
             return self._lifetime_sales[:horizon].copy()
         ahead = self.curves.ahead(step_ends(max(horizon, 2), horizon), plan)
         return self._sales_of(ahead, counted)[:horizon]
 
     @one_blas_thread()
     def sales_around(self, curve: np.ndarray, counted: bool) -> np.ndarray:
-        """Around the sales of a curve from elsewhere: periods x draws."""
+        """Simulate sales around a curve from elsewhere: periods x draws."""
         ends = step_ends(len(curve), len(curve))
         expected = curve * self._factors(curve, ends) * self.passing(ends)
         return scatter.counted(self.curves.problem, expected, self.seed) if counted else expected
@@ -68,7 +68,7 @@ class Paths:
         return self.curves.problem.sold + self._lifetime_sales[:within].sum(axis=0)
 
     def trend(self, ahead: Ahead) -> np.ndarray:
-        """Sales per period, without noise or seasons: steps x draws."""
+        """Return the sales per period, without noise or seasons: steps x draws."""
         if self.curves.problem.is_bounded:
             return self._within_market(ahead, 1.0, whole=False) / ahead.lengths
         sales = ahead.sales * self._factors_of(ahead)
@@ -124,7 +124,7 @@ class Paths:
         return self._sales_of(self.curves.lifetime, counted=True)
 
     def _sales_of(self, ahead: Ahead, counted: bool) -> np.ndarray:
-        """In each whole step."""
+        """Simulate the sales in each whole step."""
         problem, passing = self.curves.problem, self.passing(ahead.ends)
         if problem.is_bounded:
             whole = counted and problem.counts and scatter.is_sparse(problem)
@@ -133,7 +133,10 @@ class Paths:
         return scatter.counted(problem, expected, self.seed) if counted else expected
 
     def _within_market(self, ahead: Ahead, passing: np.ndarray | float, whole: bool) -> np.ndarray:
-        """In a known market, all else changes how fast the rest adopts, and never its size."""
+        """Simulate the sales in a known market.
+
+        In a known market, all else changes how fast the rest adopts, and never its size.
+        """
         problem, course = self.curves.problem, ahead.course
         lift = np.exp(np.minimum(course.log_lift, _LARGEST_LOG))
         adoption = scatter.within_market(

@@ -9,8 +9,9 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import running_sums
 from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.model.stops import Availability
-from bassfit.inference.prediction.horizons import FAR, step_ends
+from bassfit.inference.prediction.horizons import step_ends
 from bassfit.inference.prediction.innovations import Stream, generator, normals, uniforms
+from bassfit.periods.timescales import TIMESCALES
 
 # The priors' tails allow any scatter, which a short history cannot rule out.
 _MOST_NOISE, _MOST_DRIFT, _LARGEST_SPIKE = 1.5, 2.0, 4.5  # in log sales
@@ -25,7 +26,7 @@ def level_walk(problem: Problem, scatter: Scatter, ends: np.ndarray, seed: int) 
     Far ahead it is drawn at longer intervals, with straight lines between. So a path has the same
     level whichever steps it is taken in.
     """
-    nodes = step_ends(FAR[problem.period_name], _LAST_NODE)
+    nodes = step_ends(TIMESCALES[problem.period_name].far, _LAST_NODE)
     nodes = nodes[: np.searchsorted(nodes, ends[-1]) + 1]
     lengths, count = np.diff(nodes, prepend=0), len(scatter.drift)
     weights = np.add.reduceat(
@@ -47,7 +48,7 @@ def level_walk(problem: Problem, scatter: Scatter, ends: np.ndarray, seed: int) 
 def passing_factors(
     problem: Problem, scatter: Scatter, available: Availability, ends: np.ndarray, seed: int
 ) -> np.ndarray:
-    """Noise, seasons and gaps, as a factor: steps x draws. A longer step gets their mean."""
+    """Draw noise, seasons and gaps as a factor: steps x draws. A longer step gets their mean."""
     count, single = len(scatter.noise), int((np.diff(ends, prepend=0) == 1).cumprod().sum())
     noise, spike = np.minimum(scatter.noise, _MOST_NOISE), spike_variance(problem.period_name)
     spikes = uniforms(seed, Stream.SPIKES, single, count) < scatter.surprises
@@ -77,7 +78,7 @@ def mean_log_noise(problem: Problem, scatter: Scatter) -> np.ndarray:
     """The log of the mean factor that noise and spikes give."""
 
     def mean(spread: np.ndarray) -> np.ndarray:
-        """Of a log-normal factor that is held to the largest spike."""
+        """Return the mean of a log-normal factor that is held to the largest spike."""
         top = _LARGEST_SPIKE / np.maximum(spread, 1e-9)
         return np.exp(spread**2 / 2) * ndtr(top - spread) + np.exp(_LARGEST_SPIKE) * ndtr(-top)
 
@@ -94,7 +95,7 @@ def mean_log_walk(problem: Problem, scatter: Scatter, periods: int) -> np.ndarra
 
 
 def counted(problem: Problem, expected: np.ndarray, seed: int) -> np.ndarray:
-    """With the scatter of counting, if the sales are counts."""
+    """Add the scatter of counting, if the sales are counts."""
     if not problem.counts:
         return expected
     if is_sparse(problem):
@@ -120,7 +121,7 @@ def is_sparse(problem: Problem) -> bool:
 def within_market(
     remaining: np.ndarray, hazards: np.ndarray, rng: np.random.Generator | None = None
 ) -> np.ndarray:
-    """Who adopts in each step, out of a known market. With `rng`, they are whole people."""
+    """Find who adopts in each step, out of a known market. With `rng`, they are whole people."""
     chances = -np.expm1(-hazards)
     # The margin keeps rounding in a sum from passing the limit.
     left = np.floor(remaining + 1e-9) if rng else remaining * (1 - 1e-9)

@@ -30,7 +30,7 @@ _NOTHING = -200.0  # stands for the log of no sales
 
 
 class Smoothed(NamedTuple):
-    """Arrays of periods x draws."""
+    """What the smoother finds of the past, in arrays of periods x draws."""
 
     trend: Level  # log sales without noise or seasons, in the history's units
     left_out: Level  # the same, without the period's own figure
@@ -46,7 +46,10 @@ class Stops(NamedTuple):
 
 
 def stops_of(problem: Problem, draws: Draws, log_share: Callable[[], np.ndarray]) -> Stops:
-    """`log_share` gives the curve's, and is called only if there are quiet periods."""
+    """Find each draw's chance of having stopped, and of gaps.
+
+    `log_share` gives the curve's, and is called only if there are quiet periods.
+    """
     quiet, history = problem.quiet, problem.history
     if not problem.may_stop:
         return Stops(ON_SALE, 0.0)
@@ -61,7 +64,7 @@ def stops_of(problem: Problem, draws: Draws, log_share: Callable[[], np.ndarray]
 def log_shares_for(problem: Problem, draws: Draws, rises: np.ndarray | None = None) -> np.ndarray:
     """The log of the curve's sales in the history, as shares of the market: periods x draws."""
     rises = draws.rises(problem, problem.steps) if rises is None else rises
-    return log_sales_shares(rises, draws.repeats) + draws.log_kept(problem.pushes(problem.steps))
+    return log_sales_shares(rises, draws.repeats) + draws.log_kept(problem.design(problem.steps))
 
 
 def smoothed_for(problem: Problem, draws: Draws, rises: np.ndarray | None = None) -> Smoothed:
@@ -78,7 +81,10 @@ def smoothed(
     stops: Stops | None = None,
     coins: Any = 0.5,
 ) -> Smoothed:
-    """A draw counts as stopped where its uniform coin falls below the chance of that."""
+    """Smooth the level through the history.
+
+    A draw counts as stopped where its uniform coin falls below the chance of that.
+    """
     watched = stops is not None and bool(np.ndim(stops.chances))
     stopped, gaps = np.zeros_like(log_share), np.zeros(log_share.shape[1])
     if stops is not None and watched:
@@ -127,7 +133,7 @@ def _summed(history: Period, log_share: np.ndarray) -> np.ndarray:
 def _in_lanes(
     function: Callable[..., Any], rows: np.ndarray, cells: list[np.ndarray], per_draw: Any
 ) -> list[np.ndarray]:
-    """`function` of a table of periods, arrays of periods x draws, and arrays of draws."""
+    """Apply `function`, compiled, to a table of periods and to the draws, a block at a time."""
     (steps, count), room = cells[0].shape, _ROOM
     while room < steps:
         room *= 8

@@ -16,7 +16,7 @@ _STEPS, _DRAWS = 28, 1024  # in a tile: one compilation serves all, and it stays
 def in_tiles(
     function: Callable[..., Any], by_step: tuple, by_draw: tuple, by_both: tuple
 ) -> np.ndarray:
-    """`function(jnp, by_step, by_draw, by_both)`, which must treat each cell on its own.
+    """Compute `function(jnp, by_step, by_draw, by_both)` tile by tile. Cells must be independent.
 
     The first axis of each array in `by_step` is the steps', and the last in `by_draw` the draws'.
     """

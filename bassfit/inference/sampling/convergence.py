@@ -1,7 +1,8 @@
 """Whether the draws can be trusted."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 
@@ -10,50 +11,78 @@ MOST_DIVERGING = 0.01
 FEWEST_EFFECTIVE = 100
 MOST_PARETO_K = 0.7
 
+_FIGURES = ("r_hat", "effective_draws", "diverging", "attempts")
 
-class _Figures(NamedTuple):
-    r_hat: float  # the worst over all parameters
-    effective_draws: float  # the fewest
-    diverging: float  # the share of the draws
+
+@dataclass(frozen=True)
+class Convergence(Sequence):
+    """A sampler's diagnostics. It also unpacks as its first four figures.
+
+    Attributes:
+        r_hat: the worst over all parameters.
+        effective_draws: the fewest over all parameters.
+        diverging: the share of NUTS's draws that diverged.
+        attempts: how many tries it took.
+        sampler: "importance", "nuts", "smc" for a family, or "gibbs" for adoptions.
+        pareto_k: the tail shape of the importance weights; None for the other samplers.
+    """
+
+    r_hat: float
+    effective_draws: float
+    diverging: float
     attempts: int
-
-
-class Convergence(_Figures):
-    """It unpacks as four figures, whichever `sampler` ran. NUTS has no `pareto_k`."""
-
-    sampler = "nuts"
+    sampler: str = "nuts"
     pareto_k: float | None = None
-    _trusted = True
-
-    def of_importance(self, pareto_k: float, trusted: bool) -> Self:
-        self.sampler, self.pareto_k, self._trusted = "importance", pareto_k, trusted
-        return self
+    _passed_own_checks: bool = field(default=True, repr=False)
 
     @property
     def converged(self) -> bool:
+        """Whether the draws passed every check."""
         return (
-            self._trusted
+            self._passed_own_checks
             and self.r_hat < MOST_R_HAT
             and self.diverging < MOST_DIVERGING
             and self.effective_draws >= FEWEST_EFFECTIVE
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """Convert to plain data.
+
+        Returns:
+            `converged` and the attributes, by name.
+        """
         own = {"sampler": self.sampler, "pareto_k": self.pareto_k}
         return {"converged": self.converged, **self._asdict(), **own}
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> Self:
-        found = cls(*(stored[name] for name in cls._fields))
-        if stored.get("sampler") == "importance":
-            return found.of_importance(stored["pareto_k"], stored["converged"])
-        return found
+        """Rebuild the diagnostics.
+
+        Args:
+            stored: what `to_dict` gave.
+
+        Returns:
+            The same diagnostics.
+        """
+        r_hat, effective, diverging, attempts = (stored[name] for name in _FIGURES)
+        sampler = stored.get("sampler", "nuts")
+        passed = stored["converged"] or sampler != "importance"
+        return cls(r_hat, effective, diverging, attempts, sampler, stored.get("pareto_k"), passed)
+
+    def _asdict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _FIGURES}
+
+    def __getitem__(self, at: Any) -> Any:
+        return tuple(self._asdict().values())[at]
+
+    def __len__(self) -> int:
+        return len(_FIGURES)
 
 
 def convergence_of(
     positions: np.ndarray, log_remaining: np.ndarray, diverging: np.ndarray, attempts: int
 ) -> Convergence:
-    """Of Markov chains."""
+    """Compute the diagnostics of Markov chains."""
     from arviz_stats.base import array_stats  # a second to import
 
     quantities = list(np.moveaxis(positions, -1, 0))

@@ -20,7 +20,9 @@ type Model = Callable[..., Any]  # (position, numbers): the log density, the log
 
 
 class Density:
-    """A position is the log parameters, the market's score, the effects, and what a user added.
+    """The compiled log posterior.
+
+    A position is the log parameters, the market's score, the effects, and what a user added.
 
     Attributes:
         start: the prior, or near it, for a sampler to set out from.
@@ -29,14 +31,17 @@ class Density:
     def __init__(
         self, problem: Problem, extended: Any = None, added: Mixture | None = None
     ) -> None:
-        """`extended` is the problem's PyMC model with more in it, and `added` covers that."""
+        """Compile the density.
+
+        `extended` is the problem's PyMC model with more in it, and `added` covers that.
+        """
         self.problem, self.numbers, self._extended = problem, problem.numbers(), extended
         self.start = _start(problem, added)
         self.size = self.start.centres.shape[1]
         self._evaluate = self.compile(_side_by_side, np.zeros((self.size, BATCH)))
 
     def compile(self, use: Callable[..., Any], first: Any) -> Callable[[Any], Any]:
-        """`use(model, first, numbers)` as a function of `first`."""
+        """Compile `use(model, first, numbers)` as a function of `first`."""
         kind = self.problem.shape.kind
 
         def build() -> Callable[..., Any]:
@@ -60,7 +65,7 @@ class Density:
 def in_batches(
     function: Callable[[np.ndarray], Any], positions: np.ndarray, prior: Prior, batch: int
 ) -> np.ndarray:
-    """`function` of coordinates x `batch`, for any number of positions: its rows x positions.
+    """Apply `function` of coordinates x `batch` to any number of positions: rows x positions.
 
     The first row is a log density, so a NaN there counts as impossible.
     """
@@ -75,7 +80,7 @@ def in_batches(
 
 
 def _pace(prior: Prior, positions: np.ndarray) -> np.ndarray:
-    """About q + r. Like rates take as many steps of the equation, so they wait least together."""
+    """Estimate q + r. Like rates take as many steps to solve, so they wait least together."""
     free = np.exp(np.minimum(positions[:, 1:3], LOG_LIMITS[1]))
     q, r = np.where(prior.fixed[1:3] >= 0, prior.fixed[1:3], free).T
     return q + (r * q if prior.r_over_q else r)

@@ -18,7 +18,10 @@ _PRIOR_SHARE, _FITTING_ROUNDS = 0.1, 6
 
 
 def log_evidence(problem: Problem, draws: np.ndarray, seed: int) -> float:
-    """`draws` is the posterior's positions in rows, chain after chain."""
+    """Estimate the log marginal likelihood.
+
+    `draws` is the posterior's positions in rows, chain after chain.
+    """
     density, rng = Density(problem), np.random.default_rng([seed, 8])
     # Draws that shaped the proposal would flatter it, so the other chains cross the bridge.
     shaping, crossing = np.array_split(draws[:, : density.size], 2)

@@ -9,9 +9,11 @@ import pymc as pm
 from pytensor.graph.traversal import ancestors
 
 from bassfit.errors import BassfitError
+from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.pymc_model import build_model, free_variables, jaxified, prior_points
+from bassfit.inference.sampling.convergence import convergence_of
 from bassfit.inference.sampling.density import Density
 from bassfit.inference.sampling.sampler import Sample, sample_from
 from bassfit.precision import in_64_bits
@@ -22,9 +24,12 @@ _PRIOR_DRAWS = 100
 
 
 def sample_extended(
-    problem: Problem, model: pm.Model, seed: int
+    problem: Problem, model: pm.Model, seed: int, given: Any = None
 ) -> tuple[Problem, Sample, dict[str, np.ndarray]]:
-    """The problem with the additions' names, its draws, and those of the added unknowns."""
+    """Return the problem with the additions' names, its draws, and the added unknowns' draws.
+
+    `given` is the result of the user's own `pm.sample`, to take the draws from.
+    """
     if not problem.steps and not problem.spec.market_size:
         raise BassfitError(
             "before launch, the model has a scale only if it has a market size. Give one to "
@@ -38,15 +43,23 @@ def sample_extended(
             "here. Sum it out, as pm.Mixture does, or give it observed values."
         )
     added = tuple(name for name in model.named_vars if name not in own.named_vars)
-    problem = replace(problem, evidence=added)
+    problem = replace(problem, additions=added)
     if _speaks_of_the_market(model, added) and not problem.spec.market_size:
         if problem.spec.repeats:
             raise BassfitError(
                 "evidence on the market size limits all sales, so there can be no repeats. Fit "
                 "without them, or give what you know as market_size=."
             )
+        if given is not None and problem.prior.fixed[NAMES.index("repeats")] != 0:
+            raise BassfitError(
+                "evidence on the market size limits all sales, but these draws have repeats. Fit "
+                "with repeats=False, and sample that fit's model."
+            )
         problem = replace(problem, capped=True, prior=problem.prior.believing("repeats", 0, 0))
         numbers = problem.numbers()
+    unknowns = [x.name for x in (*model.free_RVs, *model.deterministics) if x.name in added]
+    if given is not None:
+        return problem, *_taken_from(given, own, unknowns)
     with progress("Compiling the model"):
         density = Density(problem, model, _cover(model, len(own.value_vars)))
     points = density.start.draw(np.random.default_rng(seed), 20_000)
@@ -56,8 +69,25 @@ def sample_extended(
             "draws from the prior. Loosen it, or state it as an observation with an error."
         )
     sample = sample_from(density, seed)
-    unknowns = [x.name for x in (*model.free_RVs, *model.deterministics) if x.name in added]
     return problem, sample, _values(model, numbers, unknowns, sample.positions) if unknowns else {}
+
+
+def _taken_from(tree: Any, own: pm.Model, unknowns: list[str]) -> tuple[Sample, dict]:
+    """Convert the result of `pm.sample`. Our own free variables have no transforms to undo."""
+    try:
+        posterior, diverging = tree["posterior"], tree["sample_stats"].get("diverging")
+        log_remaining = posterior["log_remaining"].to_numpy()
+        shape = log_remaining.shape
+        free = [posterior[x.name].to_numpy().reshape(*shape, -1) for x in free_variables(own)]
+        added = {name: posterior[name].to_numpy() for name in unknowns}
+    except (KeyError, TypeError, IndexError) as error:
+        raise BassfitError(
+            "draws must be what pm.sample returned for this fit's model, with every variable kept."
+        ) from error
+    positions = np.concatenate(free, axis=2)
+    diverging = np.zeros(shape, bool) if diverging is None else diverging.to_numpy()
+    convergence = convergence_of(positions, log_remaining, diverging, attempts=1)
+    return Sample(positions, log_remaining, {"diverging": diverging}, convergence), added
 
 
 def _speaks_of_the_market(model: pm.Model, added: tuple[str, ...]) -> bool:

@@ -14,7 +14,7 @@ from bassfit.inference.sampling.convergence import (
     pareto_k,
     weighted_r_hat,
 )
-from bassfit.inference.sampling.proposal import PARTS, fitted_to
+from bassfit.inference.sampling.proposal import COMPONENTS, fitted_to
 
 type Evaluate = Callable[[np.ndarray], np.ndarray]  # points to rows: the log density, and others
 
@@ -46,7 +46,7 @@ class Weighted(NamedTuple):
 def importance_sample(
     evaluate: Evaluate, start: Mixture, rng: np.random.Generator, effective: int, draws: int
 ) -> tuple[np.ndarray, np.ndarray, Convergence]:
-    """`draws` points of equal weight, half from each run, their values, and whether to trust them.
+    """Return `draws` points of equal weight, half from each run, their values, and diagnostics.
 
     The copies of a point stay side by side, so that ArviZ counts them as the one draw they are.
     """
@@ -72,7 +72,10 @@ class _Run:
         self._caution, self.hopeless = 1.0, False
 
     def sample(self, effective: float) -> Weighted:
-        """Fresh rounds, until they are worth `effective` draws. No round is dropped by its luck."""
+        """Draw fresh rounds, until they are worth `effective` draws.
+
+        None is dropped for its weights.
+        """
         if self._seen:  # the last try failed, most likely on a few points that were all but missed
             self._caution = 2.5
             self._refit()
@@ -112,8 +115,8 @@ class _Run:
         picks = _resampled(weights, _FITTED + 100 * rounds, self._rng)
         picked, copies = np.unique(picks, return_counts=True)
         counts = copies * copies.sum() / (copies**2).sum()
-        parts = max(PARTS, 2 * rounds)
-        near = fitted_to(seen.points[picked], counts, self._rng, 2 + rounds // 2, parts)
+        components = max(COMPONENTS, 2 * rounds)
+        near = fitted_to(seen.points[picked], counts, self._rng, 2 + rounds // 2, components)
         wide = replace(near, scales=_WIDER * near.scales)
         wider, far = self._caution * _WIDE_SHARE, self._caution * _START_SHARE
         self._proposal = mixed((1 - wider - far, near), (wider, wide), (far, self._start))
@@ -135,7 +138,7 @@ def _judged(
     error = np.sqrt(sum(1 / _effective(one.weights) for one in found))
     agree = r_hat < _MOST_R_HAT and max(logs) < min(logs) + _EVIDENCE_GAP * error
     trusted = bool(agree and tail < MOST_PARETO_K and effective >= wanted / 3)
-    return Convergence(r_hat, effective, 0.0, attempt).of_importance(tail, trusted)
+    return Convergence(r_hat, effective, 0.0, attempt, "importance", tail, trusted)
 
 
 def _joined(rounds: list[Weighted]) -> Weighted:

@@ -13,7 +13,7 @@ from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import padded
 from bassfit.inference.sampling.convergence import Convergence, convergence_of
 from bassfit.inference.sampling.density import BATCH, Density, Model
-from bassfit.inference.sampling.proposal import PARTS, fitted_to
+from bassfit.inference.sampling.proposal import COMPONENTS, fitted_to
 from bassfit.progress import progress
 
 CHAINS = 4
@@ -41,7 +41,9 @@ _WIDE_SHARE = 0.08  # of the jumps, so that no place is out of reach
 def nuts_sample(
     density: Density, rng: np.random.Generator, draws: int
 ) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray], Convergence]:
-    """Positions, log remaining markets and statistics, each chains x `draws`, and their trust."""
+    """Return positions, log remaining markets and statistics, each chains x `draws`, and
+    diagnostics.
+    """
     with progress("Compiling NUTS (slow only the first time)"):
         chains = _Chains(density, rng)
     seen = chains.promising_points()
@@ -83,13 +85,17 @@ def _chain(model: Model, plan: Any, numbers: Any) -> Any:
 
 class _Chains:
     def __init__(self, density: Density, rng: np.random.Generator) -> None:
-        size, parts = density.size, PARTS + 1
+        size, components = density.size, COMPONENTS + 1
         plan = {
             **dict.fromkeys(("seed", "tune", "keep"), np.int64(0)),
             **dict.fromkeys(("target", "step_size"), np.float64(0)),
             **dict.fromkeys(("centre", "start"), np.zeros(size)),
             "root": np.eye(size),
-            "clouds": (np.zeros((parts, size)), np.zeros((parts, size, size)), np.zeros(parts)),
+            "clouds": (
+                np.zeros((components, size)),
+                np.zeros((components, size, size)),
+                np.zeros(components),
+            ),
             "offers": np.zeros((_ROOM, size)),
             "bids": np.zeros(_ROOM),
         }

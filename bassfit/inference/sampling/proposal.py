@@ -4,11 +4,11 @@ import numpy as np
 
 from bassfit.inference.model.priors.student import DEGREES, Mixture, pairs_of, products_of
 
-PARTS = 6
+COMPONENTS = 6
 
 _INFLATION = 1.25  # a proposal that is too wide wastes points; one too narrow misses places
 _FLOOR = 1e-5  # of each coordinate's variance
-_PULL = 12.0  # points' worth of the parts' average shape in each part's own
+_PULL = 12.0  # points' worth of the components' average shape in each component's own
 
 
 def fitted_to(
@@ -16,20 +16,25 @@ def fitted_to(
     counts: np.ndarray,
     rng: np.random.Generator,
     rounds: int,
-    parts: int = PARTS,
+    components: int = COMPONENTS,
 ) -> Mixture:
-    """By expectation-maximisation. `counts` says how many independent draws each point is worth."""
+    """Fit a mixture by expectation-maximisation.
+
+    `counts` is each point's worth in independent draws.
+    """
     size = points.shape[1]
     centre = counts @ points / counts.sum()
     points = points - centre
     spread = (points.T * counts) @ points / counts.sum()
     floor = _FLOOR * np.diag(np.diag(spread) + 1e-12)
-    picked = rng.choice(len(points), parts, p=counts / counts.sum())
+    picked = rng.choice(len(points), components, p=counts / counts.sum())
     mixture = Mixture(
-        np.ones(parts), points[picked], np.tile(spread / parts**0.5 + floor, (parts, 1, 1))
+        np.ones(components),
+        points[picked],
+        np.tile(spread / components**0.5 + floor, (components, 1, 1)),
     )
     products, (first, second) = products_of(points), pairs_of(size)
-    moments = np.empty((parts, size + 1, size + 1))
+    moments = np.empty((components, size + 1, size + 1))
     for _ in range(rounds):
         densities, distances = mixture.by_products(products)
         belonging = densities * (counts / densities.sum(axis=0))

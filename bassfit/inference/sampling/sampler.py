@@ -42,7 +42,7 @@ def sample(problem: Problem, seed: int, effort: Effort = FULL) -> Sample:
 
 @one_blas_thread()
 def sample_from(density: Density, seed: int, effort: Effort = FULL) -> Sample:
-    """Importance sampling, and NUTS where that fails its checks, unless the spec names one."""
+    """Sample by importance, and by NUTS where that fails its checks, unless the spec names one."""
     asked, shape = density.problem.spec.sampler, (CHAINS, effort.draws)
     if asked == "importance" or (asked is None and density.size <= _MOST_COORDINATES):
         with progress("Sampling"):

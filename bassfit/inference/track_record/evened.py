@@ -15,7 +15,7 @@ from bassfit.sales.series import spread_evenly
 def evened(
     values: np.ndarray, spans: np.ndarray, periods: pd.Index, seasons: Seasons
 ) -> np.ndarray:
-    """Sales in each period without seasons; NaN where there is no figure or the shop was shut."""
+    """Take the seasons out of the sales; NaN where there is no figure or the shop was shut."""
     values = spread_evenly(values, spans)
     design = season_design(periods, seasons.cycles)
     return np.where(seasons.is_closed(design), np.nan, values / np.exp(design @ seasons.mean))
@@ -30,18 +30,18 @@ def sales_alone(curves: Curves) -> np.ndarray:
     """The history without seasons, drivers or a successor, and with missing figures filled in."""
     problem, sales = curves.problem, evened_history(curves.problem)
     if problem.scores:
-        sales /= np.exp(np.median(_log_pushed(curves), axis=1).clip(-30, 30))
+        sales /= np.exp(np.median(_log_driven(curves), axis=1).clip(-30, 30))
     return filled(sales)
 
 
-def _log_pushed(curves: Curves) -> np.ndarray:
-    """The log of each period's own pushes' factor on its sales: periods x draws."""
+def _log_driven(curves: Curves) -> np.ndarray:
+    """The log of the factor that each period's own drivers put on its sales: periods x draws."""
     draws, rises = curves.draws, curves.past_rises
-    pushes = curves.problem.pushes(len(rises))
-    p, q, _ = np.moveaxis(driven_rates(draws.rates, draws.effects, pushes), -1, 0)
+    design = curves.problem.design(len(rises))
+    p, q, _ = np.moveaxis(driven_rates(draws.rates, draws.effects, design), -1, 0)
     heard = np.maximum(rises - p, 0) * (draws.rates[:, 1] + 1e-100) / (q + 1e-100)
     first = np.exp(log_shares(rises) - log_sales_shares(rises, draws.repeats))  # of the purchases
-    return draws.log_kept(pushes) - np.log(
+    return draws.log_kept(design) - np.log(
         1 - first + first * (draws.rates[:, 0] + heard) / rises + 1e-12
     )
 

@@ -3,7 +3,7 @@
 It knows no curve, so it can learn from every launch at every age without fitting any. It is an
 input of the law, and never a forecast itself.
 
-`benchmarks/learn_defaults.py` trains it, with JAX as `xp`; a fit uses NumPy.
+`training/learn_defaults.py` trains it, with JAX as `xp`; a fit uses NumPy.
 """
 
 from collections.abc import Mapping

@@ -5,31 +5,34 @@ import numpy as np
 from bassfit.inference.model.law import PLAIN
 from bassfit.inference.model.priors.defaults import KINDS, default_prior
 from bassfit.inference.model.priors.prior import NAMES
-from bassfit.inference.prediction.horizons import NEAR
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.track_record import guide
 from bassfit.inference.track_record.learnt_law import law_at, sight_of
 from bassfit.inference.track_record.traits import traits_of
+from bassfit.periods.timescales import TIMESCALES
 
 type Resemblance = dict[str, tuple[float, float]]  # each kind's chance, and its factor
 
 
 def resemblance_of(paths: Paths, positions: np.ndarray) -> Resemblance | None:
-    """The factor is on the near total. None where the kind's prior is not the one in use."""
+    """Find each kind's chance, and the factor by which telling it would move the forecast.
+
+    The factor is on the near total. None where the kind's prior is not the one in use.
+    """
     curves, problem, spec = paths.curves, paths.curves.problem, paths.curves.problem.spec
     own = (spec.like, spec.prior, spec.default_priors, spec.p, spec.q, spec.r, spec.influence)
     if paths.law is PLAIN or problem.is_bounded or any(own) or not problem.steps:
         return None
-    sight, curve = sight_of(curves), curves.lifetime.sales[: NEAR[problem.period_name]]
+    sight, curve = sight_of(curves), curves.lifetime.sales[: TIMESCALES[problem.period_name].near]
     traits, level = traits_of(sight.sales[None], sight.frequency, np.array([sight.counts]))
     odds = np.exp(
         guide.outlook(np, guide.shipped(), traits, level, guide.like_flags(None)[None]).kinds[0]
     )
-    components = problem.prior.by_part(positions[:, : len(NAMES)])[0]
+    components = problem.prior.by_component(positions[:, : len(NAMES)])[0]
     belonging = components / components.sum(axis=0) / problem.prior.weights[:, None]
 
     def median_total(under: Paths, prior_weights: np.ndarray) -> float:
-        """With the draws weighed as that prior would have them."""
+        """Return the median total, with the draws weighed as that prior would have them."""
         totals = under.sales_around(curve, counted=False).sum(axis=0)
         order = np.argsort(totals)
         weights = np.cumsum((prior_weights @ belonging)[order])

@@ -1,6 +1,6 @@
 """The law for one fit: a small neural network reads its history, its curve and the guide.
 
-`benchmarks/learn_defaults.py` trains the network through the simulation itself, on the score of
+`training/learn_defaults.py` trains the neural net through the simulation itself, on the score of
 its forecasts, with JAX as `xp`. A fit uses NumPy.
 """
 
@@ -15,7 +15,7 @@ from bassfit.blas import one_blas_thread
 from bassfit.inference.model.law import HIGHEST, KNOTS, PLAIN, Law, believed_change
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.prediction.curves import Curves
-from bassfit.inference.prediction.horizons import FAR, market_limit
+from bassfit.inference.prediction.horizons import market_limit
 from bassfit.inference.track_record import guide
 from bassfit.inference.track_record.evened import sales_alone
 from bassfit.inference.track_record.guide import HORIZONS, MEDIAN, SPANS, Weights
@@ -30,6 +30,7 @@ from bassfit.inference.track_record.traits import (
     fit_traits,
     traits_of,
 )
+from bassfit.periods.timescales import TIMESCALES
 
 OUTPUTS = 5 * len(KNOTS) + 5
 # The training cannot show how the law does on a source that it has not seen. So these were set with
@@ -38,7 +39,9 @@ OUTPUTS = 5 * len(KNOTS) + 5
 _WIDE, _TOO_BOLD, _OWN_SPREAD = 0.9, 0.5, 3.0
 
 _SIGHTED = 375  # draws, which are enough for the curves' quantiles
-_GUIDED = np.searchsorted(HORIZONS, [1, 4, 12, 24, 48, 112])  # the horizons that the network reads
+_GUIDED = np.searchsorted(
+    HORIZONS, [1, 4, 12, 24, 48, 112]
+)  # the horizons that the neural net reads
 _LOWEST = -4.0  # where the curves have fallen further, the guide does not bring them back
 _LUMPS_SPREAD = 30.0  # periods, where about three in five are gaps; set on simulated orders
 _FIRM = 0.25  # the spread of a belief's log, below which the user means it
@@ -56,7 +59,7 @@ class Anchors(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """All that the network is given of a history."""
+    """All that the neural net is given of a history."""
 
     traits: Any
     fit: Any  # the fields of `FitTraits`
@@ -95,7 +98,7 @@ def law_for(curves: Curves) -> Law:
 
 
 def _heeding(law: Law, spec: ModelSpec) -> Law:
-    """Nearer the curve's own course, as far as the user is sure of p and q.
+    """Move the law toward the curve's own course, as far as the user is sure of p and q.
 
     Past launches' curves were fitted without such knowledge, so they cannot show what it is worth.
     """
@@ -127,7 +130,9 @@ def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
     quantiles, reading = read(sight, like, guide.shipped())
     law = law_from(np, shipped(), reading)
     # The few launches that were followed past the far horizon are mostly those that lasted.
-    last = np.searchsorted(KNOTS, np.log(FAR[sight.frequency] / max(len(sight.sales), 2)))
+    last = np.searchsorted(
+        KNOTS, np.log(TIMESCALES[sight.frequency].far / max(len(sight.sales), 2))
+    )
     law.mean[:, last:] = np.minimum.accumulate(law.mean[:, last:], axis=1)
     if lesson is None:
         return law
@@ -146,7 +151,7 @@ def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
 
 
 def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, Reading]:
-    """The quantiles of the guide that has these `weights`, and what the network is given."""
+    """The quantiles of the guide that has these `weights`, and what the neural net is given."""
     traits, level = traits_of(_demand(sight)[None], sight.frequency, np.array([sight.counts]))
     likes = guide.like_flags(like)
     quantiles = guide.outlook(np, weights, traits, level, likes[None]).quantiles[0]
@@ -157,7 +162,7 @@ def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, 
 
 
 def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bool = False) -> Law:
-    """The network itself. Each array of `weights` starts with an axis for the members."""
+    """The neural net itself. Each array of `weights` starts with an axis for the members."""
 
     def layer(inputs: Any, name: str) -> Any:
         return (inputs[..., None] * weights[name]).sum(axis=-2) + weights[f"{name}_bias"]
@@ -212,7 +217,7 @@ def _demand(sight: Sight) -> np.ndarray:
 
 
 def _anchors(sight: Sight, quantiles: np.ndarray) -> Anchors:
-    """From the guide's quantiles of totals to rates of sales at the law's knots."""
+    """Convert the guide's quantiles of totals to rates of sales at the law's knots."""
     mean, reach = sight.sales.mean(), np.searchsorted(HORIZONS, market_limit(sight.frequency)) + 1
     rates = np.diff((np.exp(quantiles) - FLOOR) * HORIZONS, prepend=0) / SPANS
     logs = np.log((np.maximum(rates, 0) + RATE_FLOOR) * mean)[:, :reach]

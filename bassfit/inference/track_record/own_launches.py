@@ -34,7 +34,10 @@ class Lesson(NamedTuple):
 def lesson_of(
     launches: Launches, sales: np.ndarray, frequency: str, counts: bool, like: str | None
 ) -> Lesson | None:
-    """None if no launch has run long enough to say anything."""
+    """Learn how the user's own launches depart from the guide.
+
+    None if no launch has run long enough to say anything.
+    """
     if (views := _views(launches, sales, frequency, counts)) is None:
         return None
     traits, levels, followed, log_sizes, log_ages = views
@@ -61,7 +64,7 @@ def lesson_of(
 def _views(
     launches: Launches, sales: np.ndarray, frequency: str, counts: bool
 ) -> list[np.ndarray] | None:
-    """Traits, levels, futures, log sizes and log ages. The first row is this product's."""
+    """Return traits, levels, futures, log sizes and log ages. The first row is this product's."""
     age, lengths = len(sales), np.array([len(own) for own in launches.values()])
     longest = round(max(_AGES) * age) + HORIZONS[-1]
     table: np.ndarray = np.full((len(launches) + 1, longest), np.nan)

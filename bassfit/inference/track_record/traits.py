@@ -5,8 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bassfit.inference.prediction.curves import Curves
-from bassfit.inference.prediction.horizons import FAR, NEAR
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR, TIMESCALES
 
 FLOOR = 0.01  # of the history's mean, added before a log so that a zero stays finite
 RATE_FLOOR = 0.001  # the same for the pace of sales far ahead, where a trickle adds up over years
@@ -86,7 +85,10 @@ OF_THE_PAST = FitTraits._fields.index("near_low")  # so many come before the cur
 def fit_traits(
     curves: Curves, sales: np.ndarray, now: np.ndarray, changes: np.ndarray
 ) -> FitTraits:
-    """`sales` and `now` are over the best period. `changes` is steps x draws, in log sales."""
+    """Compute the traits of a fit's curve.
+
+    `sales` and `now` are over the best period. `changes` is steps x draws, in log sales.
+    """
     scatter, available, name = (
         curves.draws.scatter,
         curves.stops.available,
@@ -95,7 +97,9 @@ def fit_traits(
     floor = FLOOR * sales.mean()
     latest = sales[-int(np.clip(len(sales) / 8, 2, 7)) :].mean() + floor
     low, level, high = np.log(np.percentile(now, (16, 50, 84)) + floor)
-    ahead = np.percentile(changes[[NEAR[name] - 1, FAR[name] - 1]], (16, 50, 84), axis=1)
+    ahead = np.percentile(
+        changes[[TIMESCALES[name].near - 1, TIMESCALES[name].far - 1]], (16, 50, 84), axis=1
+    )
     return FitTraits(
         2 * np.log(np.median(scatter.drift) / 0.25 + 1e-3),
         np.log(np.median(scatter.noise) / 0.15 + 0.1),
@@ -108,7 +112,9 @@ def fit_traits(
 
 
 def futures_of(sales: np.ndarray, age: int, horizons: np.ndarray) -> np.ndarray:
-    """log(FLOOR + mean sales over each horizon / mean of the first `age`); NaN beyond the end."""
+    """Return log(FLOOR + mean sales over each horizon / mean of the first `age`); NaN beyond the
+    end.
+    """
     later = np.full((len(sales), horizons[-1]), np.nan)
     known = sales[:, age : age + horizons[-1]]
     later[:, : known.shape[1]] = known

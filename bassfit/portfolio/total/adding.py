@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bassfit.errors import BassfitError
-from bassfit.fitting.forecast import History, in_whole_units
-from bassfit.fitting.pooling import can_be_fitted
+from bassfit.fitting.forecast import History, future_of, in_whole_units
+from bassfit.inference.decisions.correlations import WINDOW, correlations_of
 from bassfit.inference.decisions.points import scaled_to
-from bassfit.inference.decisions.shared_luck import WINDOW, correlations_of
 from bassfit.inference.decisions.sketch import Sketch
 from bassfit.inference.model.problem import frequency_for
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.past_launches.pooling import can_be_fitted
 from bassfit.periods.calendar import run_of
 from bassfit.portfolio.total.calendar import calendar_of
 from bassfit.portfolio.total.result import Makeup, Total, Totals
@@ -29,7 +29,7 @@ _EXACT = 2.0**52  # two whole numbers up to this have an exact sum
 
 
 def packed(sketch: Sketch) -> dict[str, Any]:
-    """As plain data, in less room and time than lists of numbers take."""
+    """Convert a sketch to plain data, in less room and time than lists of numbers take."""
     rows = np.hstack([sketch.links, sketch.points[:, None], sketch.quantiles]).astype("<f8")
     return {
         "periods": len(rows),
@@ -107,7 +107,7 @@ class Adder:
         return len(self.calendar.ahead(self._series[name])) if name in self._series else 0
 
     def add(self, name: str, found: dict[str, Any]) -> None:
-        """`found` is the series' packed sketch."""
+        """Add a series to its group's sum. `found` is its packed sketch."""
         self._added.add(name)
         sales, group = self._series[name], self._groups[name]
         if not len(places := self.calendar.ahead(sales)):
@@ -132,13 +132,11 @@ class Adder:
         for name in names:
             members[self._groups[name]].append(name)
         whole, found = self._total(None, names, sorted(members), failed), {}
-        points = self._scaled_points(whole._points)
+        points = self._scaled_points(future_of(whole).points)
         for group in sorted(filter(None, members)):
             left_out = [name for name in failed if self._groups[name] == group]
-            found[group] = self._total(group, members[group], [group], left_out)
-            found[group]._points = self._by_place(
-                {name: points.get(name) for name in members[group]}
-            )
+            own = self._by_place({name: points.get(name) for name in members[group]})
+            found[group] = self._total(group, members[group], [group], left_out, own)
         return Totals(whole, found, points)
 
     def _scaled_points(self, total: np.ndarray) -> dict[str, np.ndarray]:
@@ -164,7 +162,12 @@ class Adder:
         return sums
 
     def _total(
-        self, group: str | None, names: list[str], groups: list[str], failed: list[str]
+        self,
+        group: str | None,
+        names: list[str],
+        groups: list[str],
+        failed: list[str],
+        points: np.ndarray | None = None,
     ) -> Total:
         series, sums = [self._series[name] for name in names], [self._sums[x] for x in groups]
         first = min(self.calendar.places(sales.periods[:1])[0] for sales in series)
@@ -205,7 +208,7 @@ class Adder:
             summed=any(sales.frequency != summed.frequency for sales in series),
             shared=self._between if group is None else self._within[group],
         )
-        return Total(history, draws[1:].T, makeup)
+        return Total(history, draws[1:].T, makeup, points)
 
     def _latest(self, sales: Sales) -> np.ndarray:
         start, values = self.calendar.history(sales)
@@ -214,7 +217,10 @@ class Adder:
         return whole[-WINDOW:]
 
     def _shocks(self, kind: str, name: str, late: int, future: int) -> np.ndarray:
-        """Periods x draws. They spread both ways from the calendar's start, so that all align."""
+        """Draw periods x draws.
+
+        They spread both ways from the calendar's start, so that all align.
+        """
         mark = int.from_bytes(hashlib.sha256(f"{kind} {name!r}".encode()).digest()[:16])
         shocks = np.empty((late + future, _DRAWS))
         for side, rows in enumerate((shocks[:late][::-1], shocks[late:])):

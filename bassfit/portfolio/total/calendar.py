@@ -9,7 +9,8 @@ import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import LONGEST_HORIZON
-from bassfit.periods.calendar import PERIODS_PER_YEAR, frequency_of, run_of
+from bassfit.periods.calendar import frequency_of, run_of
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 from bassfit.sales.series import Sales
 from bassfit.wording import quoted
 
@@ -18,7 +19,10 @@ _LATE_PERIODS = 3  # figures may be this late, or a year if that is longer, for 
 
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """Places count the total's periods, from 0 for the first that is forecast."""
+    """The total's periods.
+
+    Places count the total's periods, from 0 for the first that is forecast.
+    """
 
     periods: pd.Index  # those that are forecast
     _ahead: dict[tuple[str, str], np.ndarray] = field(default_factory=dict)
@@ -49,7 +53,7 @@ class Calendar:
 
 
 def calendar_of(series: Collection[Sales], horizon: int) -> Calendar:
-    """It has the longest kind of period among the series, and starts after their latest figure."""
+    """Make a calendar of the longest kind of period among the series, after their latest figure."""
     examples = {sales.frequency: sales.name for sales in series}
     if "period" in examples and len(examples) > 1:
         undated, dated = examples.pop("period"), next(iter(examples.values()))
@@ -72,7 +76,7 @@ def calendar_of(series: Collection[Sales], horizon: int) -> Calendar:
 
 
 def _ordinals(periods: pd.Index, like: pd.Index) -> np.ndarray:
-    """A period of another kind belongs where its middle day falls."""
+    """Number periods on the calendar of `like`, each where its middle day falls."""
     if not isinstance(periods, pd.PeriodIndex):
         return periods.to_numpy()
     if periods.dtype == like.dtype:

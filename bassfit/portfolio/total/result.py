@@ -3,16 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from bassfit.fitting.forecast import FutureSales, History
-from bassfit.fitting.orders.wording import span_words, spread
+from bassfit.fitting.forecast import FutureSales, History, future_of, history_of, timeline_of
 from bassfit.fitting.text.display import forecast_table
-from bassfit.fitting.text.sentences import range_words
-from bassfit.inference.decisions.shared_luck import Correlation
-from bassfit.periods.calendar import labels
-from bassfit.section import Section
-from bassfit.wording import amount, counted, listed, quoted
+from bassfit.inference.decisions.correlations import Correlation
+from bassfit.periods.calendar import labels, span_words
+from bassfit.results.chart import BAND_CAPTION
+from bassfit.results.report import Section
+from bassfit.results.table import AMOUNT, ROUGH, WHOLE, Column, RangeColumn, Table
+from bassfit.wording import amount, counted, listed, printable, quoted
 
 
 class Makeup(NamedTuple):
@@ -38,21 +37,22 @@ class Total(FutureSales):
         sales: the summed history.
     """
 
-    def __init__(self, history: History, draws: np.ndarray, makeup: Makeup) -> None:
-        super().__init__(history, draws)
+    def __init__(
+        self, history: History, draws: np.ndarray, makeup: Makeup, points: np.ndarray | None
+    ) -> None:
+        super().__init__(history, draws, points)
         self._makeup = makeup
 
     def _section(self) -> Section:
         group, failed = self._makeup.group, self._makeup.failed
-        left_out = f"The total leaves out {_named(failed)}, which could not be forecast."
+        left_out = f"the total leaves out {_named(failed)}, which could not be forecast."
         return Section(
             "The total" if group is None else f"The total of {quoted(group)}",
-            sentences=[_lead(self), *[left_out] * bool(failed), *_off_sale(self)],
+            sentences=[_lead(self), *_off_sale(self)],
             tables=[forecast_table(self.to_frame())],
-            figures=[
-                ("The total. Four outcomes in five should fall within the paler band.", self.plot)
-            ],
+            figures=[timeline_of(self).chart(BAND_CAPTION)],
             notes=method_of(self),
+            warnings=[left_out] if failed else [],
         )
 
 
@@ -62,21 +62,22 @@ class Totals(NamedTuple):
     points: dict[str, np.ndarray]  # each series' figures to plan on, which add up to the whole's
     why_not: str = ""  # there is no total
 
-    def subtotals(self) -> list[pd.DataFrame]:
-        """A table of the groups for reading, largest first, if there are any."""
-        ends = {name: _ends(own) for name, own in self.groups.items()}
-        rows = [
-            {
-                "group": quoted(name)[1:-1],
-                "series": f"{total._makeup.members:,}",
-                "sold": amount(total._history.sold),
-                f"next {counted(len(total.periods), total._history.period_name)}": amount(median),
-                "80% range": f"{amount(low, 2)} to {amount(high, 2)}",
-            }
-            for name in sorted(ends, key=lambda name: -ends[name][1])
-            for total, (low, median, high) in [(self.groups[name], ends[name])]
+    def subtotals(self) -> list[Table]:
+        """List the groups, largest first, if there are any."""
+        if not self.groups:
+            return []
+        names = sorted(self.groups, key=lambda name: -future_of(self.groups[name]).total.median)
+        totals = [self.groups[name] for name in names]
+        sums = [future_of(total).total for total in totals]
+        ahead = counted(len(totals[0].periods), history_of(totals[0]).period_name)
+        columns = [
+            Column("group", list(map(printable, names))),
+            Column("series", [total._makeup.members for total in totals], WHOLE),
+            Column("sold", [history_of(total).sold for total in totals], AMOUNT),
+            Column(f"next {ahead}", [own.median for own in sums], AMOUNT),
+            RangeColumn("80% range", sums, ROUGH),
         ]
-        return [pd.DataFrame(rows)] if rows else []
+        return [Table(columns)]
 
     def sentences(self) -> list[str]:
         if self.whole is None:
@@ -84,21 +85,15 @@ class Totals(NamedTuple):
         return [_lead(self.whole), *_off_sale(self.whole)]
 
 
-def _ends(total: Total) -> tuple[float, float, float]:
-    """Over the horizon: the low, the figure to plan on, and the high."""
-    low, _, high = spread(total.draws.sum(axis=1))
-    return low, total._points.sum(), high
-
-
 def _lead(total: Total) -> str:
-    (low, median, high), makeup = _ends(total), total._makeup
-    span = counted(len(total.periods), total._history.period_name)
+    makeup, history = total._makeup, history_of(total)
+    span = counted(len(total.periods), history.period_name)
     who = "the one series" if makeup.members == 1 else f"the {makeup.members:,} series together"
-    who += f" in {quoted(makeup.group)}" * (makeup.group is not None)
-    expected = f"about {amount(median)} {range_words(low, high)}".strip()
+    if makeup.group is not None:
+        who += f" in {quoted(makeup.group)}"
     return (
-        f"In the next {span}, {span_words(total.periods)}, expect {who} to sell {expected}, on top "
-        f"of {amount(total._history.sold)} so far."
+        f"In the next {span}, {span_words(total.periods)}, expect {who} to sell about "
+        f"{future_of(total).total.words(3)}, on top of {amount(history.sold)} so far."
     )
 
 
@@ -108,7 +103,7 @@ def _off_sale(total: Total) -> list[str]:
         f"The figures of {_named(names)} end long before the others', so the total counts no "
         "further sales for them."
     )
-    return [said] * bool(names)
+    return [said] if names else []
 
 
 def method_of(total: Total) -> list[str]:
@@ -117,7 +112,7 @@ def method_of(total: Total) -> list[str]:
         near, far = makeup.shared
         said.append(
             f"The series share part of their luck: a correlation of {near:.2f} in the first "
-            f"{total._history.period_name}, and up to {far:.2f} later. That comes from "
+            f"{history_of(total).period_name}, and up to {far:.2f} later. That comes from "
             "how they have moved together, and from how forecasts of real launches erred together. "
             "The total's median can lie above the sum of theirs, since each has more room to rise "
             "than to fall. So each one's figure to plan on is scaled, to add up to the total's."

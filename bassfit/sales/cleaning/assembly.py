@@ -52,7 +52,10 @@ def assemble(
     title: str = "",
     spacing: Spacing | None = None,
 ) -> Sales:
-    """`spacing` is for entries that are already sorted and on a calendar."""
+    """Turn entries into a regular series.
+
+    `spacing` is for entries that are already sorted and on a calendar.
+    """
     _check_some_sales(entries.values)
     every = options.every
     running = is_running(entries, options, header or name, title, notes)
@@ -145,7 +148,10 @@ def _calendar(entries: Entries, options: Options, running: bool) -> Spacing:
 
 
 def _lone_date(entries: Entries, running: bool) -> Spacing:
-    """One date cannot show how long its period is, but the other series of its table can."""
+    """Place a series of one date.
+
+    One date cannot show how long its period is, but the other series of its table can.
+    """
     kind, table = entries.kind, entries.table_starts
     if table is not None and len(table) > 1:
         whole = place(kind, table, np.ones(len(table), int), running, True, entries.closing)

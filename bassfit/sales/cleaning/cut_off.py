@@ -11,7 +11,7 @@ from bassfit.wording import counted
 
 
 def cut_off(sales: Sales, until: object) -> Sales:
-    """Without the figures that end after the period `until`; or whole, if that is None."""
+    """Drop the figures that end after the period `until`, unless that is None."""
     if until is None:
         return sales
     try:

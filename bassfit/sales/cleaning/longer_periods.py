@@ -53,7 +53,10 @@ def with_longer_periods(
 
 
 def _zeros_inside_quarters(months: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Steady monthly sales that turn into 0, 0, total, 0, 0, total have zeros for blanks."""
+    """Find zeros that stand for blanks.
+
+    Steady monthly sales that turn into 0, 0, total, 0, 0, total have zeros for blanks.
+    """
     inside = months % 3 != 2
     blanks = np.zeros(len(values), bool)
     monthly = np.flatnonzero(inside & (values > 0))
@@ -66,7 +69,10 @@ def _zeros_inside_quarters(months: np.ndarray, values: np.ndarray) -> np.ndarray
 
 
 def _refuse_unexplained_change(spacing: Spacing, values: np.ndarray) -> None:
-    """Last figures that are both far apart and far larger may be totals of longer periods."""
+    """Refuse a change of spacing that nothing explains.
+
+    Last figures that are both far apart and far larger may be totals of longer periods.
+    """
     holes = np.diff(spacing.ends) - spacing.spans[1:]
     dense = np.flatnonzero(holes == 0)
     if len(dense) < 3 or len(holes) - dense[-1] <= 3:

@@ -42,7 +42,10 @@ def one_a_period(entries: Entries, every: str | None, running: bool, notes: list
 
 
 def last_of_each_month(entries: Entries, notes: list[str]) -> Entries:
-    """Totals announced every so often belong on a calendar of months, not one of days."""
+    """Keep each month's last running total.
+
+    Totals announced every so often belong on a calendar of months, not one of days.
+    """
     steps = np.diff(entries.starts)
     if not len(steps) or np.median(steps) < 20 or regular_days(entries.starts):
         return entries
@@ -56,7 +59,10 @@ def last_of_each_month(entries: Entries, notes: list[str]) -> Entries:
 
 
 def without_part_month(entries: Entries, notes: list[str]) -> Entries:
-    """After a run of month ends or month starts, a last date off that run is the month so far."""
+    """Drop a last month that is not over.
+
+    After a run of month ends or month starts, a last date off that run is the month so far.
+    """
     starts, values = entries.starts, entries.values
     if len(starts) < 4 or np.diff(starts[:-1]).min() < 24 or not (np.diff(starts) % 7).any():
         return entries
@@ -148,7 +154,10 @@ def _without_subtotals(entries: Entries, notes: list[str]) -> Entries:
 
 
 def _fiscal_months(entries: Entries, notes: list[str]) -> Entries:
-    """October 2024, November 2024, December 2024, January 2024: the year is a fiscal one."""
+    """Put the months of fiscal years in order.
+
+    October 2024, November 2024, December 2024, January 2024: the year is a fiscal one.
+    """
     steps = np.diff(entries.starts)
     turns = -11 in steps or (entries.fiscal and 13 in steps)
     if (entries.lengths > 1).any() or not turns or not np.isin(steps, (0, 1, -11, 13)).all():

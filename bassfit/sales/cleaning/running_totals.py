@@ -6,13 +6,11 @@ import numpy as np
 
 from bassfit.errors import Refusal
 from bassfit.periods.spacing import Spacing
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.sales.cleaning.entries import Entries
 from bassfit.sales.options import Options
 from bassfit.sales.vocabulary import says_cumulative, says_stock
 from bassfit.wording import counted, listed, quoted
-
-# So many figures without a fall are almost surely a running total. Years can rise for decades.
-_SURELY_RUNNING = {"day": 24, "week": 24, "month": 24, "quarter": 36, "period": 36}
 
 
 def falls_allowed(count: int) -> int:
@@ -37,7 +35,10 @@ def rises_with_dips(values: np.ndarray) -> bool:
 
 
 def weigh_rise(spacing: Spacing, values: np.ndarray, notes: list[str]) -> None:
-    """With no word from header or user, rising figures are sales per period, unless absurd."""
+    """Decide whether rising figures are a running total.
+
+    With no word from header or user, rising figures are sales per period, unless absurd.
+    """
     launch, unit = np.argmax(values > 0), spacing.unit
     values, ends, spans = values[launch:], spacing.ends[launch:], spacing.spans[launch:]
     if (values[1:] > values[:-1]).sum() <= (len(values) - 1) / 2:
@@ -53,7 +54,7 @@ def weigh_rise(spacing: Spacing, values: np.ndarray, notes: list[str]) -> None:
     how = "fall only once" if falls else "never fall"
     # Totals are announced now and then; sales per period are not.
     scattered = len(values) >= 5 and spans.sum() < np.ptp(ends) / 2 and np.ptp(np.diff(ends)) > 0
-    if scattered or len(values) >= _SURELY_RUNNING.get(unit, np.inf) * (1.5 if falls else 1):
+    if scattered or len(values) >= TIMESCALES[unit].surely_running * (1.5 if falls else 1):
         raise Refusal(
             f"the figures {how} in {counted(len(values), unit)}, so they look like a running "
             f"total. Give --cumulative if they are, or --no-cumulative if they are sales per "

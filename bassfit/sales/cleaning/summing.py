@@ -36,7 +36,7 @@ def _days(spacing: Spacing, positions: np.ndarray) -> np.ndarray:
 def summed(
     spacing: Spacing, values: np.ndarray, target: Spacing, running: bool, notes: list[str]
 ) -> tuple[Spacing, np.ndarray]:
-    """Figures on the calendar of `target`: their sums, or the last of a running total."""
+    """Put figures on the calendar of `target`: their sums, or the last of a running total."""
     every, anchor = target.unit, target.anchor
     if spacing.unit == every:
         return spacing, values

@@ -152,7 +152,10 @@ def _found_dates(table: Table, notes: list[str]) -> tuple[int, ...]:
 
 
 def _refuse_unread_dates(table: Table) -> None:
-    """Labels that could not be read may be out of order or have gaps, so they are not ignored."""
+    """Refuse a column of dates that could not be read.
+
+    Labels that could not be read may be out of order or have gaps, so they are not ignored.
+    """
     for column, name in table.names.items():
         rows = slice(table.rows.start, table.rows.stop)
         texts, sorts = table.survey.texts[rows, column], table.survey.sorts[rows, column]

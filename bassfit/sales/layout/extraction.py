@@ -87,7 +87,10 @@ def _check_not_split(rows: Rows, column: int, chosen: np.ndarray) -> None:
 def _with_dashes(
     rows: Rows, column: int, chosen: np.ndarray, stamps: Stamps, notes: list[str]
 ) -> np.ndarray:
-    """A dash is no sales, except at the end, where it may be a period still to come."""
+    """Read dashes among the figures.
+
+    A dash is no sales, except at the end, where it may be a period still to come.
+    """
     figures = rows.figures(column)
     values, dashes = figures.values[chosen], figures.dashes[chosen]
     stated = stamps.starts[~dashes & ~np.isnan(values)]

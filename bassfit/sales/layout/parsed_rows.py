@@ -25,7 +25,7 @@ from bassfit.wording import quoted
 
 
 class Rows:
-    """Reads each column once, however many series are then taken from the table."""
+    """A table's rows. Each column is read once, however many series are then taken from it."""
 
     def __init__(
         self, table: Table, dates: tuple[int, ...], drivers: list[int], options: Options

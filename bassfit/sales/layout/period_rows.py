@@ -43,7 +43,10 @@ def dated_rows(
 def _account_for(
     rows: Rows, values: np.ndarray, chosen: np.ndarray, dated: np.ndarray, notes: list[str]
 ) -> None:
-    """Each figure without a date is a total or a note, and is reported, or else it is a fault."""
+    """Account for the figures that have no date.
+
+    Each figure without a date is a total or a note, and is reported, or else it is a fault.
+    """
     if dated.all():
         return
     grid, last = rows.table.grid, np.flatnonzero(dated)[-1]
@@ -74,7 +77,7 @@ def _account_for(
         left_out.append(f"{number} ({quoted(label)})" if label else str(number))
         since = int(place) + 1
     if left_out:
-        word = grid.row_word + "s" * (len(left_out) > 1)
+        word = f"{grid.row_word}s" if len(left_out) > 1 else grid.row_word
         notes.append(f"Left out as a total or a note: {word} {listed(left_out, 4)}.")
 
 
@@ -103,7 +106,10 @@ def numbered_rows(
 
 
 def _check_one_series(rows: Rows, column: int, chosen: np.ndarray, stamps: Stamps) -> None:
-    """January after December is next year's, unless another column changes just there."""
+    """Refuse months that start again because another series does.
+
+    January after December is next year's, unless another column changes just there.
+    """
     chosen, starts = chosen[stamps.kinds > 0], stamps.starts[stamps.kinds > 0]
     restarts = np.diff(starts) < 0
     if not restarts.any() or len(np.unique(starts)) == len(starts):

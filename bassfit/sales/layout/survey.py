@@ -23,7 +23,10 @@ class Survey:
 
     @classmethod
     def of(cls, grid: Grid, known: dict[str, int], most_columns: int | None = None) -> "Survey":
-        """`known` keeps the sorts of texts from one survey to the next."""
+        """Survey a table's columns.
+
+        `known` keeps the sorts of texts from one survey to the next.
+        """
         height, width = grid.shape
         width = min(width, most_columns or width)
         if width > limits.COLUMNS:

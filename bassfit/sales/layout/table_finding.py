@@ -19,7 +19,10 @@ _ROWS_SEARCHED_FOR_DATES = 200
 
 @dataclass(frozen=True)
 class Table:
-    """Periods run down `rows`. Where they run across the sheet, the grid is a turned one."""
+    """One table within a grid.
+
+    Periods run down `rows`. Where they run across the sheet, the grid is a turned one.
+    """
 
     survey: Survey
     rows: range
@@ -120,7 +123,10 @@ def _tables(survey: Survey) -> Iterator[Table]:
 
 
 def _strips(survey: Survey) -> list[np.ndarray]:
-    """Tables side by side. A blank column parts two only if each has dates of its own."""
+    """Split tables that stand side by side.
+
+    A blank column parts two only if each has its own dates.
+    """
     used = np.flatnonzero((survey.sorts != BLANK).any(axis=0))
     if not len(used):
         return []
@@ -139,7 +145,7 @@ def _strips(survey: Survey) -> list[np.ndarray]:
 
 
 def _stacks(survey: Survey, columns: np.ndarray) -> Iterator[tuple[np.ndarray, int]]:
-    """Tables one above another. A new one starts with a blank row and then a different header."""
+    """Split tables that stand one above another, at a blank row followed by a different header."""
     block = survey.sorts[:, columns]
     blank = (block == BLANK).all(axis=1)
     has_figures = (block == NUMBER).any(axis=1)
@@ -263,7 +269,7 @@ def _names(cells: list[list[str]], width: int) -> list[str]:
 
 
 def _uncrossed(table: Table) -> Table | None:
-    """Years down the side and months or quarters along the top, as one long table."""
+    """Turn years down the side and months or quarters along the top into one long table."""
     if not table.axis or not table.axis.yearly:
         return None
     stamps = {column: read_period(name, Style()) for column, name in table.names.items()}

@@ -1,59 +1,89 @@
 """A backtest's scores."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from bassfit.sales.series import Sales
-from bassfit.section import Presented, Section
+from bassfit.results.report import Picture, Report, Section
+from bassfit.results.result import Result
+from bassfit.results.table import BY_SIZE, SHARE, WHOLE, Column, Style, Table
+from bassfit.sales.series import Sales, reading_of
 from bassfit.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MODEL, PLAIN_BASS, NAIVE = "bassfit", "plain Bass", "naive"
+_METHODS = (MODEL, PLAIN_BASS, NAIVE)
 _MOST_ROWS = 13
 
 
-class Backtest(Presented):
+class Backtest(Result):
     """Past forecasts and what followed, as `backtest` returns them."""
+
+    _NAME = "backtest"
 
     def __init__(self, sales: Sales, frame: pd.DataFrame, period_name: str, window: int) -> None:
         self._sales, self._frame = sales, frame
         self._period_name, self._window = period_name, window
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each method, cut and later period.
+        """List every forecast beside what followed.
 
-        `sales` is what sold in the period and `total` what sold since the cut. Each has its
-        forecast's quantiles, and an error: the log of the median over the truth.
+        Returns:
+            A row for each method, cut and later period. `sales` is what sold in the period and
+            `total` what sold since the cut. Each has its forecast's quantiles, and an error: the
+            log of the median over the truth.
         """
         return self._frame.copy()
 
     def summary(self) -> pd.DataFrame:
-        """By method and horizon: the mean absolute log errors, and the intervals' coverage.
+        """Score the forecasts.
 
-        The naive forecast has no interval, so it covers only what it hits exactly.
+        Returns:
+            By method and horizon: the mean absolute log errors, and the intervals' coverage. The
+            naive forecast has no interval, so it covers only what it hits exactly.
         """
         scores = self._scores().groupby(["method", "horizon"], sort=False)
         summary = scores.mean().assign(forecasts=scores.size()).reset_index()
         return summary.sort_values(["method", "horizon"], key=_in_order, ignore_index=True)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The sales, with the forecast made at each cut."""
+        """Draw the sales, with the forecast made at each cut.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.backtest import plot_cuts
 
         return plot_cuts(self._sales, self._frame[self._frame["method"] == MODEL], ax)
 
     def plot_errors(self, ax: "Axes | None" = None) -> "Axes":
-        """Each method's typical miss, by horizon."""
+        """Draw each method's typical miss, by horizon.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.backtest import plot_errors
 
         return plot_errors(self.summary(), self._period_name, ax)
 
     def plot_coverage(self, ax: "Axes | None" = None) -> "Axes":
-        """How often the 80% intervals held, by horizon."""
+        """Draw how often the 80% intervals held, by horizon.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.backtest import plot_coverage
 
         return plot_coverage(self.summary(), self._period_name, ax)
@@ -68,9 +98,19 @@ class Backtest(Presented):
             scores[f"coverage_{width}"] = inside.astype(float)
         return scores
 
+    def _report(self) -> Report:
+        sales = self._sales
+        return Report(f"Backtest of {sales.name}", reading_of(sales), [self._section()])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {"backtest.csv": self._frame}
+
+    def _facts(self) -> dict[str, Any]:
+        return {"summary": self.summary().to_dict("records")}
+
     def _section(self) -> Section:
         overall = self._scores().groupby("method").mean()
-        miss = overall["error"].map(_factor)
+        miss = np.exp(overall["error"]).map(_factor)
         cuts = self._frame["cut"].nunique()
         sentences = [
             f"The model was refitted at {counted(cuts, 'earlier date')}, each time without the "
@@ -86,32 +126,34 @@ class Backtest(Presented):
             "rough."
         ]
         unsure = self._frame[~self._frame["converged"]].groupby("method")["cut"].nunique()
-        notes += [
-            f"WARNING: {counted(count, 'fit')} of {method} did not converge."
+        warnings = [
+            f"{counted(count, 'fit')} of {method} did not converge."
             for method, count in unsure.items()
         ]
         figures = [
-            ("The forecast from each cut, with its 80% range.", self.plot),
-            ("The typical miss of the median. A factor of 1 is no miss.", self.plot_errors),
-            ("How often the 80% range held what followed.", self.plot_coverage),
+            Picture("The forecast from each cut, with its 80% range.", self.plot),
+            Picture("The typical miss of the median. A factor of 1 is no miss.", self.plot_errors),
+            Picture("How often the 80% range held what followed.", self.plot_coverage),
         ]
-        return Section("Backtest", sentences, tables=[self._table()], figures=figures, notes=notes)
+        return Section("Backtest", sentences, (), [self._table()], figures, notes, warnings)
 
-    def _table(self) -> pd.DataFrame:
+    def _table(self) -> Table:
         wide = self.summary().pivot(index="horizon", columns="method")
         wide = wide.iloc[np.unique(np.linspace(0, len(wide) - 1, _MOST_ROWS).round().astype(int))]
-        table = {f"{self._period_name}s ahead": wide.index, "cuts": wide["forecasts", MODEL]}
-        for method in (MODEL, PLAIN_BASS, NAIVE):
-            table[f"miss: {method}"] = wide["error", method].map(_factor)
-        for method in (MODEL, PLAIN_BASS):
-            table[f"held: {method}"] = wide["coverage_80", method].map("{:.0%}".format)
-        return pd.DataFrame(table)
+        factors = Style(_factor, BY_SIZE)
+        return Table(
+            [
+                Column(f"{self._period_name}s ahead", wide.index, WHOLE),
+                Column("cuts", wide["forecasts", MODEL], WHOLE),
+                *(Column(f"miss: {x}", np.exp(wide["error", x]), factors) for x in _METHODS),
+                *(Column(f"held: {x}", wide["coverage_80", x], SHARE) for x in _METHODS[:2]),
+            ]
+        )
 
 
-def _factor(log_error: float) -> str:
-    factor = np.exp(log_error)
+def _factor(factor: float) -> str:
     return f"{factor:.2f}" if factor < 10 else f"{factor:,.0f}"
 
 
 def _in_order(column: pd.Series) -> pd.Series:
-    return column.map([MODEL, PLAIN_BASS, NAIVE].index) if column.name == "method" else column
+    return column.map(_METHODS.index) if column.name == "method" else column

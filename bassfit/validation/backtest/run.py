@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 from numbers import Integral
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,17 +14,18 @@ from bassfit.files import PathLike
 from bassfit.fitting.fit import fit_problem, sales_and_spec
 from bassfit.fitting.forecast import checked_horizon
 from bassfit.fitting.portable import portable
+from bassfit.fitting.settings import Settings
 from bassfit.inference.model.problem import frequency_for, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.periods.calendar import labels
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.progress import progress
+from bassfit.results.quantiles import quantiles
 from bassfit.sales.series import Sales
 from bassfit.validation.backtest.result import MODEL, NAIVE, PLAIN_BASS, Backtest
 from bassfit.workers import workers_for
 
 _FEWEST_FITTED = 3  # figures
-_HORIZONS = {"day": 28, "week": 13, "month": 12, "quarter": 8, "year": 4, "period": 6}
-_NAIVE_WINDOWS = {"day": 7, "week": 4, "month": 12, "quarter": 4, "year": 1, "period": 1}
 _PLAIN = dict.fromkeys(("recovery", "drift", "seasons", "heavy_tails", "track_record"), False)
 _QUANTILES = {"05": 5, "10": 10, "50": 50, "90": 90, "95": 95}
 
@@ -37,9 +38,9 @@ def backtest(
     cuts: int | Sequence[int] = 6,
     client: Any = None,
     model: ModelSpec | PathLike | None = None,
-    **settings: Any,
+    **settings: Unpack[Settings],
 ) -> Backtest:
-    """How forecasts made earlier would have done, beside plain Bass and a naive forecast.
+    """Find how forecasts made earlier would have done, beside plain Bass and a naive forecast.
 
     Each fit sees only the periods before its cut. The forecast is given the drivers' later values,
     as a plan would give them.
@@ -49,17 +50,26 @@ def backtest(
         horizon: how many periods ahead to score. The default suits the frequency.
         cuts: how many cuts to spread over the history, or a list of how many periods each keeps.
         client: a Dask client, or a scheduler's address, on which to fit the cuts.
+
+    Returns:
+        The forecasts from each cut, and their scores.
+
+    Example:
+        >>> import bassfit
+        >>> scores = bassfit.backtest([30, 50, 90, 160, 210], cuts=1).summary()
+        >>> list(scores["method"].unique())
+        ['bassfit', 'plain Bass', 'naive']
     """
     sales, spec = sales_and_spec(data, model, settings)
     spec, seed = portable(spec), checked_seed(seed)
     pose(sales, spec)  # what is wrong with the whole history is better said of it than of a cut
     frequency = frequency_for(sales, spec)
-    horizon = _HORIZONS[frequency] if horizon is None else checked_horizon(horizon)
+    horizon = TIMESCALES[frequency].backtest if horizon is None else checked_horizon(horizon)
     chosen = _cuts(sales, cuts, horizon)
     jobs = [partial(score_cut, sales, spec, cut, horizon, seed) for cut in chosen]
     with workers_for(client) as team, progress("Backtesting", len(jobs)) as advance:
         frame = pd.concat(team.results(jobs, advance), ignore_index=True)
-    return Backtest(sales, frame, frequency, _NAIVE_WINDOWS[frequency])
+    return Backtest(sales, frame, frequency, TIMESCALES[frequency].recent)
 
 
 def score_cut(sales: Sales, spec: ModelSpec, cut: int, horizon: int, seed: int) -> pd.DataFrame:
@@ -69,7 +79,7 @@ def score_cut(sales: Sales, spec: ModelSpec, cut: int, horizon: int, seed: int) 
     figures = figures[figures >= cut]
     ends = figures[figures < max(cut + horizon, figures[0] + 1)] - cut
     starts = ends + 1 - sales.spans[cut + ends]
-    window = _NAIVE_WINDOWS[frequency_for(sales, spec)]
+    window = TIMESCALES[frequency_for(sales, spec)].recent
     futures = {NAIVE: (np.full((1, ends[-1] + 1), _recent_mean(past, window)), True)}
     for method, own in ((MODEL, spec), (PLAIN_BASS, spec_from(spec, _PLAIN))):
         fit = fit_problem(pose(past, own), seed)
@@ -93,7 +103,7 @@ def score_cut(sales: Sales, spec: ModelSpec, cut: int, horizon: int, seed: int) 
             ("sales", actual, sums),
             ("total", np.cumsum(actual), np.cumsum(sums, axis=1)),
         ):
-            found = np.percentile(guesses, list(_QUANTILES.values()), axis=0, method="inverted_cdf")
+            found = quantiles(guesses, list(_QUANTILES.values()))
             columns[name] = truth
             columns |= {f"{name}_{key}": row for key, row in zip(_QUANTILES, found, strict=True)}
             columns[f"{name}_error"] = np.log(
@@ -110,7 +120,10 @@ def _recent_mean(sales: Sales, window: int) -> float:
 
 
 def _cuts(sales: Sales, cuts: int | Sequence[int], horizon: int) -> list[int]:
-    """Each cut comes just after a figure, with three figures before it and one after."""
+    """Choose how many periods each cut keeps.
+
+    Each cut comes just after a figure, with three figures before it and one after.
+    """
     possible = np.flatnonzero(~np.isnan(sales.values))[_FEWEST_FITTED - 1 : -1] + 1
     if not len(possible):
         raise BassfitError(

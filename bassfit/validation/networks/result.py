@@ -7,26 +7,30 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.forecast import Forecast
+from bassfit.fitting.forecast import Forecast, future_of
+from bassfit.fitting.networks.words import network_notes
 from bassfit.fitting.result import Fit, solution_of
-from bassfit.fitting.text.sentences import network_notes
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.rises import log_shares, rises_of_draws
-from bassfit.section import Presented, Section
+from bassfit.results.report import Picture, Report, Section
+from bassfit.results.result import Result
+from bassfit.sales.series import reading_of
 from bassfit.validation.networks import text
-from bassfit.validation.networks.comparison import Comparison
+from bassfit.validation.networks.comparison import SAME_SALES, Comparison
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class NetworkCorrections(Presented):
+class NetworkCorrections(Result):
     """A fit compared across networks.
 
     Attributes:
         fits: the fit on each network by its name, starting with the one that was given.
         weights: each network's chance given the sales, if all were equally likely before.
     """
+
+    _NAME = "networks"
 
     def __init__(
         self,
@@ -44,18 +48,37 @@ class NetworkCorrections(Presented):
         """Whether the forecast, the peak and the plan's gain would change, and what to do."""
         return text.verdict(self._found)[0]
 
-    def to_frame(self) -> pd.DataFrame:
-        """The median and 80% range of each quantity, by question and network.
+    def summary(self) -> pd.DataFrame:
+        """Compare the networks, with the same sales fitted on each.
 
-        With the "same rates": `peak_delay` in periods, and `peak_change` and `adopters_change` (by
-        the horizon) as shares, so that -0.4 is 40% fewer. With the "same sales": `p`, `q`, `r`,
-        `market_size`, `peak_time` and `peak_sales`, and over the horizon `forecast_total` and the
-        plan's `extra_sales`.
+        Returns:
+            By `network` and `quantity`: the `median`, and the 80% range from `low` to `high`.
+        """
+        frame = self.to_frame().set_index(["question", "network", "quantity"])
+        return frame.xs(SAME_SALES)
+
+    def to_frame(self) -> pd.DataFrame:
+        """List every figure of the comparison.
+
+        Returns:
+            The median and 80% range of each quantity, by question and network. With the "same
+            rates": `peak_delay` in periods, and `peak_change` and `adopters_change` (by the
+            horizon) as shares, so that -0.4 is 40% fewer. With the "same sales": `p`, `q`, `r`,
+            `market_size`, `peak_time` and `peak_sales`, and over the horizon `forecast_total` and
+            the plan's `extra_sales`.
         """
         return self._found.to_frame()
 
     def forecast(self, horizon: int | None = None, plan: Any = None) -> Forecast:
-        """The forecast averaged over the networks: each gives its weight's share of the draws."""
+        """Average the forecast over the networks.
+
+        Args:
+            horizon: how many periods ahead; by default those that were compared.
+            plan: as for `Fit.forecast`.
+
+        Returns:
+            A forecast to which each network gives its weight's share of the draws.
+        """
         forecasts = self._forecasts
         if horizon is not None or plan is not None:
             horizon = self._horizon if horizon is None else horizon
@@ -63,7 +86,7 @@ class NetworkCorrections(Presented):
         count = len(forecasts[self._base].draws)
         shares = np.diff(np.round(count * self.weights.cumsum()), prepend=0).astype(int)
         draws = [
-            one.draws[np.arange(share) * len(one.draws) // max(share, 1)]
+            future_of(one).resampled(share).draws
             for one, share in zip(forecasts.values(), shares, strict=True)
         ]
         return Forecast(self._found.problem, np.vstack(draws))
@@ -91,40 +114,75 @@ class NetworkCorrections(Presented):
         )
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """With the same sales: each network's forecast."""
+        """Draw each network's forecast from the same sales.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.networks import plot_forecasts
 
         frames = {name: forecast.to_frame() for name, forecast in self._forecasts.items()}
         return plot_forecasts(self._first.sales, self._forecasts[self._base].periods, frames, ax)
 
     def plot_curves(self, ax: "Axes | None" = None) -> "Axes":
-        """With the same rates, the fit's medians: each network's first purchases."""
+        """Draw each network's first purchases at the same rates, the fit's medians.
+
+        Args:
+            ax: where to draw; by default a new figure.
+
+        Returns:
+            The axes.
+        """
         from bassfit.plots.networks import plot_curves
 
         problem = solution_of(self._first).problem
         rates = np.median(solution_of(self._first).draws.rates, axis=0, keepdims=True)
-        pushes = np.zeros((2 * (problem.steps + self._horizon), 0, 3))
+        design = np.zeros((2 * (problem.steps + self._horizon), 0, 3))
         curves = {
-            name: np.exp(log_shares(rises_of_draws(shape, rates, np.zeros((1, 0)), pushes)))[:, 0]
+            name: np.exp(log_shares(rises_of_draws(shape, rates, np.zeros((1, 0)), design)))[:, 0]
             for name, shape in self._shapes.items()
         }
-        return plot_curves(problem.periods(0, len(pushes)), curves, problem.period_name, ax)
+        return plot_curves(problem.periods(0, len(design)), curves, problem.period_name, ax)
+
+    def _report(self) -> Report:
+        sales = self._first.sales
+        return Report(f"Networks and {sales.name}", reading_of(sales), [self._section()])
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        return {
+            "networks.csv": self.to_frame(),
+            "averaged_forecast.csv": self.forecast().to_frame(),
+        }
+
+    def _facts(self) -> dict[str, Any]:
+        return {
+            "sentence": self.sentence,
+            "estimates": self.to_frame().to_dict("records"),
+            "weights": self.weights.to_dict(),
+            "averaged_forecast": self.forecast().to_frame().to_dict("records"),
+        }
 
     def _section(self) -> Section:
         doubts = [
-            f"WARNING: the fit on the {name} did not converge."
+            f"the fit on the {name} did not converge."
             for name, fit in self.fits.items()
             if not fit.convergence.converged
         ]
         curves = [x for fit in self.fits.values() for x in network_notes(solution_of(fit).problem)]
         return Section(
             "What a network would change",
-            [*text.verdict(self._found), *doubts],
-            text.points(self._found, self.forecast().draws.sum(axis=1)),
+            text.verdict(self._found),
+            text.points(self._found, future_of(self.forecast()).total),
             text.tables(self._found),
             [
-                ("The same sales fitted on each network: the median forecasts.", self.plot),
-                ("Why each needs its own rates: yours, unchanged, on each.", self.plot_curves),
+                Picture("The same sales fitted on each network: the median forecasts.", self.plot),
+                Picture(
+                    "Why each needs its own rates: yours, unchanged, on each.", self.plot_curves
+                ),
             ],
             [*text.notes(self._found), *curves],
+            [*doubts, *self._found.plan_warnings],
         )

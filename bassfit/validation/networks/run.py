@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.fitting.forecast import Forecast, checked_horizon
-from bassfit.fitting.other_networks import gain_of, problems_on, solved
+from bassfit.fitting.cautions import issue, plan_warnings
+from bassfit.fitting.forecast import Forecast, checked_horizon, future_of
+from bassfit.fitting.networks.graph_correction import corrected, measure
+from bassfit.fitting.networks.local_gain import gain_of, problems_on, solved
 from bassfit.fitting.result import Fit, solution_of
+from bassfit.fitting.text.plans import plan_words
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.plan import Action, checked_plan
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_shares, rises_of_draws
 from bassfit.inference.sampling.evidence import log_evidence
-from bassfit.inference.sampling.graph_correction import corrected, measure
 from bassfit.progress import progress
-from bassfit.section import section_of
 from bassfit.validation.networks.comparison import Comparison
 from bassfit.validation.networks.result import NetworkCorrections
 
@@ -33,17 +34,22 @@ def network_corrections(
     """Find whether the forecast, the peak and a plan's gain would change on other networks.
 
     Args:
+        fit: as `fit` returns it, of at least one period of sales.
         networks: a list of anything that `fit` takes as `network`, or a dict that names them. By
             default a ring, the 2D and 3D lattices and a scale-free graph.
         horizon: periods ahead, for the forecasts and for how many have adopted.
         plan: as for `Fit.what_if`. By default the model's, or else p doubled for three periods.
+
+    Returns:
+        The fit on each network, and what differs between them.
     """
     horizon = checked_horizon(horizon)
     if not isinstance(fit, Fit) or not solution_of(fit).problem.steps:
         raise BassfitError("network corrections need a fit to sales. Call bassfit.fit first.")
     own, given = solution_of(fit).problem, checked_plan(plan) or checked_plan(fit.spec.plan)
     actions = given or checked_plan(_EXAMPLE_PLAN)
-    plan_words, *plan_cautions = section_of(fit.what_if(actions, horizon)).sentences
+    doubts = plan_warnings(own, actions, horizon)
+    issue(own, doubts)
     problems = problems_on(own, networks)
     fits = {own.shape.name: fit} | {name: Fit(x) for name, x in solved(problems, fit.seed).items()}
 
@@ -66,14 +72,13 @@ def network_corrections(
         }
         for name, wave in waves.items()
     }
-    if not given:
-        plan_words = plan_words.replace("The plan", "No plan was given, so this is an example")
-    plan_notes = [plan_words, *plan_cautions]
+    opening = "The plan" if given else "No plan was given, so this is an example"
+    plan_sentence = f"{opening}: {plan_words(own, actions)}."
     peaks = {
         name: one.summary()["median"].filter(like="peak_").to_dict() for name, one in fits.items()
     }
     comparison = Comparison(
-        own, horizon, same_rates, same_sales, pd.Series(evidence), plan_notes, peaks
+        own, horizon, same_rates, same_sales, pd.Series(evidence), plan_sentence, doubts, peaks
     )
     return NetworkCorrections(fits, forecasts, comparison, shapes)
 
@@ -81,7 +86,7 @@ def network_corrections(
 def _each[Given, Found](
     work: Callable[[Given], Found], items: dict[str, Given]
 ) -> dict[str, Found]:
-    """Two at a time, since the compiled curves leave Python free."""
+    """Apply `work` to each item, two at a time, since the compiled curves leave Python free."""
     with ThreadPoolExecutor(2) as pool:
         return dict(zip(items, pool.map(work, items.values()), strict=True))
 
@@ -96,7 +101,7 @@ def _quantities(fit: Fit, forecast: Forecast, plan: list[Action]) -> dict[str, n
     return {
         **dict(zip("pqr", draws.rates.T, strict=True)),
         "market_size": solution.paths.market_size,
-        "forecast_total": forecast.draws.sum(axis=1),
+        "forecast_total": future_of(forecast).totals,
         "peak_time": peak.position + 1.0,
         "peak_sales": peak.sales,
         "extra_sales": gain_of(solution, plan, len(forecast.periods)),
@@ -114,8 +119,8 @@ def _wave(shape: Shape, rates: np.ndarray, end: int) -> tuple[np.ndarray, np.nda
     """For each draw: when adoption is fastest, how fast, and the adopted share at `end`."""
 
     def rises(lengths: np.ndarray) -> np.ndarray:
-        pushes, effects = np.zeros((len(lengths), 0, 3)), np.zeros((len(rates), 0))
-        return rises_of_draws(shape, rates, effects, pushes, lengths)
+        design, effects = np.zeros((len(lengths), 0, 3)), np.zeros((len(rates), 0))
+        return rises_of_draws(shape, rates, effects, design, lengths)
 
     speed = log_shares(rises(_STEPS)) - np.log(_STEPS)[:, None]
     # The first turn is the peak: beyond it the long steps lose accuracy.

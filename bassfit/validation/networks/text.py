@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-import numpy as np
-import pandas as pd
-
-from bassfit.fitting.other_networks import LocalGain
-from bassfit.fitting.text.networks import explained, short, span_words, survival, with_range
+from bassfit.fitting.networks.local_gain import LocalGain
+from bassfit.fitting.networks.words import SHORT, explained, short, spread_words, survival
 from bassfit.periods.calendar import labels
+from bassfit.results.interval import Interval
+from bassfit.results.table import SHARE, Column, IntervalColumn, Style, Table
 from bassfit.validation.networks.comparison import CLEAR_ODDS, NOTABLE, Comparison
 from bassfit.wording import counted, listed
 
@@ -26,8 +25,11 @@ def verdict(found: Comparison) -> list[str]:
     moved = [name for name, parts in _SUBJECTS.items() if any(map(found.changes, parts))]
     kept = [name for name in _SUBJECTS if name not in moved]
     they = "it is" if len(kept) == 1 else "they are"
-    outcomes = [f"your {listed(moved)} would change"] * bool(moved)
-    outcomes += [f"your {listed(kept)} would move little, for how uncertain {they}"] * bool(kept)
+    outcomes = []
+    if moved:
+        outcomes.append(f"your {listed(moved)} would change")
+    if kept:
+        outcomes.append(f"your {listed(kept)} would move little, for how uncertain {they}")
     local = found.problem.shape.kind == "complete"
     condition = "If word of mouth were local" if local else "On another network"
     best = str(found.weights.idxmax())
@@ -39,7 +41,8 @@ def verdict(found: Comparison) -> list[str]:
         advice = "Unless you know who hears from whom, plan with the averaged forecast below."
     else:
         advice = "You can keep your forecast."
-        advice += f" For the {listed(moved)}, allow for the spread below." * bool(moved)
+        if moved:
+            advice += f" For the {listed(moved)}, allow for the spread below."
     return [
         f"{condition}, {'; '.join(outcomes)}. {advice}",
         f'Your fit assumes the {explained(found.own)}. "Elsewhere" is the same sales, fitted on '
@@ -47,55 +50,53 @@ def verdict(found: Comparison) -> list[str]:
     ]
 
 
-def points(found: Comparison, averaged: np.ndarray) -> list[str]:
-    """By how much. `averaged` is the draws of the averaged forecast's total."""
+def points(found: Comparison, averaged: Interval) -> list[str]:
+    """Say by how much each figure would change. `averaged` is the averaged forecast's total."""
     own, date = found.own, _dater(found)
     span = counted(found.horizon, found.problem.period_name)
 
     def yours(quantity: str) -> str:
-        return with_range(found.quantiles(own, quantity))
+        return found.interval(own, quantity).text(short)
 
     def moves(quantity: str) -> str:
-        median, others = found.quantiles(own, quantity)[0], found.medians(quantity)
-        return span_words(others / median - 1, _signed) if median else span_words(others)
+        median, others = found.interval(own, quantity).median, found.medians(quantity)
+        return spread_words(others / median - 1, _signed) if median else spread_words(others)
 
     gains = {name: found.same_sales[name]["extra_sales"] for name in (own, *found.rivals)}
     gain = LocalGain(found.problem, gains, found.horizon).to_frame()
-    unclear = " That is no clear gain or loss." * bool(gain["survives"].isna().any())
+    unclear = " That is no clear gain or loss." if gain["survives"].isna().any() else ""
     return [
         f"Forecast: {yours('forecast_total')} in the next {span}. Elsewhere it moves by "
         f"{moves('forecast_total')}.",
-        f"Peak: {with_range(found.quantiles(own, 'peak_time'), date)}. Elsewhere it comes in "
-        f"{span_words(found.medians('peak_time'), date)}, and its height moves by "
+        f"Peak: {found.interval(own, 'peak_time').text(date)}. Elsewhere it comes in "
+        f"{spread_words(found.medians('peak_time'), date)}, and its height moves by "
         f"{moves('peak_sales')}.",
         f"Plan: it changes sales by {yours('extra_sales')}.{unclear} Elsewhere "
-        f"{survival(gain['survives'][1:], gain['median'][1:])}. {' '.join(found.plan_notes)}",
+        f"{survival(gain['survives'][1:], gain['median'][1:])}. {found.plan_sentence}",
         f"Market size: {yours('market_size')}. Elsewhere it moves by {moves('market_size')}.",
         f"Averaged over all the networks by their evidence, expect "
-        f"{with_range(np.percentile(averaged, (50, 10, 90)))} in the next {span}. "
+        f"{averaged.text(short)} in the next {span}. "
         f"{_evidence(found)}",
     ]
 
 
-def tables(found: Comparison) -> list[pd.DataFrame]:
-    name = found.problem.period_name
-    span, date = counted(found.horizon, name), _dater(found)
+def tables(found: Comparison) -> list[Table]:
+    """List each figure on each network, with the same sales."""
+    networks = Column("network", list(found.same_sales))
 
-    def same_sales(**columns: tuple[str, Callable]) -> pd.DataFrame:
-        cells = {
-            heading: [with_range(found.quantiles(x, key), show, False) for x in found.same_sales]
-            for key, (heading, show) in columns.items()
-        }
-        return pd.DataFrame({"network": list(found.same_sales), **cells})
+    def column(heading: str, quantity: str, style: Style = SHORT) -> Column:
+        return IntervalColumn(
+            heading, [found.interval(x, quantity) for x in networks.values], style
+        )
 
-    first = same_sales(forecast_total=(f"sales in {span}", short))
-    first.insert(1, "weight", [f"{weight:.0%}" for weight in found.weights])
-    return [
-        first,
-        same_sales(extra_sales=("the plan's gain", short)),
-        same_sales(peak_time=("peak", date), market_size=("market size", short)),
-        same_sales(**{rate: (rate, short) for rate in "pqr"}),
-    ]
+    span = counted(found.horizon, found.problem.period_name)
+    columns = (
+        [Column("weight", found.weights, SHARE), column(f"sales in {span}", "forecast_total")],
+        [column("the plan's gain", "extra_sales")],
+        [column("peak", "peak_time", Style(_dater(found))), column("market size", "market_size")],
+        [column(rate, rate) for rate in "pqr"],
+    )
+    return [Table([networks, *own]) for own in columns]
 
 
 def notes(found: Comparison) -> list[str]:
@@ -106,7 +107,7 @@ def notes(found: Comparison) -> list[str]:
         "Do not take p, q and r from one network to another: each needs its own to give the same "
         "sales.",
     ]
-    if added := found.problem.evidence:
+    if added := found.problem.additions:
         said.append(f"The other networks were fitted without your additions, {listed(added)}.")
     return said
 
@@ -121,12 +122,14 @@ def _evidence(found: Comparison) -> str:
 
 
 def _dater(found: Comparison) -> Callable[[float], str]:
-    """From a period's number since the launch to its label."""
+    """Make a function from a period's number since the launch to its label."""
     problem = found.problem
-    numbered = "period " * (problem.sales.frequency == "period")
+    numbered = "period " if problem.sales.frequency == "period" else ""
 
     def date(number: float) -> str:
         at = min(int(number) - 1, last := problem.steps + _FARTHEST)
-        return f"{numbered}{labels(problem.periods(at, at + 1))[0]}{' or later' * (at == last)}"
+        return (
+            f"{numbered}{labels(problem.periods(at, at + 1))[0]}{' or later' if at == last else ''}"
+        )
 
     return date

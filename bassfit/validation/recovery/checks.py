@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
+from bassfit.results.interval import Interval
 from bassfit.validation.recovery.histories import Histories
 
 # The factors within which four refits in five must come to the truth.
@@ -52,7 +53,7 @@ def likeness(histories: Histories) -> pd.DataFrame:
     for name, values in traits.items():
         real, simulated = values[0], values[1:]
         tail = min(np.mean(simulated <= real), np.mean(simulated >= real))
-        rows[name] = (real, *np.percentile(simulated, (50, 10, 90)), tail < _UNLIKELY)
+        rows[name] = (real, *Interval.of(simulated), tail < _UNLIKELY)
     columns = ["real", "median", "low", "high", "unusual"]
     return pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("trait")
 

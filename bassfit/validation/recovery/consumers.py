@@ -23,7 +23,7 @@ _LARGEST_COUNT = 1e12  # chance is lost in rounding above this
 
 
 class Consumers(NamedTuple):
-    """Arrays of periods x draws, in people."""
+    """Simulated consumers, in arrays of periods x draws, counted in people."""
 
     adoptions: np.ndarray
     expected: np.ndarray  # what the rates led one to expect, given the run so far
@@ -35,9 +35,9 @@ def consumers_of(
     problem: Problem, draws: Draws, curve: np.ndarray, people: np.ndarray, rng: np.random.Generator
 ) -> Consumers:
     """One run for each draw, in a market of `people`. `curve` is the equation's shares."""
-    shape, typical, pushes = problem.shape, float(np.median(people)), problem.pushes(problem.steps)
+    shape, typical, design = problem.shape, float(np.median(people)), problem.design(problem.steps)
     if shape.kind == "complete":
-        rates = driven_rates(draws.rates, draws.effects, pushes)
+        rates = driven_rates(draws.rates, draws.effects, design)
         adoptions, expected = on_complete_graph(rates, people, rng)
         how = (
             f"Each run has its whole market, typically {amount(typical, 2)} consumers who all hear "
@@ -53,7 +53,7 @@ def consumers_of(
         )
         return Consumers(_independently(curve, people, rng), curve * people, None, how)
 
-    factors = driven_rates(np.ones_like(draws.rates), draws.effects, pushes).swapaxes(0, 1)
+    factors = driven_rates(np.ones_like(draws.rates), draws.effects, design).swapaxes(0, 1)
     each = zip(draws.rates, factors, curve.T, people, strict=True)
     runs = [_on_network(network, *one, rng) for one in each]
     adoptions, shares = (np.column_stack(part) for part in zip(*runs, strict=True))
@@ -95,14 +95,14 @@ def on_complete_graph(
 
 
 def binomial(rng: np.random.Generator, count: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    """For counts of any size."""
+    """Draw binomial counts of any size."""
     huge = count > 1e3 * _LARGEST_COUNT
     drawn = rng.binomial(np.where(huge, 0, count).astype(np.int64), chance).astype(float)
     return np.where(huge, poisson(rng, count * chance), drawn) if huge.any() else drawn
 
 
 def poisson(rng: np.random.Generator, mean: np.ndarray) -> np.ndarray:
-    """For means of any size."""
+    """Draw Poisson counts with means of any size."""
     return np.where(mean < _LARGEST_COUNT, rng.poisson(np.minimum(mean, _LARGEST_COUNT)), mean)
 
 
@@ -112,7 +112,7 @@ def _network(problem: Problem, people: float) -> Network | None:
     names = {shape_and_graph(name)[0].name: name for name in UNBOUNDED}
     name = names.get(problem.shape.name)
     # Each change of the rates costs about as much as a whole run.
-    changes = np.diff(problem.pushes(problem.steps)[..., :2], axis=0).any(axis=(1, 2)).sum()
+    changes = np.diff(problem.design(problem.steps)[..., :2], axis=0).any(axis=(1, 2)).sum()
     size = 2 ** int(np.clip(np.round(np.log2(min(people, _WORK / (1 + changes)))), *_LOG2_NODES))
     if name == "scale-free":
         return builders.barabasi_albert(size)

@@ -19,12 +19,12 @@ from bassfit.validation.recovery.consumers import Consumers, binomial, consumers
 
 FEWEST_PEOPLE = 1000  # in the smallest figure, where the sales are not counts
 
-_LOG_LIMIT = 100.0  # on luck, whose tails could overflow
+_LOG_LIMIT = 100.0  # on the level and the noise, whose tails could overflow
 
 
 @dataclass(frozen=True, eq=False)
 class Histories:
-    """Arrays of periods x draws, from the launch on, in the units of the sales."""
+    """Simulated histories: arrays of periods x draws, from the launch on, in the sales' units."""
 
     problem: Problem
     draws: Draws  # the truth; each has the market that its own history leaves
@@ -64,7 +64,7 @@ def histories_of(problem: Problem, draws: Draws, rng: np.random.Generator) -> Hi
     rises = draws.rises(problem, problem.steps)
     curve, log_share = np.exp(log_shares(rises)), log_sales_shares(rises, draws.repeats)
     level, noise = _level_and_noise(problem, draws, rng)
-    log_kept = draws.log_kept(problem.pushes(problem.steps))
+    log_kept = draws.log_kept(problem.design(problem.steps))
     seasons = _seasons(problem, len(draws.rates), rng) * np.exp(log_kept)
 
     def total(log_factor: np.ndarray | float) -> np.ndarray:
@@ -75,11 +75,11 @@ def histories_of(problem: Problem, draws: Draws, rng: np.random.Generator) -> Hi
     level += np.log(total(0.0) / total(level))
     consumers = consumers_of(problem, draws, curve, people, rng)
 
-    # Bad luck loses some of the sales, and good luck brings more, so that counts stay counts.
-    first, luck = consumers.adoptions, np.exp(level + noise) * seasons
+    # A factor below 1 thins the sales, and one above it adds to them, so that counts stay counts.
+    first, factor = consumers.adoptions, np.exp(level + noise) * seasons
     repeats = draws.repeats * (np.cumsum(first, axis=0) - first / 2)
-    sales = binomial(rng, first, np.minimum(luck, 1))
-    sales += poisson(rng, consumers.expected * np.maximum(luck - 1, 0) + repeats * luck)
+    sales = binomial(rng, first, np.minimum(factor, 1))
+    sales += poisson(rng, consumers.expected * np.maximum(factor - 1, 0) + repeats * factor)
     figures = _recorded(problem, sales) / per_unit
 
     # The fit never says that nobody is left, so a trace of the market remains.
@@ -111,7 +111,7 @@ def _seasons(problem: Problem, count: int, rng: np.random.Generator) -> np.ndarr
 
 
 def _recorded(problem: Problem, sales: np.ndarray) -> np.ndarray:
-    """`sales` with the real history's gaps, and its sums over several periods."""
+    """Give `sales` the real history's gaps, and its sums over several periods."""
     launch, figures = problem.launch, sales.copy()
     for end in np.flatnonzero(launch.spans > 1):
         figures[end] = sales[max(end + 1 - launch.spans[end], 0) : end + 1].sum(axis=0)

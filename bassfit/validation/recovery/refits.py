@@ -11,6 +11,7 @@ from bassfit.inference.prediction.draws import Draws, draws_at, driver_quantitie
 from bassfit.inference.prediction.milestones import Past, past_of, peak_of
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.sampling.sampler import QUICK, sample
+from bassfit.results.interval import Interval
 from bassfit.validation.recovery.histories import Histories
 
 QUANTITIES = ("p", "q", "r", "market_size", "peak_time", "peak_sales")
@@ -35,14 +36,11 @@ def refit(histories: Histories, at: int, rng: np.random.Generator) -> list[tuple
         true["market_size"] = problem.sold + np.exp(truth.log_remaining)
     found["peak_time"] = np.maximum(found["peak_time"] + real.launch.lead - problem.launch.lead, 1)
 
-    def quantiles(name: str) -> np.ndarray:
-        return np.percentile(found[name], (50, 10, 90), method="inverted_cdf")
-
-    return [(name, true[name].item(), *quantiles(name), settled) for name in found]
+    return [(name, true[name].item(), *Interval.of(found[name]), settled) for name in found]
 
 
 def quick_draws(problem: Problem, rng: np.random.Generator) -> tuple[Draws, bool]:
-    """Fewer draws than a fit's, and whether they can be trusted."""
+    """Sample fewer draws than a fit's, and say whether they can be trusted."""
     found = sample(problem, int(rng.integers(2**31)), QUICK)
     return draws_at(problem, found.positions, found.log_remaining), found.convergence.converged
 

@@ -30,9 +30,13 @@ def validate(fit: Fit, *, refits: int | None = None, seed: int | None = None) ->
     the real sales. Their histories, with the real one's length, noise and drift, are then fitted.
 
     Args:
-        refits: how many histories to fit. By default 40, or fewer for a long history, so as to
-            take under 20 seconds.
+        fit: as `fit` returns it, of at least one period of sales.
+        refits: how many histories to fit. By default 40, or fewer for a long history, so as to take
+            under 20 seconds.
         seed: by default the fit's.
+
+    Returns:
+        A verdict on each quantity.
     """
     if not isinstance(fit, Fit):
         raise BassfitError(
@@ -76,7 +80,7 @@ def checked_refits(refits: int | None) -> int | None:
 
 
 def _affordable(problem: Problem, draws: Draws) -> int:
-    """By the work and not by the clock, so that the same seed gives the same result."""
+    """Choose the number of refits by their work and not by the clock, so that a seed repeats."""
     # A longer history also has a narrower posterior, which takes more rounds to find.
     periods = problem.steps * (1 + problem.steps / 200)
     cost = periods * (1.0 if problem.shape.kind == "complete" else _NETWORK_COST)

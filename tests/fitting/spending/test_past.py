@@ -5,12 +5,13 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import bassfit
+from bassfit.briefings.forecast import forecast_report
 from bassfit.fitting.result import solution_of
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.rises import log_sales_shares
 from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.density import Density
-from bassfit.report.page import report_html
+from bassfit.results.render.page import page_html
 
 CAMPAIGN = np.isin(np.arange(24), (2, 3, 9)).astype(float)
 CALM = np.zeros(24)
@@ -82,7 +83,7 @@ def test_the_effect_and_its_saturation_are_found_and_reported(advertised):
     truths = {"effect of ads": 1 + np.sqrt(usual / 1000), "saturation of ads": np.sqrt(0.5)}
     for name, truth in truths.items():
         assert table.loc[name, "median"] == pytest.approx(truth, rel=0.2)
-    page = report_html(advertised, advertised.forecast(3))
+    page = page_html(forecast_report(advertised, advertised.forecast(3)))
     assert "through word of mouth" in page and "What past promotions sold" in page
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bassfit.inference.decisions.shared_luck import correlations_of
+from bassfit.inference.decisions.correlations import correlations_of
 from bassfit.inference.decisions.sketch import sketch_of
 
 LEVELS = (10, 50, 90)
@@ -53,4 +53,4 @@ def test_groups_that_move_apart_share_little_between_them():
 
 def test_flat_dead_or_absent_histories_give_the_usual_figure():
     histories = np.array([[5.0] * 8, [0.0] * 8, [np.nan] * 8])
-    assert correlations_of(histories, np.zeros(3, int))[0] == pytest.approx((0.1, 0.6))
+    assert correlations_of(histories, np.zeros(3, int))[0] == pytest.approx((0.1, 0.4))

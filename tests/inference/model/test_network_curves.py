@@ -55,10 +55,10 @@ def test_a_lattices_curve_answers_a_plan_as_the_simulator_does(factors):
 
 
 def test_the_likelihood_steps_a_lattice_with_drivers_as_forecasts_do():
-    shape, pushes = shape_and_graph("lattice-2d")[0], np.zeros((8, 1, 3))
-    pushes[3:5, 0, :2], rates, effects = 1, tuple(RATES.values()), np.array([0.8])
+    shape, design = shape_and_graph("lattice-2d")[0], np.zeros((8, 1, 3))
+    design[3:5, 0, :2], rates, effects = 1, tuple(RATES.values()), np.array([0.8])
     state, step = stepper(shape.kind, shape.numbers, rates)
-    found = jax.lax.scan(lambda s, push: step(s, driven(rates, effects, push))[::2], state, pushes)
-    expected = rises_of_draws(shape, np.array([rates]), effects[None], pushes)[:, 0]
+    found = jax.lax.scan(lambda s, push: step(s, driven(rates, effects, push))[::2], state, design)
+    expected = rises_of_draws(shape, np.array([rates]), effects[None], design)[:, 0]
     np.testing.assert_allclose(found[1], expected, rtol=1e-8)
     assert expected[3] > 2 * expected[2]

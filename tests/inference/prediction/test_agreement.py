@@ -8,8 +8,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import bassfit
-from bassfit.fitting.facts import facts_of
 from bassfit.fitting.result import solution_of
+from bassfit.results.result import facts_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::bassfit.ConvergenceWarning")
 
@@ -42,7 +42,7 @@ def test_they_agree_under_what_the_user_knows(more):
 
 def test_the_market_size_is_what_the_forecast_sells_up_to_the_stated_date():
     fit = bassfit.fit(dated(FADING))
-    until = facts_of(fit, fit.forecast())["market_size_until"]
+    until = facts_of(fit)["market_size_until"]
     assert until == "2026-12" and f"to the end of {until}" in " ".join(repr(fit).split())
     last = fit.forecast(48).to_frame().iloc[-1]
     assert last["period"] == until
@@ -70,12 +70,12 @@ def test_the_papers_model_has_the_papers_market(root, true_shares):
         dated(50_000 * true_shares(18, 0.01, 0.4, 0.1)), model=root / "models/paper.toml"
     )
     assert fit.summary().loc["market_size", "median"] == pytest.approx(50_000, rel=0.03)
-    assert facts_of(fit, fit.forecast())["market_size_until"] is None
+    assert facts_of(fit)["market_size_until"] is None
 
 
 def test_a_peak_that_cannot_be_dated_has_no_date_in_its_headline(tmp_path):
     fit = bassfit.fit(dated([100, 140, 120, 150]))
-    assert not facts_of(fit, fit.forecast())["peak_period"]["is_dated"]
+    assert not facts_of(fit)["peak_period"]["is_dated"]
     bassfit.write_report(tmp_path / "page.html", fit)
     page = (tmp_path / "page.html").read_text()
     headline = page.split("<h3>Peak</h3>")[1].split("</p>")[0]

@@ -84,3 +84,8 @@ def test_a_forked_process_gets_an_error_in_place_of_a_hang(monkeypatch):
     monkeypatch.setattr(likelihood_op, "_PROCESS", -1)
     with pytest.raises(BassfitError, match="cores=1"):
         model.compile_logp(mode="FAST_COMPILE")(model.initial_point())
+
+
+def test_draws_from_elsewhere_must_be_of_the_model(ipod):
+    with pytest.raises(bassfit.BassfitError, match=r"what pm\.sample returned"):
+        bassfit.fit([3, 5, 9, 16]).refit(ipod.idata)

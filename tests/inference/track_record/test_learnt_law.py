@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 import bassfit
 from bassfit import BassfitError
-from bassfit.fitting.facts import facts_of
 from bassfit.fitting.result import solution_of
 from bassfit.inference.model.law import PLAIN
 from bassfit.inference.model.priors import defaults
 from bassfit.inference.track_record import guide, learnt_law
 from bassfit.inference.track_record.traits import traits_of
+from bassfit.results.result import facts_of
 
 FADING = [310, 920, 1480, 1210, 1630, 1150, 1320, 870, 1010, 640, 720, 450]
 
@@ -52,7 +52,7 @@ def test_the_first_releases_model_forecasts_as_that_release_did(root):
 def test_the_kind_moves_the_forecast_about_as_the_fit_said_it_would():
     sales = monthly([12, 30, 41, 77, 95, 160])
     fit = bassfit.fit(sales)
-    kinds = facts_of(fit, fit.forecast())["kinds"]
+    kinds = facts_of(fit)["kinds"]
     assert sum(kind["chance"] for kind in kinds.values()) == pytest.approx(1)
     told = {kind: total(bassfit.fit(sales, like=kind)) / total(fit) for kind in kinds}
     assert told["technology"] > 1.1 * told["product"]
@@ -156,4 +156,4 @@ def test_a_technology_may_take_off_after_a_trial_sale():
 def test_sales_are_said_to_have_peaked_only_when_that_is_likely(sales):
     fit = bassfit.fit(monthly(sales))
     said = any(words in repr(fit) for words in ("Sales have peaked", "Sales peaked"))
-    assert said == (facts_of(fit, fit.forecast())["peak_period"]["chance_passed"] >= 0.85)
+    assert said == (facts_of(fit)["peak_period"]["chance_passed"] >= 0.85)

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import bassfit
-from bassfit.fitting.other_networks import LocalGain
+from bassfit.fitting.networks import graph_fit
+from bassfit.fitting.networks.graph_correction import measure
+from bassfit.fitting.networks.local_gain import LocalGain
+from bassfit.fitting.networks.words import short
 from bassfit.fitting.result import solution_of
-from bassfit.fitting.text.networks import short
 from bassfit.inference.model.problem import pose
-from bassfit.inference.sampling import graph_fit
-from bassfit.inference.sampling.graph_correction import measure
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.validation.networks.result import NetworkCorrections
 

@@ -31,7 +31,10 @@ def _pre_orders(before: np.ndarray, after: np.ndarray, counts: bool) -> bool:
 
 
 def _trial(before: np.ndarray, after: np.ndarray) -> bool:
-    """A slow seller's silences come again, and its later sales are no larger."""
+    """Tell a trial sale from a slow start.
+
+    A slow seller's silences come again, and its later sales are no larger.
+    """
     silence = len(before) - 1 - np.flatnonzero(before)[-1]
     first = np.nan_to_num(after[: 2 * silence])
     return bool(silence >= _SILENCE and np.mean(first > 0) > 0.7 and first.mean() > before.sum())

@@ -5,17 +5,15 @@ import scipy
 
 from bassfit.inference.model.history.launch import Launch
 from bassfit.inference.model.level import MISSING, POSITIVE, ZERO, Period
+from bassfit.periods.timescales import TIMESCALES
 
 PARTIAL_VARIANCE = 0.3  # of log sales in the launch period, which is often not a whole one
 _LOG_EVEN_COUNT = -0.45  # the log mean at which a count is as likely zero as not
 _LARGEST_COUNT = 1000  # above this, counting adds less than 3% of noise
-# Of log sales. Ten times the usual month is 1.5 deviations; a longer period dilutes such a spike.
-_SPIKE_VARIANCE = {"year": 0.25, "quarter": 0.8}
-_SHORT_SPIKE_VARIANCE = 2.25
 
 
 def are_counts(values: np.ndarray) -> bool:
-    """Small whole numbers that have not all been rounded to tens."""
+    """Whether the figures are small whole numbers that have not all been rounded to tens."""
     sales = values[values > 0]
     return bool(sales.min() < _LARGEST_COUNT and not (sales % 1).any() and (sales % 10).any())
 
@@ -57,7 +55,7 @@ def partial_variance(launch: Launch) -> np.ndarray:
 
 
 def spike_variance(frequency: str) -> float:
-    return _SPIKE_VARIANCE.get(frequency, _SHORT_SPIKE_VARIANCE)
+    return TIMESCALES[frequency].spike_variance
 
 
 def drift_weights(start: int, stop: int) -> np.ndarray:

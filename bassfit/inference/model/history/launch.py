@@ -7,12 +7,11 @@ import numpy as np
 from bassfit.errors import BassfitError
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import labels, position_of
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.sales.series import Sales
 from bassfit.wording import counted
 
 _LONGEST_LEAD = 20_000
-_LONGEST_GUESS = {"day": 3650, "week": 520, "month": 240, "quarter": 80}
-_LONGEST_OTHER_GUESS = 30
 
 
 class Launch(NamedTuple):
@@ -78,6 +77,6 @@ def _given_lead(sales: Sales, spec: ModelSpec) -> int:
 def _guessed_lead(sales: Sales, earlier: float) -> int:
     seen = np.flatnonzero(~np.isnan(sales.values))[int(sales.opening_total) :][:3]
     pace = sales.values[seen].sum() / sales.spans[seen].sum()
-    longest = _LONGEST_GUESS.get(sales.frequency, _LONGEST_OTHER_GUESS)
+    longest = TIMESCALES[sales.frequency].longest_lead
     age = int(np.clip(round(2 * earlier / max(pace, 1e-6 * earlier)), 1, longest))
     return age - sales.opening_total

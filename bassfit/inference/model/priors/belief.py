@@ -9,7 +9,7 @@ from typing import Any
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.student import T_95
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 _NUMBER = r"(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?"
 _RANGE = rf"(?P<low>{_NUMBER})\s*(?:\.\.|to|[-:,])\s*(?P<high>{_NUMBER})"
@@ -40,7 +40,7 @@ class Belief:
 
 
 def belief_from(name: str, given: Any) -> Belief:
-    """From 0.3, (0.1, 0.6), "0.3 (0.1..0.6) per year", or a table with the keys of `_KEYS`."""
+    """Parse 0.3, (0.1, 0.6), "0.3 (0.1..0.6) per year", or a table with the keys of `_KEYS`."""
     if isinstance(given, Belief):
         return given
     parts = _parts(name, given)

@@ -1,4 +1,4 @@
-"""The priors that ship, learnt from real launches by `benchmarks/learn_defaults.py`."""
+"""The priors that ship, learnt from real launches by `training/learn_defaults.py`."""
 
 import json
 from functools import cache
@@ -15,7 +15,7 @@ LIKES = (*KINDS, *FINER)
 
 
 def default_prior(frequency: str, like: str | None = None) -> Prior:
-    """All kinds share the parts, and differ in their weights. With no `like`, kinds count alike."""
+    """Return the shipped prior. Kinds differ in their weights, and without `like` count alike."""
     stored = shipped()[frequency]
     weights = np.mean([stored["weights"][kind] for kind in ([like] if like else KINDS)], axis=0)
     return Prior(weights, np.array(stored["centres"]), np.array(stored["scales"]))

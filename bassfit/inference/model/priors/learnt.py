@@ -6,14 +6,14 @@ import numpy as np
 
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.prior import NAMES, Prior
-from bassfit.periods.calendar import PERIODS_PER_YEAR
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 
 _KEYS = ("frequency", "weights", "centres", "scales")
 _EXTRAS = ("launches", "seasons")  # each past launch's sales by name; `effects` and `errors`
 
 
 class _Checked(dict):
-    """So that a spec made from another does not check a hundred launches again."""
+    """A prior that has been checked, so that a spec made from another need not check it again."""
 
 
 def checked_prior(value: Any) -> dict[str, Any]:
@@ -21,14 +21,14 @@ def checked_prior(value: Any) -> dict[str, Any]:
         return value
     try:
         prior = Prior.from_dict(value)
-        parts, size = len(prior.weights), len(NAMES)
+        components, size = len(prior.weights), len(NAMES)
         extras = {key: _rows(value[key]) for key in _EXTRAS if value.get(key)}
         whole = (
             set(value) <= {*_KEYS, *_EXTRAS}
             and value["frequency"] in (*PERIODS_PER_YEAR, "period")
-            and prior.weights.shape == (parts,)
-            and prior.centres.shape == (parts, size)
-            and prior.scales.shape == (parts, size, size)
+            and prior.weights.shape == (components,)
+            and prior.centres.shape == (components, size)
+            and prior.scales.shape == (components, size, size)
             and (prior.weights > 0).all()
             and np.isfinite(prior.density(prior.centres)).all()
             and all(min(row) >= 0 < max(row) for row in extras.get("launches", {}).values())

@@ -24,7 +24,7 @@ class Prior(Mixture):
     r_over_q: bool = True
 
     def believing(self, name: str, median: float, spread: float) -> "Prior":
-        """With this median and log-scale spread for one parameter; a spread of 0 fixes it."""
+        """Set one parameter's median and log-scale spread; a spread of 0 fixes it."""
         at = NAMES.index(name)
         centres, scales, fixed = self.centres.copy(), self.scales.copy(), self.fixed.copy()
         scales[:, at, :] = scales[:, :, at] = 0

@@ -13,9 +13,9 @@ T_95 = 2.015  # the 95% quantile of Student's t with DEGREES
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    weights: np.ndarray  # one for each part
-    centres: np.ndarray  # parts x coordinates
-    scales: np.ndarray  # parts x coordinates x coordinates
+    weights: np.ndarray  # one for each component
+    centres: np.ndarray  # components x coordinates
+    scales: np.ndarray  # components x coordinates x coordinates
 
     @cached_property
     def roots(self) -> np.ndarray:
@@ -27,13 +27,13 @@ class Mixture:
 
     @cached_property
     def heights(self) -> np.ndarray:
-        """Each part's density at its centre, times its share."""
+        """Each component's density at its centre, times its share."""
         volumes = np.diagonal(self.roots, axis1=1, axis2=2).prod(axis=1)
         constant = math.exp(log_constant(self.centres.shape[1]))
         return constant * self.weights / self.weights.sum() / volumes
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """count x coordinates, in random order."""
+        """Draw points in random order: count x coordinates."""
         points = rng.standard_normal((count, self.centres.shape[1]))
         points /= np.sqrt(rng.chisquare(DEGREES, (count, 1)) / DEGREES)
         ends = np.cumsum(rng.multinomial(count, self.weights / self.weights.sum())).tolist()
@@ -43,13 +43,15 @@ class Mixture:
             points[start:end] = centre + points[start:end] @ root.T
         return points.take(rng.permutation(count), axis=0)
 
-    def by_part(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Each part's share of the density, and the squared distance from it: parts x points."""
+    def by_component(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Return each component's weighted density and squared distance: components x points."""
         origin = self.centres[self.weights.argmax()]
         return self.by_products(products_of(points - origin), origin)
 
     def by_products(self, products: np.ndarray, origin: Any = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """`by_part`, from `products_of` the points less `origin`, which should lie among them."""
+        """Do `by_component` from `products_of` the points less `origin`, which should lie among
+        them.
+        """
         size, offsets = self.centres.shape[1], self.whiteners @ (origin - self.centres)[..., None]
         affine = np.concatenate([offsets, self.whiteners], axis=2)
         first, second = pairs_of(size)
@@ -61,11 +63,11 @@ class Mixture:
         return falls, distances
 
     def density(self, points: np.ndarray) -> np.ndarray:
-        return self.by_part(points)[0].sum(axis=0)
+        return self.by_component(points)[0].sum(axis=0)
 
 
 def _to_half_power(values: np.ndarray, power: int) -> np.ndarray:
-    """`values ** (power / 2)`, by squaring, which is several times as fast. It uses them up."""
+    """Compute `values ** (power / 2)` by squaring, which is quicker. It overwrites them."""
     found = np.sqrt(values) if power % 2 else np.ones_like(values)
     for at in range(1, power.bit_length()):
         if at > 1:
@@ -83,7 +85,7 @@ def pairs_of(size: int) -> tuple[np.ndarray, ...]:
 def products_of(points: np.ndarray) -> np.ndarray:
     """The products of `pairs_of` 1 and the coordinates: pairs x points.
 
-    Every part's distances, and every part's moments, are then one matrix product.
+    Every component's distances, and every component's moments, are then one matrix product.
     """
     count, size = points.shape
     products = np.empty((len(pairs_of(size)[0]), count))
@@ -101,10 +103,10 @@ def log_constant(size: int) -> float:
     return ratio - size / 2 * math.log(DEGREES * math.pi)
 
 
-def mixed(*parts: tuple[float, Mixture]) -> Mixture:
-    """One mixture with all the parts of several, each with its share of the weight."""
+def mixed(*components: tuple[float, Mixture]) -> Mixture:
+    """One mixture with all the components of several, each with its share of the weight."""
     return Mixture(
-        np.concatenate([share * one.weights / one.weights.sum() for share, one in parts]),
-        np.concatenate([one.centres for _, one in parts]),
-        np.concatenate([one.scales for _, one in parts]),
+        np.concatenate([share * one.weights / one.weights.sum() for share, one in components]),
+        np.concatenate([one.centres for _, one in components]),
+        np.concatenate([one.scales for _, one in components]),
     )

@@ -4,29 +4,23 @@ import numpy as np
 import pandas as pd
 
 from bassfit.periods.calendar import frequency_of
-
-# For each frequency: the phases of each cycle, and the periods that the cycle lasts.
-_CYCLES = {
-    "day": ((7, 7), (52, 365)),
-    "week": ((52, 52),),
-    "month": ((12, 12),),
-    "quarter": ((4, 4),),
-}
+from bassfit.periods.timescales import TIMESCALES
 
 
 def cycles_in(periods: pd.Index) -> tuple[int, ...]:
     """The cycles that have come round again. Within its first round a season looks like trend."""
-    cycles = _CYCLES.get(frequency_of(periods), ())
+    cycles = TIMESCALES[frequency_of(periods)].cycles
     return tuple(phases for phases, length in cycles if len(periods) > length * 1.05)
 
 
 def first_cycle(periods: pd.Index) -> int:
     """The phases of the shortest cycle that such periods have; 0 if they have none."""
-    return _CYCLES.get(frequency_of(periods), ((0, 0),))[0][0]
+    cycles = TIMESCALES[frequency_of(periods)].cycles
+    return cycles[0][0] if cycles else 0
 
 
 def season_design(periods: pd.Index, cycles: tuple[int, ...]) -> np.ndarray:
-    """periods x phases, with a 1 at each period's phase of each cycle."""
+    """Return the design matrix: periods x phases, with a 1 at each period's phase of each cycle."""
     blocks = [np.eye(phases)[_phase(periods, phases)] for phases in cycles]
     return np.hstack([np.zeros((len(periods), 0)), *blocks])
 

@@ -9,6 +9,7 @@ uncertainty returns in the forecast.
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
+from typing import Any
 
 import numpy as np
 import scipy
@@ -31,9 +32,20 @@ class Seasons:
     closed: tuple[int, ...] = ()  # phases of the first cycle in which nothing ever sells
 
     def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """phases x draws."""
+        """Draw the seasons' log effects: phases x draws."""
         root = np.linalg.cholesky(self.covariance + 1e-10 * np.eye(len(self.mean)))
         return self.mean[:, None] + root @ rng.standard_normal((len(self.mean), count))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Convert to plain data, for a saved fit."""
+        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "Seasons":
+        """Rebuild from what `to_dict` gave."""
+        mean = np.array(stored["mean"], float)
+        covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
+        return cls(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
 
     def is_closed(self, design: np.ndarray) -> np.ndarray:
         return design[:, list(self.closed)].sum(axis=1) > 0
@@ -51,7 +63,7 @@ def estimate_seasons(
     others: np.ndarray,
     closed: tuple[int, ...],
 ) -> Seasons:
-    """Seasons from log sales with a weight for each period (0 for none).
+    """Estimate seasons from log sales with a weight for each period (0 for none).
 
     `design` marks each period's phases, and `others` are further regressors, such as promotions
     that would otherwise pass for seasons.

@@ -69,7 +69,10 @@ def seasons_in(stored: Any, sales: Sales) -> Seasons:
 
 
 def combined(shared: Seasons, own: Seasons) -> Seasons:
-    """`own` is what the product's sales show once `shared` is taken out of them."""
+    """Add a product's own seasons to those that its catalogue shares.
+
+    `own` is what the product's sales show once `shared` is taken out of them.
+    """
     if not shared.cycles or not own.cycles:
         return own if own.cycles else shared
     mean, phases = own.mean.copy(), shared.cycles[0]

@@ -1,0 +1,1 @@
+"""Several results joined into what a command hands over."""

@@ -1,0 +1,70 @@
+"""The briefing on one product's forecast."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from bassfit.briefings.method import method_sections
+from bassfit.briefings.opening import opening_sentences
+from bassfit.briefings.sheets import RANGES, forecast_sheets
+from bassfit.fitting.cautions import driver_warnings
+from bassfit.fitting.forecast import Forecast, timeline_of
+from bassfit.fitting.result import Fit, saved_bytes, solution_of
+from bassfit.fitting.spending.past import PastPromotions
+from bassfit.fitting.text.display import forecast_table
+from bassfit.fitting.text.sentences import assumptions, cards
+from bassfit.fitting.text.trust import trust_warnings
+from bassfit.past_launches.text import alike_section
+from bassfit.periods.timescales import TIMESCALES
+from bassfit.results.briefing import Briefing
+from bassfit.results.chart import BAND_CAPTION
+from bassfit.results.report import Medium, Report, Section, flagged
+from bassfit.results.result import Result, facts_of, section_of
+from bassfit.wording import counted
+
+
+def forecast_briefing(fit: Fit, forecast: Forecast, others: Sequence[Result] = ()) -> Briefing:
+    """Brief on the forecast, with a section for each of the `others`, such as a what-if."""
+    report = forecast_report(fit, forecast, others)
+
+    def facts() -> dict[str, Any]:
+        notes = assumptions(solution_of(fit).problem, len(forecast.periods))
+        found = facts_of(fit, forecast, fit.promotions(), *others)
+        return found | {"notes": [*notes, *map(flagged, report.all_warnings)]}
+
+    return Briefing("forecast", report, [forecast, *others], facts, partial(saved_bytes, fit))
+
+
+def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ()) -> Report:
+    """Return the answer first, then the `others`, and last how it was found."""
+    solution, horizon = solution_of(fit), len(forecast.periods)
+    problem = solution.problem
+    sections = [_in_figures(forecast), *map(section_of, others)]
+    promotions = section_of(fit.promotions())
+    if promotions.tables and not any(isinstance(result, PastPromotions) for result in others):
+        # Its sentences are among the cards.
+        sections.append(replace(promotions, sentences=(), media=Medium.DOCUMENTS))
+    if alike := alike_section(problem, horizon):
+        sections.append(replace(alike, media=Medium.DOCUMENTS))
+    source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
+    return Report(
+        f"Forecast of {fit.sales.name}",
+        source if problem.steps else "Before launch",
+        [*sections, *method_sections(solution, horizon)],
+        warnings=[*trust_warnings(fit.convergence), *driver_warnings(problem, horizon)],
+        lead=opening_sentences(fit, forecast),
+        chart=timeline_of(forecast).chart(BAND_CAPTION),
+        cards=cards(problem, solution.findings),
+        sheets=partial(forecast_sheets, forecast),
+    )
+
+
+def _in_figures(forecast: Forecast) -> Section:
+    tables, frequency = [forecast_table(forecast.to_frame())], forecast.sales.frequency
+    # The shortest longer period that still makes a short table.
+    every = {"day": "month", "week": "quarter"}.get(frequency, "year")
+    if every != frequency and every in TIMESCALES[frequency].totals:
+        totals = forecast_table(forecast.to_frame(every), every)
+        tables.append(replace(totals, caption=f"By {every}, with what has already sold in it"))
+    return Section("The forecast in figures", [RANGES], tables=tables, media=Medium.READING)

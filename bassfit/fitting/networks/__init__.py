@@ -1,0 +1,1 @@
+"""Fitting on a network, and what a plan would gain on others."""

@@ -57,7 +57,7 @@ class _Run:
             self._round()
 
     def advance(self, rounds: int) -> np.ndarray:
-        """Return the particles now, and after `rounds` rounds and twice that: 3 x N x coordinates."""
+        """Return the particles now, after `rounds` rounds, and after as many more."""
         found = [self._particles]
         for _ in range(2):
             for _ in range(rounds):

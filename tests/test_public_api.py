@@ -82,7 +82,8 @@ total: bassfit.Total = bassfit.forecast_portfolio("sales.csv", "shop", seasons=F
 """
 
 
-def test_mypy_finds_a_users_mistakes_and_nothing_else(root):
-    command = [sys.executable, "-m", "mypy", "--config-file", "pyproject.toml", "-c", PROGRAM]
+def test_mypy_finds_a_users_mistakes_and_nothing_else(root, tmp_path):
+    (program := tmp_path / "program.py").write_text(PROGRAM)
+    command = [sys.executable, "-m", "mypy", "--config-file", "pyproject.toml", str(program)]
     said = subprocess.run(command, cwd=root, capture_output=True, text=True).stdout
-    assert re.findall(r"<string>:(\d+): error", said) == ["5", "6", "7"], said
+    assert re.findall(r"program.py:(\d+): error", said) == ["5", "6", "7"], said

@@ -26,8 +26,8 @@ _RULES = (
     (
         ("pool", "group", "workers", "scheduler"),
         {MANY},
-        "--{name} is for many series, each with a model of its own. Give --by COLUMN without "
-        "--generations or --rivals, or leave it out.",
+        "--{name} is for many series, each with a model of its own. Add --by COLUMN, without "
+        "--generations or --rivals; or leave it out.",
     ),
     (
         ("upcoming", "plan_for"),

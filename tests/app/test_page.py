@@ -311,7 +311,7 @@ def test_long_work_shows_progress_and_can_be_cancelled(new_tab, save, monkeypatc
 def test_a_long_file_gives_the_total_and_a_list_to_search(tab, save):
     sizes = {"Zürich": 1, NAME.replace('"', ""): 3, "Zug": 2}
     rows = (f"{x},{2019 + k},{size * (k * k + 9)}" for x, size in sizes.items() for k in range(5))
-    tab.open(save(" / ".join(["shop,year,sales", *rows, "New,2023,1"])))
+    tab.open(save(" / ".join(["shop,year,sales", *rows, "New,2023,0"])))
     tab.set(order_price="9", order_cost="4")
     out = tab.run_the_command("--by", "shop", "--price", "9", "--cost", "4")
     tab.shows(pd.read_csv(out / "total.csv"))

@@ -75,7 +75,7 @@ def test_the_tail_is_those_whose_neighbours_all_recovered_in_silence(dimensions)
 
 
 def test_the_script_rebuilds_the_table():
-    script = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "curve_table.py"))
+    script = runpy.run_path(str(Path(__file__).parents[2] / "training" / "curve_table.py"))
     rebuilt = script["table_column"](2, lattice.RECOVERY_SCALE)
     coefficients = lattice._table(2) * lattice.TABLE_UNIT
     for axis in range(3):

@@ -45,8 +45,8 @@ def test_the_sampler_finds_two_distant_modes_in_their_proportions():
 
 
 def test_runs_that_cannot_agree_are_reported(monkeypatch):
-    monkeypatch.setattr("bassfit.families.tempering._MOST_STAGES", 1)
-    monkeypatch.setattr("bassfit.families.tempering._ROUNDS", (1,))
+    monkeypatch.setattr("bassfit.inference.sampling.smc._MOST_STAGES", 1)
+    monkeypatch.setattr("bassfit.inference.sampling.smc._ROUNDS", (1,))
     start = Mixture(np.ones(1), np.zeros((1, 2)), np.eye(2)[None])
     _, found = tempered_sample(lambda x: -1e6 * x.T[:1] ** 2, start, np.random.default_rng(0))
     assert not found.converged and "did not converge" in trust_warnings(found)[0]

@@ -15,12 +15,12 @@ def forecast_from(sales, cut, horizon):
     return draws, run_of(sales.periods, cut, cut + horizon)
 
 
-@pytest.mark.parametrize(("last", "where"), [(9, "below"), (10, "within"), (171, "above")])
+@pytest.mark.parametrize(("last", "where"), [(11, "below"), (12, "within"), (171, "above")])
 def test_it_counts_only_the_periods_that_have_happened(read, last, where):
     sales = read(YEARS.format(10, last))
     assert hindsight_sentence(*forecast_from(sales, 3, 6), sales) == (
         f"In the 2 years that followed, {10 + last} were sold: {where} the 80% range for that "
-        "time, 20 to 180."
+        "time, 22 to 180."  # twice the 10% and 90% points, 10.9 and 90.1
     )
     assert hindsight_sentence(*forecast_from(sales, 3, 2), sales).endswith(
         f"{where} the 80% range."

@@ -33,8 +33,9 @@ def test_an_order_and_what_it_brings(forecast):
     gains = 9 * np.minimum(demand, 134) - 3 * 134
     assert (order.quantity, order.chance_of_running_out) == (134, 0.33)
     assert order.expected_profit == pytest.approx(gains.mean())
-    assert order.profit_range == (gains[9], gains[89])
-    assert (order.left_over, order.left_over_range) == (32, (0, 112))
+    assert order.profit_range == pytest.approx(np.percentile(gains, (10, 90)))
+    left = np.percentile(np.maximum(134 - demand, 0), (50, 10, 90))
+    assert (order.left_over, *order.left_over_range) == pytest.approx(left)
     assert order.to_frame()["expected_profit"].idxmax() == 0
     assert "Order 134 for the 2 months from 2019-01 to 2019-02." in said(order)
     assert "<b>" not in order._repr_html_()

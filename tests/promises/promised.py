@@ -43,7 +43,8 @@ def signatures():
     found = {}
     for name in bassfit.__all__:
         thing = getattr(bassfit, name)
-        if not inspect.isclass(thing) or name in ("ModelSpec", "Sales"):  # which users make
+        is_function = callable(thing) and not inspect.isclass(thing)
+        if is_function or name in ("ModelSpec", "Sales"):  # which users make
             found[name] = _parameters(thing)
         if inspect.isclass(thing):
             for method, function in inspect.getmembers(thing, callable):

@@ -124,7 +124,7 @@ def with_an_odd_sheet(place, value, number_format):
 )
 def test_a_sheet_that_cannot_be_read_spoils_no_other(save, cell, cause):
     path = save(with_an_odd_sheet(*cell), "sales.xlsx")
-    assert not read_sales(path, sheet="Sales").notes
+    assert not read_sales(path, sheet="Sales", cumulative=False).notes
     sales = read_sales(path)
     assert list(sales.values) == [5, 8, 13] and cause in sales.notes[0]
     with pytest.raises(BassfitError, match=f'sales.xlsx: sheet "Notes": .*{cause}'):

@@ -1,7 +1,7 @@
 """Whether the draws can be trusted."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -66,8 +66,20 @@ class Convergence(Sequence):
         """
         r_hat, effective, diverging, attempts = (stored[name] for name in _FIGURES)
         sampler = stored.get("sampler", "nuts")
-        passed = stored["converged"] or sampler != "importance"
+        passed = sampler != "importance" or stored["converged"]
         return cls(r_hat, effective, diverging, attempts, sampler, stored.get("pareto_k"), passed)
+
+    def of_importance(self, pareto_k: float, trusted: bool) -> Self:
+        """Mark the figures as those of importance sampling.
+
+        Args:
+            pareto_k: the tail shape of its weights.
+            trusted: whether it passed its own checks.
+
+        Returns:
+            A copy that says so.
+        """
+        return replace(self, sampler="importance", pareto_k=pareto_k, _passed_own_checks=trusted)
 
     def _asdict(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _FIGURES}

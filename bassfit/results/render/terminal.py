@@ -12,10 +12,9 @@ _MOST_ROWS = 30
 
 
 def terminal_text(report: Report) -> str:
-    """Render the report without its figures."""
+    """Render the report without its figures. The answer comes first, and its source last."""
     sections = report.sections_for(Medium.BRIEF)
     blocks = [
-        _wrapped([report.subtitle]),
         _wrapped(map(flagged, report.warnings)),
         _wrapped(report.lead),
         _wrapped((f"{card.text} {card.basis}" for card in report.cards), "- "),
@@ -24,7 +23,7 @@ def terminal_text(report: Report) -> str:
         if len(sections) > 1:
             blocks.append(f"{section.title}\n{'-' * min(len(section.title), _WIDTH)}")
         blocks += _blocks(section)
-    return "\n\n".join(filter(None, blocks))
+    return "\n\n".join(filter(None, [*blocks, _wrapped([report.subtitle])]))
 
 
 def abridged(table: Table) -> tuple[Table, list[str]]:

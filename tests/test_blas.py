@@ -3,6 +3,7 @@ import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
+import pytest
 from threadpoolctl import threadpool_info
 
 import bassfit
@@ -52,6 +53,7 @@ def _here(function, *args):
     return done
 
 
+@pytest.mark.slow
 def test_a_fit_is_the_same_on_any_thread():
     def draws():
         return bassfit.fit([120, 190, 330, 520, 760, 930, 890, 700]).forecast(3).draws

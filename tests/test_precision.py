@@ -5,9 +5,12 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 
 import bassfit
 from bassfit.cache_folder import prune
+
+pytestmark = pytest.mark.slow
 
 SCRIPT = """
 import bassfit, jax, jax.numpy as jnp

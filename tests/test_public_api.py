@@ -63,6 +63,7 @@ def test_the_typed_keywords_are_those_that_are_taken():
 EXAMPLES = {x: name for name, x in PUBLIC.items() if ">>>" in (inspect.getdoc(x) or "")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", EXAMPLES.values())
 def test_the_examples_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -120,6 +120,7 @@ def test_a_dead_process_is_reported(cheap_processes):
         team.results([job] * 50)
 
 
+@pytest.mark.slow
 def test_a_worker_that_loads_much_is_not_restarted_as_a_leak(cheap_processes, recwarn):
     caller = os.getpid()
 

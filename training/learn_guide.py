@@ -15,7 +15,7 @@ from bassfit.inference.model.history.false_start import false_start
 from bassfit.inference.model.history.figures import are_counts
 from bassfit.inference.model.priors.defaults import KINDS, LIKES
 from bassfit.inference.model.problem import pose
-from bassfit.inference.model.seasons.cycles import first_cycle, season_design
+from bassfit.inference.model.seasons.cycles import first_cycle
 from bassfit.inference.prediction.horizons import market_limit
 from bassfit.inference.track_record.guide import (
     HORIZONS,
@@ -89,7 +89,7 @@ def _versions(launch: Launch, rng: np.random.Generator) -> Iterator[tuple]:
     raw, evened, cycle = sales.values, sales.values, first_cycle(sales.periods)
     if 0 < 2 * cycle < len(sales) and np.count_nonzero(raw) > 3:
         seasons = pose(sales, ModelSpec()).seasons
-        evened = raw / np.exp(season_design(sales.periods, seasons.cycles) @ seasons.mean)
+        evened = raw / np.exp(seasons.design(sales.periods) @ seasons.mean)
     yield launch.frequency, raw, evened, cycle, 1.0
     longer = coarser(launch, rng)
     for other in longer:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from bassfit.errors import BassfitError
+from bassfit.tables.typed_numbers import typed_number
 from bassfit.wording import quoted
 
 # Nothing else in a form is heeded, so it can never name a file on this machine, as --model does.
@@ -15,7 +16,7 @@ _SWITCHES = {
     "cumulative": {"yes": "--cumulative", "no": "--no-cumulative"},
     "dayfirst": {"yes": "--dayfirst", "no": "--monthfirst"},
 }
-_MODEL = ("like", "market_size", "successor", "frequency")
+_MODEL = ("like", "market_size", "successor", "frequency", "holidays")
 _ACTIONS = ("p", "q", "give_away", "set")
 _ORDER = ("price", "cost", "salvage", "periods")
 _HORIZON = 12
@@ -56,7 +57,13 @@ class Choices:
     def reading(self) -> dict[str, Any]:
         """For the whole file, whatever the cut-off."""
         switches = {name: text == "yes" for name, text in self._picked(*_SWITCHES).items()}
-        return self._picked(*_READING) | switches | {"drivers": tuple(self.drivers)}
+        rows = {"where": self.where, "count": bool(self.get("count"))}
+        return self._picked(*_READING) | switches | rows | {"drivers": tuple(self.drivers)}
+
+    @property
+    def where(self) -> list[str]:
+        """The rows to keep, as --where takes them."""
+        return [part.strip() for part in (self.get("where") or "").split(";") if part.strip()]
 
     @property
     def model(self) -> dict[str, Any]:
@@ -81,12 +88,18 @@ class Choices:
 
     def command(self, file_name: str) -> str:
         """What gives the same results in a terminal, from the file's folder."""
-        words = ["bassfit", "forecast", "./" * file_name.startswith(("-", "~")) + file_name]
+        path = f"./{file_name}" if file_name.startswith(("-", "~")) else file_name
+        words = ["bassfit", "forecast", path]
         words += _flags(self._picked(*_READING))
         for name, text in self._picked(*_SWITCHES).items():
             words.append(_SWITCHES[name]["yes" if text == "yes" else "no"])
-        words += _flags({"by": self.by}) or ["--by"] * self.is_many
-        words += ["--pool"] * self.pool
+        for condition in self.where:
+            words += _flags({"where": condition})
+        if self.is_many:
+            words += _flags({"by": self.by}) or ["--by"]
+        words += [
+            flag for flag, on in (("--count", self.get("count")), ("--pool", self.pool)) if on
+        ]
         words += _flags(self._picked("until", *_MODEL))
         for column, target in self.drivers.items():
             words += _flags({"driver": f"{column}:{target}"})
@@ -108,8 +121,6 @@ def _flags(values: Mapping[str, Any]) -> list[str]:
 
 
 def _number(what: str, text: str) -> int | float:
-    try:
-        number = float(text)
-    except ValueError:
-        raise BassfitError(f"{what} is {quoted(text)}. Give a number, such as 12.") from None
+    if (number := typed_number(text)) is None:
+        raise BassfitError(f"{what} is {quoted(text)}. Give a number, such as 12.")
     return int(number) if number.is_integer() else number

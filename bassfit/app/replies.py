@@ -32,7 +32,11 @@ def answer(upload: Upload, choices: Choices) -> Work:
         yield {}  # by now the page may want something else
         try:
             preview = _preview(upload, choices)
-            if "by" not in choices.form and preview.series and not choices.get("every"):
+            if (
+                "by" not in choices.form
+                and preview.series
+                and not (choices.get("every") or choices.get("count"))
+            ):
                 choices = Choices({**choices.form, "by": preview.series.key})
                 preview = _preview(upload, choices)
             yield {"table": _table(preview, choices)}

@@ -13,6 +13,7 @@ from bassfit.fitting.forecast import Forecast, timeline_of
 from bassfit.fitting.result import Fit, saved_bytes, solution_of
 from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import forecast_table
+from bassfit.fitting.text.seasons import holiday_tables
 from bassfit.fitting.text.sentences import assumptions, cards
 from bassfit.fitting.text.trust import trust_warnings
 from bassfit.past_launches.text import alike_section
@@ -45,6 +46,8 @@ def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ())
     if promotions.tables and not any(isinstance(result, PastPromotions) for result in others):
         # Its sentences are among the cards.
         sections.append(replace(promotions, sentences=(), media=Medium.DOCUMENTS))
+    if holidays := holiday_tables(problem):
+        sections.append(Section("Holidays", tables=holidays))
     if alike := alike_section(problem, horizon):
         sections.append(replace(alike, media=Medium.DOCUMENTS))
     source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"

@@ -3,6 +3,7 @@
 import argparse
 
 from bassfit.checks import checked_seed, whole_number
+from bassfit.cli.numbers import integer, number
 from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.cli.seeds import add_runs
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
@@ -30,10 +31,10 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add_output(parser)
     add = parser.add_argument_group("looking ahead").add_argument
-    add("--horizon", type=float, metavar="N", help="forecast N periods, and each person's chance")
+    add("--horizon", type=number, metavar="N", help="forecast N periods, and each person's chance")
     add(
         "--seeds",
-        type=int,
+        type=integer,
         metavar="N",
         help=f"choose N people to give the product to (default horizon: {_HORIZON})",
     )

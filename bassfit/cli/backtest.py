@@ -3,6 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, sales_and_spec_from
+from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.cli.portfolio import add_scheduler
 from bassfit.output_files import FILES
@@ -15,8 +16,8 @@ def register(commands: argparse._SubParsersAction) -> None:
         help="score past forecasts against what followed",
         description=f"Refit at successive cuts, score each, and write {listed(FILES['backtest'])}.",
     )
-    parser.add_argument("--horizon", type=int, metavar="N", help="periods ahead to score")
-    parser.add_argument("--cuts", type=int, default=6, metavar="N", help="how many (default 6)")
+    parser.add_argument("--horizon", type=integer, metavar="N", help="periods ahead to score")
+    parser.add_argument("--cuts", type=integer, default=6, metavar="N", help="how many (default 6)")
     add_scheduler(parser)
     add_output(parser)
     add_input(parser)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from bassfit.cli import family, order, portfolio, promote
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.modes import FAMILY, ONE, mode_of
+from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
 from bassfit.output_files import FILES
 from bassfit.wording import listed
@@ -39,7 +40,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--horizon", type=int, default=12, metavar="N", help="periods ahead (default 12)"
+        "--horizon", type=integer, default=12, metavar="N", help="periods ahead (default 12)"
     )
     add_output(parser)
     parser.add_argument(

@@ -65,10 +65,10 @@ def sales_and_spec_from(args: argparse.Namespace) -> tuple["Sales", "ModelSpec"]
 def spec_and_reading(
     args: argparse.Namespace, model: Any, settings: dict[str, Any]
 ) -> tuple["ModelSpec", dict[str, Any]]:
-    from bassfit.inference.model.spec import spec_from
+    from bassfit.inference.model.spec import reading_for, spec_from
 
     spec = spec_from(model, settings)
-    return spec, reading_options(args) | {"drivers": list(spec.drivers or ())}
+    return spec, reading_for(spec, reading_options(args))
 
 
 def _saved_fit(args: argparse.Namespace) -> "Fit":

@@ -30,6 +30,7 @@ _FACTS = (
     "successor",
     "supply_limited",
     "track_record",
+    "holidays",
 )
 
 
@@ -45,6 +46,9 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     )
     flags.add_argument(
         "--successor", metavar="DATE", help="when the next product came out, or will"
+    )
+    flags.add_argument(
+        "--holidays", metavar="COUNTRY", help="let this country's holidays move sales, such as DE"
     )
     flags.add_argument("--sold-before", metavar="X", help="what sold before the file begins")
     flags.add_argument(

@@ -3,6 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
+from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
 from bassfit.output_files import FILES
 
@@ -22,7 +23,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "have very many), or an edge-list file; may be repeated (default: the first four)",
     )
     parser.add_argument(
-        "--horizon", type=int, default=12, metavar="N", help="periods ahead (default 12)"
+        "--horizon", type=integer, default=12, metavar="N", help="periods ahead (default 12)"
     )
     parser.add_argument(
         "--what-if",

@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from bassfit.cli.inputs import add_input, fit_from
+from bassfit.cli.numbers import integer, number
 from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.errors import BassfitError
 
@@ -14,13 +15,13 @@ if TYPE_CHECKING:
     from bassfit.fitting.orders.target import Target
 
 _TERMS = (
-    ("--price", float, "X", "what one unit sells for"),
-    ("--cost", float, "X", "what one unit costs"),
-    ("--salvage", float, "X", "what a unit fetches if it is left over (default 0)"),
-    ("--periods", int, "N", "how many periods the order must last, from its arrival"),
-    ("--service-level", float, "X", "aim at this chance of meeting all demand, such as 0.95"),
-    ("--on-hand", float, "X", "the stock now"),
-    ("--lead-time", int, "N", "periods until the order arrives"),
+    ("--price", number, "X", "what one unit sells for"),
+    ("--cost", number, "X", "what one unit costs"),
+    ("--salvage", number, "X", "what a unit fetches if it is left over (default 0)"),
+    ("--periods", integer, "N", "how many periods the order must last, from its arrival"),
+    ("--service-level", number, "X", "aim at this chance of meeting all demand, such as 0.95"),
+    ("--on-hand", number, "X", "the stock now"),
+    ("--lead-time", integer, "N", "periods until the order arrives"),
 )
 
 
@@ -32,7 +33,10 @@ def register(commands: argparse._SubParsersAction) -> None:
         "target. Write order.html, and order.csv or target.csv.",
     )
     parser.add_argument(
-        "--horizon", type=int, metavar="N", help="periods ahead (default: as many as needed)"
+        "--horizon",
+        type=integer,
+        metavar="N",
+        help="periods ahead (default: as many as needed)",
     )
     add_flags(parser)
     add_output(parser)
@@ -44,7 +48,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     flags = parser.add_argument_group("an order, or a target")
     for flag, kind, metavar, text in _TERMS:
         flags.add_argument(flag, type=kind, metavar=metavar, help=text)
-    flags.add_argument("--target", type=float, metavar="X", help="the chance of selling X in all")
+    flags.add_argument("--target", type=number, metavar="X", help="the chance of selling X in all")
     flags.add_argument("--deadline", metavar="DATE", help="for the target, such as 2027-06")
     flags.add_argument(
         "--from-now", action="store_true", help="count only further sales toward the target"

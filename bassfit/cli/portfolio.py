@@ -7,6 +7,7 @@ from bassfit.cli import order
 from bassfit.cli.inputs import spec_and_reading
 from bassfit.cli.model_flags import model_options
 from bassfit.cli.modes import MANY
+from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import check_output, deliver, remark
 from bassfit.wording import quoted
 
@@ -30,7 +31,10 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="let each series borrow a prior from the others",
     )
     flags.add_argument(
-        "--workers", type=int, metavar="N", help="series to fit at once (default: one a core)"
+        "--workers",
+        type=integer,
+        metavar="N",
+        help="series to fit at once (default: one a core)",
     )
     add_scheduler(flags)
 

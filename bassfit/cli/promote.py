@@ -4,6 +4,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from bassfit.cli.inputs import add_input, check_horizon, fit_from, is_saved_fit
+from bassfit.cli.numbers import integer, number
 from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
 from bassfit.errors import BassfitError
 from bassfit.output_files import FILES
@@ -28,7 +29,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         f"profit. Write {' and '.join(FILES['promote'])}.",
     )
     parser.add_argument(
-        "--horizon", type=int, default=12, metavar="N", help="periods to plan (default 12)"
+        "--horizon", type=integer, default=12, metavar="N", help="periods to plan (default 12)"
     )
     add_flags(parser)
     add_output(parser)
@@ -39,7 +40,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 def add_flags(parser: argparse.ArgumentParser) -> None:
     flags = parser.add_argument_group("where to spend")
     for name, text in _AMOUNTS.items():
-        flags.add_argument(f"--{name}", type=float, metavar="X", help=text)
+        flags.add_argument(f"--{name}", type=number, metavar="X", help=text)
     flags.add_argument(
         "--spend-on",
         action="append",

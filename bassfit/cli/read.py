@@ -14,6 +14,8 @@ _OPTIONS = (
     "decimal",
     "missing",
     "until",
+    "where",
+    "count",
 )
 
 
@@ -37,6 +39,17 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         "--sales",
         metavar="COL",
         help="the column of sales, by name or number; the row, where periods run across",
+    )
+    flags.add_argument(
+        "--where",
+        action="append",
+        metavar="COL=VALUE",
+        help="read only the rows that have this value; may be repeated",
+    )
+    flags.add_argument(
+        "--count",
+        action=argparse.BooleanOptionalAction,
+        help="count the rows, as in a list of payments with no quantity",
     )
     flags.add_argument("--sheet", help="the workbook's sheet, by name or number")
     flags.add_argument(

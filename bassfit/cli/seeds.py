@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from bassfit.cli.numbers import integer, number
 from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.cli.simulate import NETWORK_HELP, add_edge_list_flags, network_from
 from bassfit.output_files import FILES
@@ -18,10 +19,10 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     add = parser.add_argument
     add("network", metavar="NETWORK", help=NETWORK_HELP)
-    add("--count", type=int, required=True, metavar="N", help="how many people to choose")
-    add("--horizon", type=float, required=True, metavar="N", help="the periods that count")
+    add("--count", type=integer, required=True, metavar="N", help="how many people to choose")
+    add("--horizon", type=number, required=True, metavar="N", help="the periods that count")
     for rate, meaning in (("p", "outside influence"), ("q", "word of mouth"), ("r", "recovery")):
-        add(f"-{rate}", f"--{rate}", type=float, required=True, help=f"the rate of {meaning}")
+        add(f"-{rate}", f"--{rate}", type=number, required=True, help=f"the rate of {meaning}")
     add("--first-adopters", nargs="+", default=(), metavar="NODE", help="contagious already")
     add_runs(add)
     add("--seed", type=int, default=0, metavar="N", help="of the random numbers (default: 0)")
@@ -32,7 +33,10 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def add_runs(add: Any) -> None:
     add(
-        "--runs", type=int, metavar="N", help="futures to simulate (default: 400 to 4,000, by size)"
+        "--runs",
+        type=integer,
+        metavar="N",
+        help="futures to simulate (default: 400 to 4,000, by size)",
     )
 
 

@@ -4,6 +4,7 @@ import argparse
 import sys
 from typing import TYPE_CHECKING
 
+from bassfit.cli.numbers import integer, number
 from bassfit.cli.outputs import claim_targets
 from bassfit.cli.portfolio import add_scheduler
 from bassfit.files import as_path, write_files
@@ -29,9 +30,15 @@ def register(commands: argparse._SubParsersAction) -> None:
         ("q", "adoption by word of mouth"),
         ("r", "recovery, after which an adopter sways nobody"),
     ):
-        add(f"-{rate}", f"--{rate}", type=float, required=True, help=f"the rate of {meaning}")
-    add("--horizon", type=float, required=True, metavar="N", help="the periods to simulate")
-    add("--runs", type=int, default=1, metavar="N", help="write the mean of N runs (default: 1)")
+        add(f"-{rate}", f"--{rate}", type=number, required=True, help=f"the rate of {meaning}")
+    add("--horizon", type=number, required=True, metavar="N", help="the periods to simulate")
+    add(
+        "--runs",
+        type=integer,
+        default=1,
+        metavar="N",
+        help="write the mean of N runs (default: 1)",
+    )
     add("--seed", type=int, default=0, metavar="N", help="the seed of the runs (default: 0)")
     add("--first-adopters", nargs="+", default=(), metavar="NODE", help="contagious at launch")
     add(

@@ -3,6 +3,7 @@
 import argparse
 
 from bassfit.cli.inputs import add_input, fit_from
+from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import add_output, check_output, deliver
 from bassfit.output_files import FILES
 from bassfit.wording import listed
@@ -16,7 +17,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument(
         "--refits",
-        type=int,
+        type=integer,
         metavar="N",
         help="simulated histories to fit (default 40, or fewer for a long history)",
     )

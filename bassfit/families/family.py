@@ -11,7 +11,7 @@ from bassfit.families.reading import TOTAL, Lineup
 from bassfit.inference.model.level import Period
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import Problem, pose, pose_before_launch
-from bassfit.inference.model.seasons.estimate import Seasons
+from bassfit.inference.model.seasons.pattern import Seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.stops import never_quiet
 from bassfit.inference.prediction.paths import Paths
@@ -121,4 +121,4 @@ def _posed(sales: Sales, spec: ModelSpec, prior: Prior | None, seasons: Seasons 
     A family's likelihood has withdrawal, in place of one product's stops.
     """
     problem = pose(sales, spec, prior, seasons, early=0)
-    return replace(problem, quiet=never_quiet(problem.steps))
+    return replace(problem, quiet=never_quiet(problem.steps), first_christmas=None)

@@ -11,7 +11,7 @@ from bassfit.errors import BassfitError, Refusal
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import labels, position_of, run_of
 from bassfit.sales.reader import read_many, read_sales
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, check_one_unit
 from bassfit.tables.sources import source_name
 from bassfit.wording import counted, listed, quoted
 
@@ -21,7 +21,8 @@ _LONGEST_WAIT = 5000
 _UNSOLD = "every figure is zero"
 _SETTINGS = (
     "p", "q", "r", "influence", "noise", "drift", "repeats", "recovery", "seasons", "heavy_tails",
-    "counts", "frequency", "prior", "like", "default_priors", "false_start",
+    "counts", "frequency", "prior", "like", "default_priors", "false_start", "holidays", "where",
+    "count",
 )  # fmt: skip
 TOTAL = "total"
 
@@ -106,6 +107,7 @@ def _check_names(names: list[str]) -> None:
 
 def _on_one_calendar(sold: list[Sales], absent_is_zero: bool) -> tuple[Sales, ...]:
     longest = max(sold, key=len)
+    check_one_unit(sold)
     calendar, members = getattr(longest.periods, "freq", None), []
     for sales in sold:
         if calendar and len(sales) == 1 and sales.frequency == "day":  # a lone date has no spacing

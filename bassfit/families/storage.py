@@ -17,7 +17,7 @@ from bassfit.families.sampling import FamilyDraws
 from bassfit.families.solution import FamilySolution
 from bassfit.fitting.old_formats.paths import OldPaths
 from bassfit.inference.model.priors.prior import Prior
-from bassfit.inference.model.seasons.estimate import Seasons
+from bassfit.inference.model.seasons.pattern import Seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.smc import RUNS

@@ -4,6 +4,7 @@ from typing import Any
 
 from bassfit.fitting.findings import DATED, peak_verdict
 from bassfit.fitting.solution import Solution
+from bassfit.fitting.text.seasons import holiday_facts
 from bassfit.periods.calendar import labels
 
 
@@ -34,6 +35,7 @@ def fit_facts(solution: Solution) -> dict[str, Any]:
             "chance_passed": findings.peaked,
             "is_dated": peak_verdict(problem, findings) in DATED,
         },
+        "holidays": holiday_facts(problem),
         "convergence": solution.sample.convergence.to_dict(),
     }
 

@@ -13,7 +13,7 @@ from bassfit.fitting.settings import Settings
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.inference.model.problem import Problem, pose
-from bassfit.inference.model.spec import ModelSpec, spec_from
+from bassfit.inference.model.spec import ModelSpec, reading_for, spec_from
 from bassfit.inference.sampling.sampler import sample
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
@@ -63,10 +63,7 @@ def sorted_keywords(
 ) -> tuple[ModelSpec, dict[str, Any]]:
     """The spec, and the keywords for reading."""
     spec = spec_from(model, {name: settings[name] for name in settings if name not in _READING})
-    reading = {name: settings[name] for name in settings if name in _READING}
-    if spec.drivers:
-        reading["drivers"] = list(spec.drivers)
-    return spec, reading
+    return spec, reading_for(spec, {name: settings[name] for name in settings if name in _READING})
 
 
 @one_blas_thread()

@@ -21,6 +21,8 @@ class ReadingSettings(TypedDict, total=False):
     decimal: str | None
     missing: str | None
     until: Any
+    where: Mapping[Any, Any] | None
+    count: bool | None
 
 
 class UnsizedSettings(TypedDict, total=False):
@@ -52,6 +54,7 @@ class UnsizedSettings(TypedDict, total=False):
     default_priors: Mapping[str, Any] | None
     successor: Any
     saturation: bool
+    holidays: str | None
 
 
 class ModelSettings(UnsizedSettings, total=False):

@@ -17,7 +17,8 @@ from bassfit.inference.model.law import PLAIN, Law
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import Prior
 from bassfit.inference.model.problem import pose, pose_before_launch
-from bassfit.inference.model.seasons.estimate import Seasons
+from bassfit.inference.model.seasons.first_christmas import FirstChristmas
+from bassfit.inference.model.seasons.pattern import Seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.stops import never_quiet
 from bassfit.inference.model.successor import Successor
@@ -46,6 +47,7 @@ def fit_bytes(solution: Solution, idata: xr.DataTree) -> bytes:
         "early": len(problem.whole) - len(problem.sales),
         "stops": problem.may_stop,
         "capped": problem.capped,
+        "first_christmas": problem.first_christmas,
         **solution.stored(),
         "successor": problem.successor,
         "prior": problem.prior.to_dict(),
@@ -79,6 +81,7 @@ def restored(tree: xr.DataTree, stored: dict[str, Any]) -> tuple[Solution, xr.Da
         additions=tuple(settings["evidence"]),
         quiet=problem.quiet if settings["stops"] else never_quiet(problem.steps),
         capped=settings["capped"],
+        first_christmas=FirstChristmas(*rise) if (rise := settings["first_christmas"]) else None,
         successor=Successor(*settings["successor"]) if spec.successor else None,
     )
     positions = tree[_POSITIONS]

@@ -11,7 +11,6 @@ from bassfit.inference.model.history.figures import partial_variance
 from bassfit.inference.model.level import MISSING, POSITIVE
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws, driver_quantities
 from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.periods.calendar import labels
@@ -73,7 +72,7 @@ def _by_period(problem: Problem, draws: Draws, seed: int) -> np.ndarray:
     """Each figure's log-likelihood and replicas, both given the others: 2 x periods x draws."""
     rng = np.random.default_rng([seed, 4])
     history, spans = problem.history, problem.launch.spans[:, None]
-    design = season_design(problem.periods(0, problem.steps), problem.seasons.cycles)
+    design = problem.seasons.design(problem.periods(0, problem.steps))
     factors = np.exp(design @ problem.seasons.mean)[:, None] * problem.unit
     covered = np.arange(problem.steps) + 1 - problem.launch.spans
     found = np.empty((2, problem.steps, len(draws.parameters)), np.float32)

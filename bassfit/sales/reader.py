@@ -1,7 +1,7 @@
 """`read_sales` and `read_many`: a file or a table in, dated sales out."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +16,9 @@ from bassfit.sales.layout import choice
 from bassfit.sales.layout.extraction import entries_of
 from bassfit.sales.layout.groups import Found, groups_by_headers, groups_by_rows
 from bassfit.sales.layout.parsed_rows import Rows
+from bassfit.sales.layout.selection import selected
 from bassfit.sales.layout.table_finding import Table, find_tables
-from bassfit.sales.options import ColumnName, Options
+from bassfit.sales.options import ColumnName, Options, checked_where
 from bassfit.sales.python_objects import as_series, series_entries
 from bassfit.sales.series import Sales
 from bassfit.sales.vocabulary import only_total
@@ -39,6 +40,8 @@ def read_sales(
     drivers: ColumnName | Sequence[ColumnName] | None = None,
     missing: str | None = None,
     until: Any = None,
+    where: Mapping[Any, Any] | None = None,
+    count: bool | None = None,
 ) -> Sales:
     """Read one product's sales as they were saved. `notes` on the result says what was assumed.
 
@@ -56,6 +59,9 @@ def read_sales(
         missing: a period without a figure sold nothing, "zero", or is unknown, "gap". By default it
             is a gap, unless the file lists orders or a weekday is closed.
         until: the last period to keep, for a forecast as it would have been made then.
+        where: read only the rows that have these values, as in `{"region": "North"}`. A list allows
+            any of several.
+        count: count the rows, as in a list of payments with no quantity.
 
     Returns:
         The sales, on a regular run of periods.
@@ -79,6 +85,8 @@ def read_sales(
         dayfirst=dayfirst,
         every=every,
         until=until,
+        where=checked_where(where),
+        count=count,
     )
     source = source_name(path_or_frame)
     try:
@@ -87,15 +95,16 @@ def read_sales(
         data = _tabular(path_or_frame)
         if isinstance(data, pd.Series):
             name = "sales" if data.name is None else str(data.name)
-            if not options.drivers and (quick := series_entries(data)):
+            if not (options.drivers or where or count) and (quick := series_entries(data)):
                 whole = assemble(quick[0], options, name, source, [], spacing=quick[1])
                 return cut_off(whole, until)
             index = data.index.rename("period") if data.index.dtype.kind in "iu" else data.index
-            data, options = data.set_axis(index).to_frame(name), replace(options, sales=name)
+            data = data.set_axis(index).to_frame(name)
+            options = options if count else replace(options, sales=name)
         table, notes = open_table(data, options)
         rows = _rows(table, options, notes)
         column = _sales_column(rows, rows.drivers, notes)
-        return _series(rows, column, np.arange(len(table.rows)), source, notes)
+        return _series(rows, column, np.arange(len(rows.lines)), source, notes)
     except Refusal as refusal:
         raise refusal.about(source) from refusal.__cause__
 
@@ -160,9 +169,11 @@ def _by_rows(table: Table, options: Options, notes: list[str]) -> _Found:
 
 
 def _by_columns(table: Table, options: Options, notes: list[str]) -> _Found:
+    if options.count:
+        raise Refusal("--count needs one row for each sale. Give --by the column of products.")
     rows = _rows(table, options, notes)
     names = choice.series_names(table, rows.dates, rows.drivers, options.by)
-    everything = np.arange(len(table.rows))
+    everything = np.arange(len(rows.lines))
     found = {name: (c, everything) for name, c in names.items() if not only_total(name)}
     grouped = options.group is not None
     return rows, found, groups_by_headers(rows, found, str(options.group)) if grouped else {}
@@ -210,13 +221,19 @@ def _again(sales: Sales, options: Options) -> Sales:
     again = read_sales(
         text, cumulative=bool(options.cumulative), every=options.every, missing=options.missing
     )
-    return replace(again, name=sales.name, source=sales.source, notes=sales.notes + again.notes)
+    return replace(
+        again,
+        name=sales.name,
+        source=sales.source,
+        notes=sales.notes + again.notes,
+        unit=sales.unit,
+    )
 
 
 def open_table(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
-    named = (options.by, options.group, options.sales, *options.drivers)
+    named = (options.by, options.group, options.sales, *options.drivers, *options.where)
     reserved = frozenset[str | int](plain(name) for name in named if isinstance(name, str))
     reserved |= {int(str(x)) for x in (options.by, options.group) if str(x).isdecimal()}
     tables = [table for grid in grids for table in find_tables(grid, reserved)]
@@ -225,7 +242,7 @@ def open_table(data: Any, options: Options) -> tuple[Table, list[str]]:
         notes.append("The table of years against months or quarters was read as one series.")
     elif table.grid.turned:
         notes.append("The periods run across the columns.")
-    return table, notes
+    return selected(table, options.where, notes), notes
 
 
 def _rows(table: Table, options: Options, notes: list[str]) -> Rows:
@@ -237,6 +254,11 @@ def _rows(table: Table, options: Options, notes: list[str]) -> Rows:
 
 
 def _sales_column(rows: Rows, taken: list[int], notes: list[str]) -> int:
+    if rows.options.count:
+        if rows.table.grid.turned or not rows.dates:
+            raise Refusal("--count needs a column of dates, with one row for each sale.")
+        notes.append("Each row was counted as one sale.")
+        return rows.dates[0]
     try:
         return choice.choose_sales(rows.table, rows.dates, taken, rows.options, notes)
     except choice.NoSales:

@@ -1,13 +1,16 @@
 """One product's sales history."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from html import escape
 
 import numpy as np
 import pandas as pd
 
+from bassfit.errors import Refusal
+from bassfit.matching import plain
 from bassfit.periods.calendar import Frequency, frequency_of, labels
-from bassfit.wording import counted
+from bassfit.wording import counted, listed, quoted
 
 # The CSV column that carries `spans`, and the word in it that stands for `opening_total`.
 COVERS = "periods_covered"
@@ -32,6 +35,7 @@ class Sales:
         drivers: the further columns that were asked for, such as a price, indexed by period.
             The rows start with `periods` and go on into the future as far as the file gives a
             value; NaN where it gives none. Empty unless columns were asked for.
+        unit: the currency or the unit of the figures, where a column or their own signs give it.
     """
 
     periods: pd.Index
@@ -42,6 +46,7 @@ class Sales:
     source: str = "the data"
     notes: tuple[str, ...] = ()
     drivers: pd.DataFrame = field(default_factory=pd.DataFrame)
+    unit: str = ""
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -136,6 +141,16 @@ class Sales:
 def reading_of(sales: Sales) -> str:
     """Say what was read, and what was assumed in reading it."""
     return " ".join((f"Read {sales.describe()}.", *sales.notes))
+
+
+def check_one_unit(series: Iterable[Sales]) -> None:
+    """Refuse to add up series that are in different currencies or units."""
+    units = {plain(sales.unit): sales.unit for sales in series if sales.unit}
+    if len(units) > 1:
+        raise Refusal(
+            f"the series are in {listed([quoted(unit) for unit in units.values()])}, which cannot "
+            "be added. Convert them to one, or keep those in one with --where."
+        )
 
 
 def per_period(sales: Sales) -> np.ndarray:

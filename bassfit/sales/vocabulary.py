@@ -69,7 +69,44 @@ SUMMARY = any_word(
 )
 ACTUAL = any_word("actuals? historical history observed ist reel real")
 PLANNED = any_word("forecasts? budget plan target projected projection prognose prevision")
-MEASURE = any_word(r"(parameter|metric|measure|indicator|variable|unit)(\sname)?")
+MEASURE = any_word(
+    r"(parameter|metric|measure|indicator|variable|element|statistic|kennzahl)(\s(name|code))? "
+    r"series\s(name|code) na\sitem indic(\s\w+)?"
+)
+UNIT = any_word(
+    r"((sales|base|order|quantity|qty)\s)?(uom|units?\sof\smeasure(ment)?) units?(\s(name|code))? "
+    r"unit\s(measure|mult|multiplier) (sales|quantity|qty)\sunit scalar\sfactor "
+    "(mengen)?einheit unite unidad unidade unita eenheid"
+)
+PIECE = any_word(r"(pcs?|pieces?|ea|each|units?|items?|stk?|stuck)\.?")
+KNOWN_UNIT = any_word(
+    rf"{PIECE.pattern} kgs? kilo(gram)?s? grams? tonnes? tons? lbs? oz litres? liters? ml gal "
+    "gallons? [kmg]wh? box(es)? cases? cartons? pallets? dozen percent thousands? millions?",
+    "%",
+)
+CURRENCY = any_word(r"currency curr? ccy wahrung waehrung devise moneda moeda valuta", "通貨 货币")
+# This one is matched against text in capitals.
+CURRENCY_CODE = any_word(
+    "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD INR BRL MXN COP ARS CLP KRW SEK NOK DKK PLN CZK HUF "
+    "RON TRY RUB UAH ZAR NGN EGP AED SAR ILS HKD SGD TWD THB IDR MYR PHP VND",
+    "[$€£¥₹]",
+)
+CONVERTED = any_word(
+    rf"{CURRENCY.pattern} converted base home merchant settlement settled payout reporting"
+)
+MONEY = any_word(
+    "amount revenues? turnover prices? total gross net value proceeds earnings payout paid charged "
+    "costs? fees? umsatz betrag preis montant prix importe monto precio valor"
+)
+QUANTITY = any_word(
+    "units? quantity qty count orders items pieces pcs installs downloads licen[cs]es seats "
+    "tickets copies volume shipments customers users subscribers menge stuck stuckzahl anzahl "
+    "absatz quantite unites cantidad unidades quantidade aantal"
+)
+CODE = any_word("code iso id country countries geo location nation name")
+ORDER_NUMBER = any_word(
+    r"(order|invoice|transaction|payment|receipt|charge)(\s?(id|no|nr|number|ref|#))\.? order"
+)
 
 
 @lru_cache(maxsize=4096)

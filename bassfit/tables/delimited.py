@@ -18,7 +18,7 @@ from bassfit.tables.comments import NEVER_COMMENT, comment_test, commented_heade
 from bassfit.tables.encodings import decoded
 from bassfit.tables.grid import TEXT, Grid, NotATable, check_cells, grid_of, tidied
 from bassfit.tables.numbers import is_number
-from bassfit.wording import listed, quoted
+from bassfit.wording import listed
 
 _LARGE = 1_000_000
 _NOT_A_TABLE = "this is not a table that can be read. Save it as CSV, a workbook or Parquet."
@@ -65,17 +65,24 @@ def read_delimited(content: bytes, notes: list[str], dialect: Dialect) -> Grid:
 
     if len(content) > _LARGE and not comments and (even := _even_rows(content, delimiter)):
         return even
-    if figures := sorted(
-        quoted(c)
-        for c in comments
-        if is_number(c.partition(delimiter)[2].rpartition(delimiter)[2].strip())
-    ):
-        notes.append(f"Skipped as comments, though they end in a figure: {listed(figures, 2)}.")
+    if numbers := _ending_in_figures(content, comments, delimiter):
+        lines_word = "line" if len(numbers) == 1 else "lines"
+        notes.append(
+            f"Skipped as comments, though they end in a figure: {lines_word} {listed(numbers, 4)}."
+        )
     try:
         grid = grid_of(rows(strict=True))
     except csv.Error:  # such as a space after a closing quote, which does no harm
         grid = grid_of(rows(strict=False))
     return replace(grid, delimiter=delimiter)
+
+
+def _ending_in_figures(content: bytes, comments: set[str], delimiter: str) -> list[int]:
+    """Number the comments that could have been rows."""
+    last_cells = {x: x.partition(delimiter)[2].rpartition(delimiter)[2] for x in comments}
+    doubtful = {line.encode() for line, cell in last_cells.items() if is_number(cell.strip())}
+    lines = content.split(b"\n") if doubtful else []
+    return [number for number, line in enumerate(lines, start=1) if line in doubtful]
 
 
 def _even_rows(content: bytes, delimiter: str) -> Grid | None:

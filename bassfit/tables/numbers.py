@@ -21,8 +21,10 @@ _MISSING = re.compile(
 )
 _MONEY = (
     r"(?:(?:[A-Z]{1,2})?\$|[€£¥￥₹₩₽₺₪฿円元]|USD|EUR|GBP|JPY|CHF|CAD|AUD|CNY|INR|BRL|SEK|NOK|DKK|"
-    r"PLN|kr\.?|zł|Kč|Rs\.?)"
+    r"PLN|MXN|COP|ARS|CLP|KRW|ZAR|NZD|HKD|SGD|TRY|CZK|HUF|IDR|kr\.?|zł|Kč|Rs\.?)"
 )
+_CURRENCY = re.compile(_MONEY)
+_SAME_CURRENCY = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "₹": "INR", "kr.": "kr"}
 _NUMBER = re.compile(
     rf"""(?:="|['~≈])?\s*(?P<before>[-+\u2212\u2013(]?\s*(?:{_MONEY}\s*[-\u2212(]?)?)\s*
     (?P<digits>\d{{1,3}}(?:[\s'\u2019]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)
@@ -56,12 +58,18 @@ def is_missing(text: str) -> bool:
 
 
 def is_number(text: str) -> bool:
-    return text.isdecimal() or not np.isnan(_readings(text)).all()
+    return text.isdecimal() or not np.isnan(readings(text)).all()
+
+
+def currency_in(text: str) -> str:
+    """Return the currency that is written with a figure, or nothing."""
+    match = _CURRENCY.search(text)
+    return _SAME_CURRENCY.get(match[0], match[0]) if match else ""
 
 
 def evident_decimal(texts: list[str]) -> str | None:
     """The decimal mark, if some of these cells can be read with only one and none disagrees."""
-    return _evident(np.array([_readings(text) for text in texts]).reshape(-1, 2))
+    return _evident(np.array([readings(text) for text in texts]).reshape(-1, 2))
 
 
 def read_figures(
@@ -73,7 +81,7 @@ def read_figures(
     mark that is `likely` from other columns, then the sizes of the figures, then the delimiter.
     """
     texts, codes = distinct(cells)
-    both = np.array([_readings(text) for text in texts]).reshape(-1, 2)
+    both = np.array([readings(text) for text in texts]).reshape(-1, 2)
     doubtful = np.isfinite(both).all(axis=1) & (both[:, 0] != both[:, 1])
     mark, notes = decimal or _evident(both), []
     if mark is None and doubtful.any():
@@ -111,7 +119,7 @@ def with_flags(cells: pa.Array, figures: Figures) -> Figures:
     return figures._replace(values=values, unreadable=figures.unreadable & ~yes & ~no)
 
 
-def _readings(text: str) -> tuple[float, float]:
+def readings(text: str) -> tuple[float, float]:
     """The value if the decimal mark is a point, and if it is a comma; NaN where it cannot be."""
     if text.isdecimal():
         return float(text), float(text)

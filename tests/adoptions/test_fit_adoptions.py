@@ -36,6 +36,7 @@ def assert_near_the_truth(fit):
         assert abs(logs.mean() - np.log(truth)) < 3 * logs.std() < 1
 
 
+@pytest.mark.slow
 def test_the_rates_and_the_causes_are_recovered(fit, run):
     assert_near_the_truth(fit)
     causes = run.influencers[run.influencers > -2]
@@ -48,6 +49,7 @@ def test_the_rates_and_the_causes_are_recovered(fit, run):
     assert fit.summary().loc["r", "decided_by"] == "data"
 
 
+@pytest.mark.slow
 def test_exact_times_and_a_late_start(run):
     late = bassfit.fit_adoptions(LATTICE, run.adoption_times, start=7, end=16)
     assert_near_the_truth(late)
@@ -98,6 +100,7 @@ def test_a_short_run_warns(monkeypatch):
         bassfit.fit_adoptions("ring:10", {0: 1, 1: 2})
 
 
+@pytest.mark.slow
 def test_the_command(tmp_path, capsys):
     files = [str(DATA / f"simulated_{name}.csv") for name in ("neighbours", "adoptions")]
     assert main(["adoptions", *files, "--end", "2024-12", "--json", "--out", str(tmp_path)]) == 0

@@ -13,6 +13,7 @@ NAMED = nx.relabel_nodes(nx.cycle_graph(8), {0: "=ann", 1: ("a", 1)})
 MONTHS = {"=ann": "2024-01", ("a", 1): "2024-02", 2: "2024-02", 3: "2024-04", "eve": "2024-03"}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bassfit.ConvergenceWarning")
 @pytest.mark.parametrize(
     ("network", "times"),
@@ -28,6 +29,7 @@ def test_a_loaded_fit_says_and_forecasts_the_same(network, times, tmp_path):
     pd.testing.assert_frame_equal(after.people, before.people)
 
 
+@pytest.mark.slow
 def test_format_1_opens_with_its_forecast_and_gives_a_workbook(tmp_path):
     fit = bassfit.load(STORED / "adoptions_format_1.nc")
     expected = pd.read_csv(STORED / "adoptions_format_1_forecast.csv", dtype={"period": str})

@@ -16,6 +16,8 @@ from bassfit.progress import progress
 from bassfit.tables import limits
 from bassfit.wording import amount
 
+pytestmark = pytest.mark.slow
+
 PATIENCE = 120_000  # ms; a first fit compiles
 NAME = '<img src=x onerror="alert(1)"> $5 & =1+1 日本語'
 YEARS = "year,sales / 2019,30 / 2020,70 / 2021,150 / 2022,260 / 2023,340"

@@ -54,6 +54,7 @@ def own_folder(tmp_path, monkeypatch):
     assert not list(folder.iterdir())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "headers",
     [
@@ -140,6 +141,7 @@ def test_an_oversized_file_is_not_kept_whatever_it_claims(own_folder, save, monk
     assert "read" in ask(address, send(address, SALES)["token"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["../../../x.csv", "/x.csv", "..", "", "a\0b", "é" * 300], ids=len)
 def test_any_name_stays_in_the_apps_folder(own_folder, name):
     address, kept = own_folder
@@ -199,6 +201,7 @@ def test_a_port_that_cannot_be_had_is_refused(address, capsys):
         assert re.fullmatch(r"bassfit: error: .*--port.*\n", capsys.readouterr().err)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_the_command_opens_the_browser_and_leaves_nothing_behind(tmp_path):
     code = (

@@ -26,6 +26,7 @@ def contents(folder="bassfit-out"):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
 
+@pytest.mark.slow
 def test_other_processes_at_once_give_the_same_files(capsys):
     assert main(["forecast", "sales.csv", "--seed", "3", "--horizon", "5"]) == 0
     assert "market size" in capsys.readouterr().out
@@ -145,6 +146,7 @@ def test_a_damaged_or_unwritable_cache_only_costs_time(monkeypatch):
     assert traced().call(2.0) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [
@@ -183,7 +185,7 @@ def test_an_earlier_plan_and_fit_do_not_stay_beside_other_results(capsys):
     assert main(["forecast", "sales.csv", "--by"]) == 0
     gone = set(first) - {path.name for path in Path("bassfit-out").iterdir()}
     assert contents("bassfit-out/earlier-1") == {name: first[name] for name in gone}
-    assert "what_if.csv and fit.nc went to" in capsys.readouterr().err
+    assert "fit.nc and what_if.csv went to" in capsys.readouterr().err
     assert main(["forecast", "sales.csv"]) == 0
     assert set(contents("bassfit-out/earlier-2")) == {"series.csv", "total.csv"}
     left = {path.name for path in Path("bassfit-out").iterdir() if path.is_file()}

@@ -20,6 +20,7 @@ def three_equations(t, p, q, r):
     return 1 - solved.y[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("p", [1e-7, 1e-4, 0.03, 1.0])
 def test_matches_scipy(p):
     t = np.concatenate([np.linspace(0, 60, 121), [200, 1e3, 1e4, 1e6]])

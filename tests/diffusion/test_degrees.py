@@ -65,6 +65,7 @@ def test_steps_are_of_second_order_with_changing_rates(name, degree_rises):
     assert coarse / fine == pytest.approx(4, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["ring", "mixed"])
 def test_steps_are_stable_and_differentiable(name, degree_rises):
     @jax.jit

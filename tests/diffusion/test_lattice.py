@@ -18,6 +18,7 @@ def rises(rates, periods, dimensions):
     return jax.lax.scan(step, start, np.ones(periods))[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(300, 300), (48, 48, 48)])
 def test_within_a_hundredth_of_the_simulator(shape):
     network = bassfit.lattice(shape)

@@ -20,6 +20,7 @@ def assert_within(draws, truth):
     assert np.all((low < truth) & (truth < high)), (low, truth, high)
 
 
+@pytest.mark.slow
 def test_generations_give_back_their_parameters_and_their_future(line):
     assert line.convergence.converged and line.members == ["Mk1", "Mk2", "Mk3"]
     for name, truth in (LINE | {"withdrawal": 0.04}).items():
@@ -50,6 +51,7 @@ def test_the_split_and_the_total_add_up(line, root):
     assert first["cumulative_50"] - first["sales_50"] == pytest.approx(sold.sum())
 
 
+@pytest.mark.slow
 def test_a_generation_without_sales_is_forecast_from_the_earlier_ones(root):
     table = pd.read_csv(root / "data" / "simulated_generations.csv")
     early, later = table[table["month"] < "2025-07"], table[table["product"] == "Mk3"]
@@ -89,6 +91,7 @@ def test_a_saved_family_is_the_same_and_damage_is_found(line, tmp_path):
         bassfit.load(path)
 
 
+@pytest.mark.slow
 def test_no_more_upgrade_than_own_an_earlier_generation():
     """A small first generation, and a second whose level then drifts far above the first's."""
     old = [300, 420, 480, 450, 400, 330, 240, 150, 80, 40, 20, 10]
@@ -107,6 +110,7 @@ def test_a_file_of_each_format_keeps_its_forecast(root, version):
     pd.testing.assert_frame_equal(found[list(expected)], expected, rtol=1e-6)
 
 
+@pytest.mark.slow
 def test_the_command_keeps_names_as_text_and_repeats_the_fit(race, root, tmp_path, capsys):
     text = (root / "data" / "simulated_rivals.csv").read_text()
     (path := tmp_path / "sales.csv").write_text(text.replace("Cedar", "=<b>$x$"))

@@ -38,6 +38,7 @@ def test_the_sentence_and_the_summary_give_the_same_peak(ipod):
     assert f"peaked, in {year}" in repr(fading)
 
 
+@pytest.mark.slow
 def test_zeros_are_data():
     fit = bassfit.fit([0, 1, 0, 0, 2, 1, 0, 3])
     assert fit.idata["observed_data"]["sales"].values.tolist() == [1, 0, 0, 2, 1, 0, 3]

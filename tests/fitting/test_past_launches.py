@@ -68,6 +68,7 @@ def simulated_launch(true_shares, seed, months=30, start="2019-01", december=1.0
     return pd.Series(np.round(50_000 * shares * luck), periods)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("market_size", [(40_000, 60_000), None])
 def test_six_like_launches_give_a_usable_forecast_of_a_seventh(true_shares, market_size):
     model = bassfit.learn_prior([simulated_launch(true_shares, seed) for seed in range(6)])
@@ -76,6 +77,7 @@ def test_six_like_launches_give_a_usable_forecast_of_a_seventh(true_shares, mark
     assert low < simulated_launch(true_shares, 6)[:12].sum() < high < 2.5 * low
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("december", [1.0, 2.5])
 def test_a_young_product_borrows_christmas_if_the_others_have_one(true_shares, december):
     starts = ("2019-02", "2019-09", "2020-04", "2020-07")
@@ -127,6 +129,7 @@ def test_a_young_series_borrows_from_older_ones(regions):
     assert width(fits["Islands"]) < 0.9 * width(bassfit.fit(regions["Islands"]))
 
 
+@pytest.mark.slow
 def test_pooling_uses_only_what_was_known_at_the_time(regions):
     early = regions["West"].head(6)  # ends when East is 12 months old, before Islands' launch
     then = pooled_specs({"West": early, "East": regions["East"].head(12)}, ModelSpec())

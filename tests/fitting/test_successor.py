@@ -41,6 +41,7 @@ def test_a_date_to_come_changes_nothing_before_it_and_then_decays_as_the_prior_s
     assert announced.summary().loc["decline", "decided_by"] == "prior"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rate", [0.4, 3.0])
 def test_sales_after_the_date_update_the_rate(steady, rate):
     years = np.append(np.zeros(36), (np.arange(24) + 0.5) / 12 + successor.AT_ONCE)
@@ -58,6 +59,7 @@ def test_a_later_launch_leaves_the_old_product_more(announced):
     assert not announced.what_if(successor="2024-01").draws.any()
 
 
+@pytest.mark.slow
 def test_a_saved_fit_keeps_its_own_prior_for_the_rate(announced, tmp_path, monkeypatch):
     announced.save(tmp_path / "fit.nc")
     monkeypatch.setattr(successor, "LOG_RATE", 3.0)

@@ -39,6 +39,7 @@ def consumers(p, q, r, gifts=0, runs=30):
     return sold[6:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "action", [{"p": 5, "periods": 3}, {"q": 1.5, "periods": 4}, {"r": 0.3}, {"give_away": 1000}]
 )

@@ -38,6 +38,7 @@ def assert_the_loops_agree(found, layout, start, waits, horizon):
     assert_same_until(horizon, looped, found, rtol=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "graph",
     [nx.cycle_graph(3000), nx.lollipop_graph(80, 500), nx.random_labeled_tree(3000, seed=0)],
@@ -70,6 +71,7 @@ def test_lattices(shape):
             assert_the_loops_agree(found, lattice, start, waits, horizon)
 
 
+@pytest.mark.slow
 def test_a_run_is_the_same_by_either_solver():
     network = bassfit.small_world(2000, 0.5)
     sim = bassfit.simulate(network, p=0.01, q=1, r=0.2, horizon=9.3, runs=2, first_adopters=[5])

@@ -87,6 +87,7 @@ def test_months_of_four_and_five_weeks(read, pattern, header, opens, month):
     check(read(table(header, days.date)), "month", month, 18)
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=120)
 @given(
     st.sampled_from(

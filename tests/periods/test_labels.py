@@ -73,6 +73,7 @@ FORMS = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("header", ["When,Units\n", ""])
 @pytest.mark.parametrize(
     ("start", "labels"), [(start, form) for start, forms in FORMS.items() for form in forms]

@@ -20,6 +20,8 @@ from bassfit import BassfitError, workers
 from bassfit.cli.main import main
 from bassfit.workers import cluster
 
+pytestmark = pytest.mark.slow
+
 
 def local_cluster(**options):
     return LocalCluster(

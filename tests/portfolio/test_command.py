@@ -33,6 +33,7 @@ def test_a_failed_series_sets_the_exit_status(folder, portfolio, kept, capsys):
     pd.testing.assert_frame_equal(total, portfolio.total().to_frame())
 
 
+@pytest.mark.slow
 def test_a_plan_is_compared_for_each_series(folder, long_table):
     north = long_table[long_table["region"] == "North"]
     north.to_csv("sales.csv", index=False)

@@ -10,6 +10,7 @@ from bassfit.fitting.cautions import PlanWarning
 from bassfit.portfolio import report, run
 
 
+@pytest.mark.slow
 def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
     north = long_table[long_table["region"] == "North"]
     fit = bassfit.fit(north[["year", "sales"]])
@@ -26,6 +27,7 @@ def test_a_series_gets_what_it_would_get_alone(portfolio, long_table):
     assert row["q_10"] == fit.summary().loc["q", "low"]
 
 
+@pytest.mark.slow
 def test_order_company_and_workers_change_nothing(portfolio, long_table):
     others = long_table[long_table["region"] != "North"].iloc[::-1]
     again = forecast_portfolio(others, "region", horizon=3, workers=1).to_frame()
@@ -37,6 +39,7 @@ def test_order_company_and_workers_change_nothing(portfolio, long_table):
     pd.testing.assert_frame_equal(*(x.sort_index() for x in points), check_exact=True)
 
 
+@pytest.mark.slow
 def test_processes_give_the_same_forecasts(portfolio, long_table, monkeypatch):
     monkeypatch.setattr(workers, "_JOBS_TO_PAY_FOR_A_PROCESS", 1)
     found = forecast_portfolio(long_table, "region", horizon=3, workers=2)
@@ -44,6 +47,7 @@ def test_processes_give_the_same_forecasts(portfolio, long_table, monkeypatch):
     assert (found.total().draws == portfolio.total().draws).all()
 
 
+@pytest.mark.slow
 def test_a_doubtful_plan_is_flagged_for_the_series_that_it_concerns(long_table):
     with warnings.catch_warnings(action="error", category=PlanWarning):
         result = forecast_portfolio(long_table, "region", horizon=2, plan="p=2,start=2020")
@@ -133,6 +137,7 @@ def test_names_stay_text(portfolio, long_table, tmp_path):
         assert "<b>$1$" not in page
 
 
+@pytest.mark.slow
 def test_a_large_portfolio_has_a_small_page_with_every_series(fitted, tmp_path, monkeypatch):
     monkeypatch.setattr(report, "_OPEN_ROWS", 30)
     monkeypatch.setattr("bassfit.results.render.page._FOLDED_ROWS", 30)

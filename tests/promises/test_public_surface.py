@@ -60,6 +60,7 @@ def outputs(promised, tmp_path_factory):
         }
 
 
+@pytest.mark.slow
 def test_the_attributes_and_columns_of_results(recorded, results):
     before = recorded("results")
     # These describe the steps of NUTS, so a fit that another sampler made cannot have them.
@@ -67,5 +68,6 @@ def test_the_attributes_and_columns_of_results(recorded, results):
     assert gone(before, results) == []
 
 
+@pytest.mark.slow
 def test_the_files_columns_and_json_keys_of_commands(recorded, outputs):
     assert gone(recorded("outputs"), outputs) == []

@@ -12,6 +12,7 @@ from bassfit.cli.main import main
 FITS = sorted((Path(__file__).parents[1] / "stored").glob("*/*.nc"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stored", FITS, ids=lambda path: f"{path.parent.name}-{path.stem}")
 def test_a_fit_answers_as_it_did_even_when_saved_again(stored, promised, tmp_path):
     answers = promised.family_answers if stored.stem == "family" else promised.answers

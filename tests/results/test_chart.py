@@ -93,6 +93,7 @@ def reading(page):
     return page.inner_text(".chart-reading").splitlines()
 
 
+@pytest.mark.slow
 def test_the_pointer_and_the_keys_read_out_each_period(page):
     put(page, chart([100, 123456, np.nan, 400], later=[1700]))
     frame = page.locator(".chart-frame").bounding_box()

@@ -46,6 +46,7 @@ def pages(root, tmp_path_factory):
     return sorted(folder.rglob("*.html"))
 
 
+@pytest.mark.slow
 def test_a_name_stays_text_in_the_page_and_its_plots(pages):
     page = next(
         path for path in pages if path.name == "report.html" and path.parent.name != "many"
@@ -56,6 +57,7 @@ def test_a_name_stays_text_in_the_page_and_its_plots(pages):
     assert any(escape("<b>x</b> $5 & $6") in base64.b64decode(plot).decode() for plot in plots)
 
 
+@pytest.mark.slow
 def test_no_errors_requests_or_overflow(pages, browser):
     assert len(pages) == 3
     page, faults = browser.new_page(), []

@@ -7,6 +7,7 @@ from unittest import mock
 
 import numpy as np
 import pandas as pd
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -32,6 +33,7 @@ NUMBERS = [
 ]
 
 
+@pytest.mark.slow
 @seeded
 @given(st.data())
 def test_ordinary_forms(data):
@@ -73,6 +75,7 @@ def test_ordinary_forms(data):
     assert sales.values.tolist() == values.tolist()
 
 
+@pytest.mark.slow
 @seeded
 @given(
     st.sampled_from(["D", "W-TUE", "M", "Q", "Y", None]),

@@ -60,6 +60,7 @@ SMALL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SMALL)
 def test_the_joint_law_is_the_master_equations(name):
     graph, network, first = SMALL[name]
@@ -88,6 +89,7 @@ def test_the_complete_graph_credits_influence_as_its_edges_would():
     np.testing.assert_allclose(found, expected, atol=0.025)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["star", "directed", "lattice", "complete, seeded"])
 def test_an_influencer_is_a_neighbour_who_was_contagious(name):
     graph, network, first = SMALL[name]
@@ -130,6 +132,7 @@ def test_the_complete_graph_tends_to_the_ode():
     assert errors[1] < 0.003
 
 
+@pytest.mark.slow
 def test_agrees_with_eon():
     graph, (p, q, r), t = nx.barabasi_albert_graph(3000, 2, 0), (0.01, 0.2, 0.05), [10, 20, 40]
     degrees, hub, random = dict(graph.degree), len(graph), np.random.default_rng(0)

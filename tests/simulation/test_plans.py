@@ -52,6 +52,7 @@ def chance_of(sim, chances):
     return stats.chisquare(*pooled).pvalue
 
 
+@pytest.mark.slow
 @each_network
 def test_changing_rates_follow_the_master_equation(name):
     graph, network = NETWORKS[name]
@@ -71,6 +72,7 @@ def test_changing_rates_follow_the_master_equation(name):
     assert chance_of(sim, law(2.5)) < 1e-3  # the test can tell
 
 
+@pytest.mark.slow
 @each_network
 def test_gifts_follow_the_master_equation(name):
     graph, network = NETWORKS[name]
@@ -103,6 +105,7 @@ def test_only_a_contagious_neighbour_persuades_and_never_a_recipient(name):
     assert (sim.influencers[late] >= 0).all()
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=30)
 @given(st.sampled_from(list(NETWORKS)), st.integers(1, 6), st.integers(0, 2**62))
 def test_a_plan_shares_its_draws_with_the_baseline(name, start, seed):

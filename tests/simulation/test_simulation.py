@@ -129,6 +129,7 @@ def test_the_command_writes_nothing_on_bad_input(tmp_path, capsys):
     assert not out.exists()
 
 
+@pytest.mark.slow
 def test_a_directed_graph_gets_the_simulators_mean_and_its_gradient():
     def exact(t, p, q, r):
         # The source adopts at rate p, and then persuades before recovering with odds q : r.
@@ -146,6 +147,7 @@ def test_a_directed_graph_gets_the_simulators_mean_and_its_gradient():
     np.testing.assert_allclose(found[1], expected[1], rtol=0.15)
 
 
+@pytest.mark.slow
 def test_a_clustered_graph_is_not_taken_for_a_tree():
     graph, t = nx.ring_of_cliques(40, 5), np.linspace(0, 60, 7)
     rates = {"p": 0.002, "q": 0.5, "r": 0.05}

@@ -35,7 +35,7 @@ def test_rows_and_comments_are_told_apart(read, shown, text, options):
 
 
 def test_a_row_that_is_switched_off_is_reported(read):
-    assert "# 2023,7" in " ".join(read("Year,Units / 2021,5 / 2022,9 / # 2023,7").notes)
+    assert "figure: line 4" in " ".join(read("Year,Units / 2021,5 / 2022,9 / # 2023,7").notes)
 
 
 HEADERS = {

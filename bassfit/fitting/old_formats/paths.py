@@ -14,7 +14,6 @@ from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares, running_sums
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction import scatter
 from bassfit.inference.prediction.course import Course, course_of
 from bassfit.inference.prediction.draws import Draws
@@ -95,9 +94,7 @@ class OldPaths(Paths):
         """The innovations, and the log factor of noise and seasons."""
         problem, draws = self.curves.problem, self.curves.draws
         drawn, seasons = innovations_of(problem, draws, horizon, self.seed), problem.seasons
-        design = season_design(
-            problem.periods(problem.steps, problem.steps + horizon), seasons.cycles
-        )
+        design = seasons.design(problem.periods(problem.steps, problem.steps + horizon))
         passing = drawn.noise + design @ seasons.draw(drawn.for_seasons, len(draws.parameters))
         passing[seasons.is_closed(design)] = -np.inf
         return drawn, passing

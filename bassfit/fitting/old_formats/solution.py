@@ -59,4 +59,4 @@ def completed(settings: dict[str, Any]) -> dict[str, Any]:
         settings = _SILENT_IN_1 | {"plain_peak": True} | settings
         if settings["spec"].get("drivers"):  # whose log effects were all straight
             settings["spec"] = settings["spec"] | {"saturation": False}
-    return {"stops": False, "capped": False} | settings
+    return {"stops": False, "capped": False, "first_christmas": None} | settings

@@ -8,6 +8,7 @@ import pandas as pd
 from bassfit.fitting.findings import trend_of
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.kinds import kind_sentences
+from bassfit.fitting.text.seasons import holiday_tables
 from bassfit.fitting.text.sentences import assumptions, cards, reading_sentence
 from bassfit.fitting.text.trust import trust_notes, trust_warnings
 from bassfit.inference.model.priors.belief import Belief
@@ -40,7 +41,7 @@ def fit_section(solution: Solution) -> Section:
             *kind_sentences(solution),
         ],
         points=[f"{card.text} {card.basis}" for card in cards(problem, solution.findings)],
-        tables=[rate_table(solution)],
+        tables=[*holiday_tables(problem), rate_table(solution)],
         notes=trust_notes(convergence),
         warnings=trust_warnings(convergence),
     )
@@ -98,7 +99,7 @@ def settings(problem: Problem) -> list[str]:
     given = [
         f"{name.replace('_', ' ')} {_setting(name, getattr(problem.spec, name), problem)}"
         for name in problem.spec.to_dict()
-        if name != "plan"
+        if name not in ("plan", "where", "count")  # these have sentences of their own
     ]
     return [f"Settings: {'; '.join(given)}."] if given else []
 

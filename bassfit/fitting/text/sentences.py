@@ -7,12 +7,12 @@ import numpy as np
 from bassfit.fitting.findings import Findings, peak_verdict
 from bassfit.fitting.networks.words import network_notes
 from bassfit.fitting.text.odd_periods import odd_periods
+from bassfit.fitting.text.seasons import calendar_notes, season_notes
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.attribution import Sold, past_promotions, sold_by
 from bassfit.inference.prediction.milestones import PRELAUNCH_PERIODS
-from bassfit.periods.calendar import WEEKDAYS, labels
+from bassfit.periods.calendar import labels
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval
@@ -67,7 +67,7 @@ def assumptions(problem: Problem, horizon: int = 0) -> list[str]:
         notes.append(f"The fit includes evidence from outside the sales: {names}.")
     if problem.counts:
         notes.append("The figures are taken as counts, so small ones are allowed more scatter.")
-    notes += [*_seasons(problem), *network_notes(problem)]
+    notes += [*calendar_notes(problem), *network_notes(problem)]
     for driver in problem.drivers:
         if blanks := np.isnan(driver.known[: driver.history]).sum():
             rule = "the value before" if driver.base else "zero"
@@ -94,7 +94,7 @@ def _peak(problem: Problem, findings: Findings) -> Card:
     dates = f" (80% range {ends})" if ends else ""
     per_period = f"a {problem.period_name}"
     height = f"about {amount(peak.line_sales)} {per_period}"
-    evened = ", with seasons evened out" if _seasons(problem) else ""
+    evened = ", with seasons evened out" if season_notes(problem) or problem.seasons.events else ""
     top = Interval.of(peak.sales[story]).around(peak.line_sales)
     size = f"about {top.words(3, unit=per_period)}{evened}"
     at_launch = peak.line_position == 0
@@ -237,36 +237,6 @@ def _successor(problem: Problem, findings: Findings) -> list[Card]:
     if findings.limit is None:
         text += " The market size still counts those buyers."
     return [Card("Successor", f"Takes {median} a year", text, findings.decided_by("decline"))]
-
-
-def _seasons(problem: Problem) -> list[str]:
-    seasons = problem.seasons
-    if not seasons.cycles:
-        return []
-    phases = seasons.cycles[0]
-    periods = problem.periods(problem.steps, problem.steps + phases)
-    design = season_design(periods, seasons.cycles)[:, :phases]
-    closed = seasons.is_closed(design)
-    factors = np.where(closed, np.nan, np.exp(design @ seasons.mean[:phases]))
-
-    def name(at: np.intp) -> str:
-        period = periods[at]
-        if phases == 52:
-            return f"the week of {period.start_time.day} {period.start_time.month_name()}"
-        if phases == 7:
-            return WEEKDAYS[period.day_of_week]
-        return period.start_time.month_name() if phases == 12 else f"Q{period.quarter}"
-
-    notes = [f"No sales are expected in {name(at)}." for at in np.flatnonzero(closed)]
-    if phases == 7:
-        notes = [note.replace(" in ", " on a ") for note in notes]
-    if np.nanmax(factors) / np.nanmin(factors) > 1.1:
-        best, worst = np.nanargmax(factors), np.nanargmin(factors)
-        notes.append(
-            f"Sales are seasonal, from {factors[worst]:.0%} of the trend ({name(worst)}) to "
-            f"{factors[best]:.0%} ({name(best)})."
-        )
-    return notes
 
 
 def period_words(problem: Problem, position: int) -> str:

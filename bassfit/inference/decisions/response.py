@@ -14,7 +14,6 @@ from bassfit.compilation_cache import compiled_once
 from bassfit.inference.model.curve import Step, driven, stepper
 from bassfit.inference.model.drivers import Driver
 from bassfit.inference.model.rises import padded
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.model.spec import TARGETS
 from bassfit.inference.prediction.course import course_of, curve_sales
 from bassfit.inference.prediction.draws import Draws
@@ -109,7 +108,7 @@ def _weights(paths: Paths, chosen: np.ndarray, worth: np.ndarray) -> tuple[np.nd
     problem, draws = paths.curves.problem, Draws(*(x[chosen] for x in paths.curves.draws))
     steps, horizon, seasons = problem.steps, len(worth), problem.seasons
     course = course_of(problem, draws, np.ones(horizon))
-    design = season_design(problem.periods(steps, steps + horizon), seasons.cycles)
+    design = seasons.design(problem.periods(steps, steps + horizon))
     log_factors = paths.mean_log_factors(horizon)[:, chosen] + (design @ seasons.mean)[:, None]
     log_factors[seasons.is_closed(design)] = -np.inf
     ones, log_left = np.ones_like(log_factors), course.log_kept - course.log_lift

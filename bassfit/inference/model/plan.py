@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from bassfit.errors import BassfitError
+from bassfit.tables.typed_numbers import typed_number
 
 type Action = dict[str, Any]
 
@@ -75,12 +76,12 @@ def _is_list(value: Any) -> bool:
 
 def _parsed(text: str) -> dict[str, Any]:
     table: dict[str, Any] = {}
-    for part in filter(str.strip, re.findall(r"(?:\[[^][]*\]|[^,])+", text)):
+    # A comma before a digit is inside a number.
+    for part in filter(str.strip, re.findall(r"(?:\[[^][]*\]|(?<=\d),(?=\d)|[^,])+", text)):
         key, equals, value = (piece.strip() for piece in part.rpartition("="))
         if not equals:
             raise BassfitError(
-                f"the plan {text!r} has a part without '='. Write it like p=2,periods=3, with no "
-                "commas inside numbers."
+                f"the plan {text!r} has a part without '='. Write it like p=2,periods=3."
             )
         if key.startswith("set."):
             table.setdefault("set", {})[key.removeprefix("set.")] = _number_or_text(value)
@@ -94,10 +95,8 @@ def _parsed(text: str) -> dict[str, Any]:
 
 
 def _number_or_text(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+    number = typed_number(text)
+    return text if number is None else number
 
 
 def _number(name: str, value: Any, least: float) -> float:

@@ -17,10 +17,12 @@ from bassfit.inference.model.network.names import shape_and_graph
 from bassfit.inference.model.network.shape import Shape
 from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.inference.model.rises import padded
-from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons
+from bassfit.inference.model.seasons.candidates import candidates_for
+from bassfit.inference.model.seasons.first_christmas import FirstChristmas, first_christmas
 from bassfit.inference.model.seasons.history import seasons_of, without_seasons
+from bassfit.inference.model.seasons.pattern import NO_SEASONS, Seasons
 from bassfit.inference.model.seasons.shared import combined, shared_seasons
-from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.spec import ModelSpec, has_track_record
 from bassfit.inference.model.spec_prior import prior_for
 from bassfit.inference.model.stops import Quiet, never_quiet, quiet_of
 from bassfit.inference.model.successor import Successor, successor_of
@@ -57,6 +59,7 @@ class Problem:
     successor: Successor | None
     additions: tuple[str, ...] = ()  # the names of what the user added to the PyMC model
     capped: bool = False  # those additions speak of the market size, which paths must then respect
+    first_christmas: FirstChristmas | None = None
 
     @property
     def steps(self) -> int:
@@ -175,12 +178,13 @@ def pose(
     if seasons is None:
         shared = shared_seasons(spec, sales)
         rest = without_seasons(history, launch.spans, periods, shared) if shared.cycles else history
-        own = seasons_of(demand, launch, rest, drivers) if spec.seasons else NO_SEASONS
+        candidates = candidates_for(sales.periods, spec.holidays, turns=spec.seasons)
+        own = seasons_of(demand, launch, rest, drivers, candidates, with_cycles=spec.seasons)
         # Seasons are taken out before the fit. Faint ones are largely noise and spending's own
         # effect, and without those the fit would be too sure of that effect and its shape.
         if any(driver.saturates for driver in drivers) and _are_faint(own):
             own = NO_SEASONS
-        seasons = combined(shared, own) if spec.seasons else NO_SEASONS
+        seasons = combined(shared, own)
     history = without_seasons(history, launch.spans, periods, seasons)
     shape, graph = shape_and_graph(spec.network)
     prior = prior or prior_for(spec, frequency, shape)
@@ -200,6 +204,7 @@ def pose(
         graph,
         whole,
         successor,
+        first_christmas=_doubtful_rise(spec, periods, history, seasons, drivers),
     )
 
 
@@ -229,10 +234,28 @@ def pose_before_launch(sales: Sales, spec: ModelSpec, prior: Prior | None = None
     )
 
 
+def _doubtful_rise(
+    spec: ModelSpec,
+    periods: pd.Index,
+    history: Period,
+    seasons: Seasons,
+    drivers: tuple[Driver, ...],
+) -> FirstChristmas | None:
+    """Find a first Christmas, unless a driver can explain it, or the plain curve is asked for."""
+    if not (spec.seasons and has_track_record(spec)):
+        return None
+    if found := first_christmas(periods, history, seasons):
+        length = len(periods) - found.start
+        for past in (driver.past for driver in drivers):
+            if abs(past[-length:].mean() - past[:-length].mean()) > past.std():
+                return None
+    return found
+
+
 def _are_faint(seasons: Seasons) -> bool:
     """Whether, in every cycle, the phases differ by less than their own uncertainty."""
     ends = np.cumsum([0, *seasons.cycles])
-    return not seasons.closed and all(
+    return not (seasons.closed or seasons.events) and all(
         seasons.mean[start:stop].var() < np.diag(seasons.covariance)[start:stop].mean()
         for start, stop in pairwise(ends)
     )
@@ -272,6 +295,11 @@ def _check(sales: Sales, spec: ModelSpec, which: str = "") -> None:
         raise BassfitError(
             f"{sales.source}: the frequency is given as {spec.frequency}, but the dates are by the "
             f"{sales.frequency}. Leave it out, or use --every to sum the rows into longer periods."
+        )
+    if spec.holidays and sales.frequency in ("year", "period"):
+        cause = "are by the year" if sales.frequency == "year" else "have no dates"
+        raise BassfitError(
+            f"{sales.source}: the sales {cause}, so no holiday can move them. Leave out --holidays."
         )
     sold = sales.total + (spec.sold_before or 0.0)
     if spec.market_size and spec.market_size.high <= sold:

@@ -16,7 +16,10 @@ from bassfit.inference.model.plan import checked_plan
 from bassfit.inference.model.priors.belief import Belief, belief_from
 from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.inference.model.priors.learnt import checked_prior
+from bassfit.periods.holidays import checked_country
 from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.sales.options import checked_where
+from bassfit.tables.typed_numbers import typed_number
 
 FORMAT = 2
 TIMED = ("p", "q", "r", "influence", "repeats")
@@ -32,6 +35,7 @@ _SWITCHES = (
     "track_record",
     "false_start",
     "saturation",
+    "count",
 )
 
 
@@ -78,6 +82,9 @@ class ModelSpec:
         successor: when the next product came out, or will. From then on this one loses its buyers.
         saturation: whether a driver that is an amount, such as a budget, may have diminishing
             returns. False makes every driver's log effect a straight line.
+        holidays: a country's code, such as "DE", or a region's, such as "DE-BY". Its holidays, and
+            Easter, the lunar new year, Ramadan and Black Friday, may each move the sales.
+        where, count: as for `read_sales`, whose own keywords override them.
     """
 
     p: Any = None
@@ -107,6 +114,9 @@ class ModelSpec:
     default_priors: Any = None
     successor: Any = None
     saturation: bool = True
+    holidays: str | None = None
+    where: Any = None
+    count: bool | None = None
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -211,6 +221,18 @@ def spec_from(model: "ModelSpec | PathLike | None", settings: Mapping[str, Any])
     return ModelSpec(**{**base, **settings})
 
 
+def has_track_record(spec: ModelSpec) -> bool:
+    """Whether the future follows what past launches teach, and not the plain curve."""
+    return spec.drift is not False if spec.track_record is None else spec.track_record
+
+
+def reading_for(spec: ModelSpec, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the keywords for `read_sales`: those that the spec needs, and then the `given`."""
+    own = {"drivers": list(spec.drivers or ()), "where": spec.where, "count": spec.count}
+    stated = {name: value for name, value in given.items() if value is not None}
+    return {name: value for name, value in own.items() if value} | stated
+
+
 def _checked(name: str, value: Any) -> Any:
     if name in (*_SWITCHES, "drift", "repeats") and isinstance(value, bool | np.bool_):
         return bool(value)
@@ -242,12 +264,18 @@ def _checked(name: str, value: Any) -> Any:
         return str(value)
     if name == "drivers":
         return _checked_drivers(value)
+    if name == "holidays":
+        return checked_country(value)
+    if name == "where":
+        return {str(column): list(own) for column, own in checked_where(value).items()} or None
     if name == "plan":
         return checked_plan(value) or None
     if name == "network":
         return os.fspath(value) if isinstance(value, os.PathLike) else value
     if name == "prior":
         return checked_prior(value)
+    if name == "sold_before" and isinstance(value, str):  # never a range, so 19,99 is one number
+        value = typed_number(value) or value
     belief = belief_from(name, value)
     if belief.per and name not in TIMED:
         raise BassfitError(f"{name} takes no time unit. Leave out {belief.per!r}.")

@@ -7,7 +7,6 @@ import numpy as np
 from bassfit.inference.model.curve import driven_rates
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares, log_shares, rises_of_draws, running_sums
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws
 from bassfit.sales.promotions import Promoted, promoted_periods
 
@@ -84,7 +83,7 @@ def _direction(promoted: Promoted, past: np.ndarray) -> float:
 def _recorded(problem: Problem, log_trend: np.ndarray) -> np.ndarray:
     """The figures, with one that covers several periods split as each draw expects; 0 for none."""
     launch = problem.launch
-    design = season_design(problem.periods(0, problem.steps), problem.seasons.cycles)
+    design = problem.seasons.design(problem.periods(0, problem.steps))
     log_expected = log_trend + (design @ problem.seasons.mean)[:, None]
     sales = np.nan_to_num(launch.values)[:, None] + np.zeros_like(log_trend)
     for end in np.flatnonzero(launch.spans > 1):

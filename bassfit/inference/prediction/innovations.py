@@ -34,6 +34,7 @@ class OncePerPath(NamedTuple):
     member: np.ndarray  # uniform
     stop: np.ndarray  # uniform
     height: np.ndarray  # standard normal, for the error of the whole past trend
+    christmas: np.ndarray  # uniform, for how much of a first Christmas is the season
 
 
 def generator(seed: int, stream: Stream) -> np.random.Generator:
@@ -47,9 +48,9 @@ def once_per_path(seed: int, count: int) -> OncePerPath:
     Each is stratified, which takes much of the simulation's own error out of a quantile.
     """
     rng = generator(seed, Stream.LASTING)
-    u = [(rng.permutation(count) + rng.random(count)) / count for _ in range(7)]
+    u = [(rng.permutation(count) + rng.random(count)) / count for _ in range(8)]
     lasting = Lasting(ndtri(u[0]), ndtri(u[1]), logit(u[2]), -np.log(u[3]))
-    return OncePerPath(lasting, u[4], u[5], ndtri(u[6]))
+    return OncePerPath(lasting, u[4], u[5], ndtri(u[6]), u[7])
 
 
 def normals(seed: int, stream: Stream, steps: int, count: int) -> np.ndarray:

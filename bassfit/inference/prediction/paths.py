@@ -18,6 +18,8 @@ from bassfit.inference.prediction.innovations import Stream, generator, once_per
 from bassfit.inference.prediction.tiles import in_tiles
 
 _LARGEST_LOG = 30.0
+# Of a rise at a first Christmas, all is the season on this share of the paths, and some on this.
+_ALL_SEASONAL, _SOME_SEASONAL = 0.25, 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +81,12 @@ class Paths:
     def passing(self, ends: np.ndarray) -> np.ndarray:
         """The factors of noise, seasons and gaps: steps x draws."""
         curves = self.curves
-        return scatter.passing_factors(
+        found = scatter.passing_factors(
             curves.problem, curves.draws.scatter, curves.stops.available, ends, self.seed
         )
+        if curves.problem.first_christmas:  # what was the season comes again
+            found *= 1 + scatter.christmas_shares(curves.problem, ends) * (self._christmas - 1)
+        return found
 
     def mean_log_factors(self, horizon: int) -> np.ndarray:
         """The log of each draw's factor in the next periods, averaged over its walk and noise."""
@@ -100,7 +105,23 @@ class Paths:
         stopped = drawn.stop < self.curves.stops.available.stopped
         return path_law(np, self.law, members, drawn.lasting, stopped)
 
+    @cached_property
+    def _christmas(self) -> np.ndarray:
+        """The factor of each path's present sales that is only its first Christmas season."""
+        problem, first = self.curves.problem, self.curves.lifetime.undriven[:2]
+        assert problem.first_christmas
+        now = np.median((first * self._law_factors(first, step_ends(2, 2)))[0])
+        rise = max(now / problem.unit / np.exp(problem.first_christmas.log_usual), 1.0)
+        drawn = once_per_path(self.seed, first.shape[1]).christmas
+        return rise ** np.interp(drawn, (_ALL_SEASONAL, _SOME_SEASONAL), (1.0, 0.0))
+
     def _factors(
+        self, sales: np.ndarray, ends: np.ndarray, walk: np.ndarray | None = None
+    ) -> np.ndarray:
+        found = self._law_factors(sales, ends, walk)
+        return found / self._christmas if self.curves.problem.first_christmas else found
+
+    def _law_factors(
         self, sales: np.ndarray, ends: np.ndarray, walk: np.ndarray | None = None
     ) -> np.ndarray:
         curves = self.curves

@@ -7,7 +7,7 @@ from bassfit.inference.model.history.figures import drift_weights, spike_varianc
 from bassfit.inference.model.level import SHIFT_FACTOR, Scatter
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import running_sums
-from bassfit.inference.model.seasons.cycles import season_design
+from bassfit.inference.model.seasons.first_christmas import in_season
 from bassfit.inference.model.stops import Availability
 from bassfit.inference.prediction.horizons import step_ends
 from bassfit.inference.prediction.innovations import Stream, generator, normals, uniforms
@@ -55,10 +55,8 @@ def passing_factors(
     logs = normals(seed, Stream.NOISE, single, count)
     logs *= np.where(spikes, np.sqrt(noise**2 + spike), noise)
     np.minimum(logs, _LARGEST_SPIKE, out=logs)
-    if (seasons := problem.seasons).cycles:
-        design = season_design(
-            problem.periods(problem.steps, problem.steps + single), seasons.cycles
-        )
+    if len((seasons := problem.seasons).mean):
+        design = seasons.design(problem.periods(problem.steps, problem.steps + single))
         logs += design @ seasons.draw(generator(seed, Stream.SEASONS), count)
         logs[seasons.is_closed(design)] = -np.inf
     found = np.empty((len(ends), count))
@@ -72,6 +70,13 @@ def passing_factors(
         found[single:] *= 1 - chances
         found /= 1 - available.gap_share()
     return found
+
+
+def christmas_shares(problem: Problem, ends: np.ndarray) -> np.ndarray:
+    """Return how much of each step lies in a Christmas season: steps x 1."""
+    inside = in_season(problem.periods(problem.steps, problem.steps + ends[-1]))
+    lengths = np.diff(ends, prepend=0)
+    return (np.add.reduceat(inside, ends - lengths) / lengths)[:, None]
 
 
 def mean_log_noise(problem: Problem, scatter: Scatter) -> np.ndarray:

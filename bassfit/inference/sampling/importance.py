@@ -29,7 +29,7 @@ _GOOD = 0.3  # and a proposal this efficient is left as it is
 _WIDE_SHARE, _WIDER = 0.15, 3.0  # and a wider copy of the rest fills the holes in its tails
 _START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
 _MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 64, 5  # rounds, rounds, and tries at agreeing
-_MOST_R_HAT = 1.02
+_MOST_R_HAT, _APART = 1.02, 1.1
 _EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
 
 
@@ -59,6 +59,9 @@ def importance_sample(
             convergence = _judged(found, picks, attempt, effective)
             if convergence.converged or all(run.hopeless for run in runs):
                 break
+            if convergence.r_hat > _APART or attempt > 1:  # each may have a mode of its own
+                for run, other in zip(runs, reversed(found), strict=True):
+                    run.learn_from(other)
     points = np.vstack([one.points[pick] for one, pick in zip(found, picks, strict=True)])
     values = np.vstack([one.values[pick] for one, pick in zip(found, picks, strict=True)])
     return points, values, convergence
@@ -92,6 +95,10 @@ class _Run:
             if self.hopeless or efficiency * len(kept) * _ROUND >= effective:
                 break
         return _joined(kept)
+
+    def learn_from(self, other: Weighted) -> None:
+        """Let the next proposal cover what another run has found too."""
+        self._seen.append(other)
 
     def _search(self) -> None:
         for done in range(_MOST_SEARCHING):

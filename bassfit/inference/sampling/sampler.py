@@ -8,6 +8,7 @@ from bassfit.blas import one_blas_thread
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.density import Density
+from bassfit.inference.sampling.flags import flag_effects
 from bassfit.inference.sampling.importance import importance_sample
 from bassfit.inference.sampling.nuts import CHAINS, nuts_sample
 from bassfit.progress import progress
@@ -35,9 +36,16 @@ class Sample(NamedTuple):
 
 
 def sample(problem: Problem, seed: int, effort: Effort = FULL) -> Sample:
+    """Sample the posterior. Unless NUTS is asked for, brief flags are regressed out first."""
+    flags = None if problem.spec.sampler == "nuts" else flag_effects(problem)
     with progress("Compiling the model (slow only the first time)"):
-        density = Density(problem)
-    return sample_from(density, seed, effort)
+        density = Density(flags.rest if flags else problem)
+    found = sample_from(density, seed, effort)
+    if flags is None:
+        return found
+    return found._replace(
+        positions=flags.put_into(found.positions, np.random.default_rng([seed, 8]))
+    )
 
 
 @one_blas_thread()

@@ -6,8 +6,7 @@ import pandas as pd
 from bassfit.inference.model.curve import driven_rates
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.model.rises import log_sales_shares, log_shares
-from bassfit.inference.model.seasons.cycles import season_design
-from bassfit.inference.model.seasons.estimate import Seasons
+from bassfit.inference.model.seasons.pattern import Seasons
 from bassfit.inference.prediction.curves import Curves
 from bassfit.sales.series import spread_evenly
 
@@ -17,7 +16,7 @@ def evened(
 ) -> np.ndarray:
     """Take the seasons out of the sales; NaN where there is no figure or the shop was shut."""
     values = spread_evenly(values, spans)
-    design = season_design(periods, seasons.cycles)
+    design = seasons.design(periods)
     return np.where(seasons.is_closed(design), np.nan, values / np.exp(design @ seasons.mean))
 
 

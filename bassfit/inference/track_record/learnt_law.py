@@ -13,7 +13,7 @@ import scipy
 
 from bassfit.blas import one_blas_thread
 from bassfit.inference.model.law import HIGHEST, KNOTS, PLAIN, Law, believed_change
-from bassfit.inference.model.spec import ModelSpec
+from bassfit.inference.model.spec import ModelSpec, has_track_record
 from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.horizons import market_limit
 from bassfit.inference.track_record import guide
@@ -79,16 +79,11 @@ class Sight(NamedTuple):
     changes: np.ndarray  # of the log of the curves at those times, the median
 
 
-def is_wanted(spec: ModelSpec) -> bool:
-    """A level that does not drift has no future to learn."""
-    return spec.drift is not False if spec.track_record is None else spec.track_record
-
-
 @one_blas_thread()
 def law_for(curves: Curves) -> Law:
     """What past launches teach of these curves, with what the user's own add."""
     problem, spec = curves.problem, curves.problem.spec
-    if not problem.steps or not is_wanted(spec):
+    if not problem.steps or not has_track_record(spec):
         return PLAIN
     sight, lesson = sight_of(curves), None
     if (learnt := spec.prior or {}).get("launches") and learnt["frequency"] == sight.frequency:

@@ -11,7 +11,7 @@ from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import LONGEST_HORIZON
 from bassfit.periods.calendar import frequency_of, run_of
 from bassfit.periods.timescales import PERIODS_PER_YEAR
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, check_one_unit
 from bassfit.wording import quoted
 
 _LATE_PERIODS = 3  # figures may be this late, or a year if that is longer, for a series still sold
@@ -54,6 +54,7 @@ class Calendar:
 
 def calendar_of(series: Collection[Sales], horizon: int) -> Calendar:
     """Make a calendar of the longest kind of period among the series, after their latest figure."""
+    check_one_unit(series)
     examples = {sales.frequency: sales.name for sales in series}
     if "period" in examples and len(examples) > 1:
         undated, dated = examples.pop("period"), next(iter(examples.values()))

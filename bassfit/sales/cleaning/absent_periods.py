@@ -22,7 +22,7 @@ def lists_orders(entries: Entries) -> bool:
     steps, changes = np.diff(dates), np.diff(counts)
     if len(steps) < 2 or entries.lengths.min() < entries.lengths.max():
         return False
-    if min((changes > 0).mean(), (changes < 0).mean()) > 0.15:
+    if entries.are_orders or min((changes > 0).mean(), (changes < 0).mean()) > 0.15:
         return True
     if entries.kind != DAYS or np.count_nonzero(entries.values == 0) > 1:
         return False

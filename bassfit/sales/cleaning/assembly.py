@@ -127,6 +127,7 @@ def assemble(
         source,
         tuple(dict.fromkeys(notes)),
         _drivers(entries, listed_rows, first, last),
+        entries.unit,
     )
 
 

@@ -26,6 +26,9 @@ class Entries:
     fiscal: bool = False
     closing: bool | None = None  # whether the dates end their periods, where the header says
     table_starts: np.ndarray | None = None  # the sorted stamps of all series that share the table
+    unit: str = ""
+    are_orders: bool = False  # the user or the headers say so
+    where_flags: Callable[[], str] = field(default=str)  # which would leave one row a date
 
     def __getitem__(self, chosen: np.ndarray) -> "Entries":
         return replace(

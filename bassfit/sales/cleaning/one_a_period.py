@@ -7,8 +7,12 @@ import numpy as np
 from bassfit.errors import Refusal
 from bassfit.periods.label import DAYS, MONTHS
 from bassfit.periods.spacing import first_day, month_of, regular_days
+from bassfit.periods.timescales import PERIODS_PER_YEAR
 from bassfit.sales.cleaning.entries import Entries
 from bassfit.wording import listed
+
+_MOST_CHANGES = 3  # in the number of rows, over the last 30 dates
+_NEGLIGIBLE = 0.04  # of a period's rows; losing the whole period would do more harm
 
 
 def one_a_period(entries: Entries, every: str | None, running: bool, notes: list[str]) -> Entries:
@@ -95,10 +99,12 @@ def _runs_on(totals: np.ndarray) -> bool:
 def _repeated(entries: Entries, opens: np.ndarray) -> Refusal:
     rows = entries.rows[entries.starts == entries.starts[opens[0]]]
     more = f", and {len(opens) - 1:,} more are repeated" if len(opens) > 1 else ""
+    otherwise = "If they are different products or a mistake, keep one row a date."
+    if flags := entries.where_flags():
+        otherwise = f"To keep one row a date, choose as with: {flags}"
     return Refusal(
         f"{entries.row_word}s {listed(np.sort(rows).tolist(), 4)} have the same date{more}. To sum "
-        "such rows, give --every month (or day, week, quarter, year). If they are different "
-        "products or a mistake, keep one row a date."
+        f"such rows, give --every month (or day, week, quarter, year). {otherwise}"
     )
 
 
@@ -116,7 +122,10 @@ def _leave_out_unfinished(
         return
     last, before = dated[-1], dated[-8:-1]
     usual = counts[before[-1]]
-    if usual > counts[last] and (counts[before[-4:]] == usual).all():
+    # Regions report on every date, but a few days have as many orders only by chance.
+    is_steady = (counts[before[-4:]] == usual).all() and not entries.are_orders
+    is_steady &= np.count_nonzero(np.diff(counts[dated[-31:-1]])) <= _MOST_CHANGES
+    if is_steady and (usual - counts[last]) / usual > _NEGLIGIBLE * _dates_in(entries, every):
         notes.append(
             f"The last date has {counts[last]} of the usual {usual} figures, and was left out so "
             "that it is not taken for a fall. If it is complete, add a row with 0."
@@ -128,6 +137,14 @@ def _leave_out_unfinished(
         if latest[-1] < min(latest[:-1]) - 2:
             notes.append("The last day stops hours earlier than the others, and was left out.")
             values[last] = np.nan
+
+
+def _dates_in(entries: Entries, every: str) -> float:
+    """Estimate how many of the entries' dates one period of the sums holds."""
+    if entries.kind != DAYS:
+        return 1.0
+    step = np.median(np.diff(np.unique(entries.starts)))
+    return max(PERIODS_PER_YEAR["day"] / PERIODS_PER_YEAR[every] / step, 1.0)
 
 
 def _without_subtotals(entries: Entries, notes: list[str]) -> Entries:

@@ -122,7 +122,10 @@ def _without_falls(totals: np.ndarray, spacing: Spacing, ends: np.ndarray) -> np
 def net_of_returns(
     spacing: Spacing, values: np.ndarray, notes: list[str]
 ) -> tuple[Spacing, np.ndarray]:
-    """Join each negative figure to those before it until their sum is no longer negative."""
+    """Take each negative figure off the one before, and leave a zero in its place.
+
+    If that one is too small, it is a correction: figures are joined until their sum covers it.
+    """
     negative = values < 0
     if not negative.any():
         return spacing, values
@@ -136,6 +139,8 @@ def net_of_returns(
     owed = 0.0
     for end, span, value in zip(spacing.ends, spacing.spans, values, strict=True):
         value, owed = value + owed, 0.0
+        if kept and 0 < -value < kept[-1][2]:
+            kept[-1], value = (*kept[-1][:2], round(kept[-1][2] + value, 10)), 0.0
         while value < 0 and kept:
             last_end, last_span, last_value = kept.pop()
             touching = last_end == end - span
@@ -159,17 +164,15 @@ def is_running(
         return options.cumulative
     if says_stock(header) and not says_cumulative(header):
         return _is_stock(entries, header, notes)
+    said = f"{quoted(header)} was read as a running total"
     if not says_cumulative(header):
         if not title or not says_cumulative(title):
             return False
         values = entries.values[np.argsort(entries.starts, kind="stable")]
         if not mostly_rises(values[values > 0]):
             return False
-        header = title
-    notes.append(
-        f"{quoted(header)} was read as a running total, and its rises as the sales. If it is not "
-        "one, give --no-cumulative."
-    )
+        said = "Going by the title, the figures were read as a running total"
+    notes.append(f"{said}, and its rises as the sales. If it is not one, give --no-cumulative.")
     return True
 
 

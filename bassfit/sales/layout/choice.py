@@ -9,6 +9,7 @@ import numpy as np
 from bassfit.errors import Refusal
 from bassfit.matching import header_words, plain
 from bassfit.sales import vocabulary as words
+from bassfit.sales.layout.labels import header_labels, where_flags
 from bassfit.sales.layout.survey import NONE, NUMBER, PERIOD, TEXT, sort_of
 from bassfit.sales.layout.table_finding import Table
 from bassfit.sales.layout.time_axis import Strength, names_time
@@ -32,6 +33,8 @@ def choose_table(tables: list[Table], options: Options, notes: list[str]) -> Tab
     for name, finder in ((options.sales, matching), (options.date, _date_matches)):
         if name is not None:
             tables = [table for table in tables if finder(table, name)] or tables
+    for name in options.where:
+        tables = [x for x in tables if x.grid.turned or matching(x, name)] or tables
     strongest = max(map(_strength, tables))
     tables = [table for table in tables if _strength(table) == strongest]
     if len(tables) > 1:
@@ -92,12 +95,24 @@ def matching(table: Table, name: ColumnName) -> list[int]:
     return numbered
 
 
+def _or_where(table: Table, columns: list[int]) -> str:
+    """Offer the other way out: to choose among rows by their labels, or to count orders."""
+    if not table.axis:
+        return ""
+    if not table.grid.turned:
+        are_orders = table.axis.daily and table.axis.variety < len(table.axis.rows)
+        return " Or count the rows with --count." if are_orders else ""
+    labels = header_labels(table, table.axis.columns, columns)
+    flags = where_flags(labels, np.zeros(len(columns))) if len(labels) > 1 else ""
+    return f" Or choose by the labels, as with: {flags}" if flags else ""
+
+
 def named_column(table: Table, name: ColumnName, flag: str) -> int:
     found, word = matching(table, name), table.grid.column_word
     if len(found) > 1:
         raise Refusal(
             f"several {word}s are called {quoted(name)}: {_menu(table, found)}. Give {flag} the "
-            "number of one."
+            f"number of one.{_or_where(table, found)}"
         )
     if not found:
         close = difflib.get_close_matches(str(name), table.names.values(), 1)
@@ -174,8 +189,9 @@ def _refuse_unread_dates(table: Table) -> None:
 
 def sample(table: Table, column: int) -> list[str]:
     """The column's first filled cells, wherever they start."""
-    for rows in (table.rows[:400], table.rows):
-        cells = table.grid.take(np.arange(rows.start, rows.stop), column)
+    lines = table.lines
+    for rows in (lines[:400], lines):
+        cells = table.grid.take(rows, column)
         if len(cells := cells.filter(filled(cells))) >= 200:
             break
     return cells[:200].to_pylist()
@@ -188,7 +204,7 @@ def figure_columns(table: Table, dates: tuple[int, ...] | None = None) -> list[i
     timing = {axis.columns[0] for axis in table.other_axes if axis.strength > Strength.GUESSED}
     found = []
     for column, name in table.names.items():
-        if column in dates or column in timing or name == COVERS:
+        if column in (*dates, *timing, *table.selecting) or name == COVERS:
             continue
         sorts = [sort_of(text) for text in sample(table, column)[:50]]
         if sorts.count(NUMBER) > (len(sorts) - sorts.count(NONE)) / 3:
@@ -202,13 +218,13 @@ def sales_columns(table: Table, dates: tuple[int, ...], taken: list[int]) -> lis
     if not figures:
         raise NoSales(
             "no column of numbers was found beside the dates. Name the sales with --sales; or, "
-            "with one row an order, count the rows with --every."
+            "with one row an order, count the rows with --count."
         )
     likely = [column for column in figures if not _is_something_else(table, column)]
     if not likely:
         raise NoSales(
             f"{_menu(table, figures)} can only be taken for a counter, a price or the like, not "
-            "sales. If sales are there, name them with --sales."
+            "sales. If sales are there, name them with --sales." + _or_where(table, figures)
         )
     return likely
 
@@ -255,6 +271,7 @@ def choose_sales(
     if len(likely) > 1:
         raise Refusal(
             f"several {word}s could be the sales: {_menu(table, likely)}. Choose one with --sales."
+            + _or_where(table, likely)
         )
     if len(set(figure_columns(table, dates)) - set(taken)) > 1:
         notes.append(
@@ -288,6 +305,7 @@ def series_names(
             raise Refusal(
                 f"{table.grid.column_word}s {table.number(found[name])} and {table.number(column)} "
                 f"are both called {quoted(name)}. Give each series its own name."
+                + _or_where(table, [found[name], column])
             )
         found[name] = column
     return found

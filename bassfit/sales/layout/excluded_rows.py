@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from bassfit.errors import Refusal
-from bassfit.matching import header_words
+from bassfit.matching import plain
 from bassfit.periods.column import Stamps
 from bassfit.periods.label import DAYS, MONTHS
 from bassfit.periods.spacing import month_of
@@ -11,6 +10,8 @@ from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.sales.layout.totals_beside_parts import counted_once
 from bassfit.wording import listed, quoted
+
+_MOST_LABELS = 30  # more name orders or customers, which nobody would choose among
 
 
 def actual_sales(
@@ -22,15 +23,26 @@ def actual_sales(
     kept = ~_months_among_days(rows, values, chosen, stamps, notes)
     for other in rows.label_columns:
         kept &= ~_planned(rows, other, chosen, notes)
-    for other in rows.label_columns if rows.options.every else ():
-        texts, codes = rows.texts(other)
-        if (codes[chosen] == codes[chosen[0]]).all():
+    return kept if kept.any() else ~kept
+
+
+def without_totals(
+    rows: Rows, column: int, chosen: np.ndarray, dates: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """Which rows to sum: not a total that stands beside its parts."""
+    values, kept = np.nan_to_num(rows.figures(column).values[chosen]), np.ones(len(chosen), bool)
+    numbers, mixed = rows.lines[chosen] + rows.table.grid.first_row, []
+    for other in rows.label_columns:
+        labels = rows.labels_in(other).among(chosen)
+        if (labels.codes == labels.codes[0]).all():
             continue
-        _refuse_measures(rows, other, chosen)
         kept[kept] = counted_once(
-            texts, codes[chosen[kept]], stamps.starts[kept], values[kept], notes
+            labels.among(kept), numbers[kept], dates[kept], values[kept], notes
         )
-        _report_what_is_summed(rows, other, chosen[kept], notes)
+        if len(labels.texts) <= _MOST_LABELS and len(np.unique(labels.codes[kept])) > 1:
+            mixed.append(rows.table.called(other))
+    if mixed:
+        notes.append(f"The sums take in every {listed(mixed)}. --where keeps only some rows.")
     return kept if kept.any() else ~kept
 
 
@@ -56,28 +68,8 @@ def _planned(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> n
     codes = codes[chosen]
     plans = rows.marked(column, words.PLANNED)[codes]
     if plans.any() and (rows.marked(column, words.ACTUAL)[codes] & ~plans).mean() > 0.2:
-        mark = quoted(texts[codes[plans][0]])
+        text = texts[codes[plans][0]]
+        mark = quoted(text) if words.PLANNED.fullmatch(plain(text)) else "as a plan"
         notes.append(f"Rows marked {mark} were left out, since they are not actual sales.")
         return plans
     return np.zeros(len(chosen), bool)
-
-
-def _refuse_measures(rows: Rows, column: int, chosen: np.ndarray) -> None:
-    is_measure = words.MEASURE.fullmatch(header_words(rows.table.names[column]))
-    if is_measure and (examples := _several_labels(rows, column, chosen)):
-        raise Refusal(
-            f"{rows.table.called(column)} holds {examples}, which cannot be summed together. Keep "
-            "only the rows of sales."
-        )
-
-
-def _report_what_is_summed(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> None:
-    if examples := _several_labels(rows, column, chosen):
-        notes.append(f"The sums take in every {rows.table.called(column)}: {examples}.")
-
-
-def _several_labels(rows: Rows, column: int, chosen: np.ndarray) -> str:
-    texts, codes = rows.texts(column)
-    if len(texts) > 30 or len(used := np.unique(codes[chosen])) < 2:
-        return ""
-    return listed(sorted(quoted(texts[code]) for code in used), 3)

@@ -7,9 +7,11 @@ import numpy as np
 from bassfit.errors import Refusal
 from bassfit.periods.column import Stamps, hours_of
 from bassfit.sales.cleaning.entries import OPENING, Entries
-from bassfit.sales.layout.excluded_rows import actual_sales
+from bassfit.sales.layout.excluded_rows import actual_sales, without_totals
+from bassfit.sales.layout.labels import where_flags
 from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.sales.layout.period_rows import dated_rows, numbered_rows
+from bassfit.sales.layout.units import unit_of
 from bassfit.sales.series import SINCE_LAUNCH
 from bassfit.tables.numbers import read_figures
 from bassfit.wording import quoted
@@ -28,23 +30,37 @@ def entries_of(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) ->
     _check_not_split(rows, column, chosen)
     kept = actual_sales(rows, column, chosen, stamps, notes)
     chosen, stamps = chosen[kept], Stamps(*(array[kept] for array in stamps))
+    unit = unit_of(rows, column, chosen, stamps.starts)
+    if rows.options.every:
+        kept = without_totals(rows, column, chosen, stamps.starts, notes)
+        chosen, stamps = chosen[kept], Stamps(*(array[kept] for array in stamps))
     drivers = np.array([rows.figures(driver).values[chosen] for driver in rows.drivers])
     grid = rows.table.grid
-    first = rows.lines[0] + grid.first_row
+
+    def hours(numbers: np.ndarray) -> np.ndarray:
+        return hours_of(rows.labels.take(np.searchsorted(rows.lines, numbers - grid.first_row)))
+
+    def flags() -> str:
+        labels = [own.among(chosen) for own in rows.labels_of_panel(chosen, stamps.starts)]
+        return where_flags(labels, stamps.starts, quoting=rows.options.by is None)
+
     return Entries(
         int(stamps.kinds[0]),
         stamps.starts,
         stamps.lengths,
         _with_dashes(rows, column, chosen, stamps, notes),
-        chosen + first,
+        rows.lines[chosen] + grid.first_row,
         drivers.reshape(len(rows.drivers), len(chosen)).T,
         _covered(rows, chosen),
         grid.row_word,
         tuple(rows.table.names[c] or rows.table.called(c) for c in rows.drivers),
-        lambda numbers: hours_of(rows.labels.take(numbers - first)),
+        hours,
         rows.fiscal,
         rows.closing,
         rows.starts_by_kind.get(int(stamps.kinds[0])) if rows.dates and rows.options.by else None,
+        unit,
+        rows.lists_orders,
+        flags,
     )
 
 

@@ -12,8 +12,10 @@ from bassfit.matching import distinct, header_words, plain
 from bassfit.periods import time_words
 from bassfit.periods.column import Stamps, read_dates
 from bassfit.periods.fiscal import says_fiscal, week_shifts
-from bassfit.periods.label import DAYS, UNREAD
+from bassfit.periods.label import DAYS, MONTHS, UNREAD
+from bassfit.periods.spacing import first_day, month_of
 from bassfit.sales import vocabulary as words
+from bassfit.sales.layout.labels import Labels
 from bassfit.sales.layout.survey import NUMBER, TEXT
 from bassfit.sales.layout.table_finding import Table
 from bassfit.sales.layout.time_axis import labels_of
@@ -31,11 +33,12 @@ class Rows:
         self, table: Table, dates: tuple[int, ...], drivers: list[int], options: Options
     ) -> None:
         self.table, self.dates, self.drivers, self.options = table, dates, drivers, options
-        self.lines = np.arange(table.rows.start, table.rows.stop)
+        self.lines = table.lines
         self.notes: list[str] = []
         self._figures: dict[int, Figures] = {}
         self._texts: dict[int, tuple[list[str], np.ndarray]] = {}
         self._marks: dict[tuple[int, re.Pattern[str]], np.ndarray] = {}
+        self.unit_labels: dict[int, tuple[list[Labels], list[Labels], list[Labels]]] = {}
         self.covers = [column for column, name in table.names.items() if name == COVERS]
         self.fiscal = False
         self._stamps: dict[int, Stamps] = {}
@@ -45,7 +48,9 @@ class Rows:
             self.fiscal = says_fiscal(*names, self.label(0))
             options = replace(options, from_1904=table.grid.from_1904)
             self.stamps = read_dates(self.labels, names[0], options, self.notes)
-            if options.every or options.by is not None:
+            if options.count and not options.every:
+                self.options = replace(self.options, every=_own_unit(self.stamps))
+            if self.options.every or options.by is not None:
                 self._fill_dates_down()
 
     def texts(self, column: int) -> tuple[list[str], np.ndarray]:
@@ -150,6 +155,28 @@ class Rows:
         used = {*self.dates, *self.drivers}
         return [c for c in self.table.names if c not in used and (sorts[:, c] == TEXT).sum() > 1]
 
+    def labels_in(self, column: int) -> Labels:
+        """Return a column's texts, with the name that a flag would give it."""
+        return Labels(
+            self.table.names[column] or str(self.table.number(column)), *self.texts(column)
+        )
+
+    def labels_of_panel(self, chosen: np.ndarray, dates: np.ndarray) -> list[Labels]:
+        """Find the columns, such as regions, whose labels come back and part rows of one date."""
+        found, times = [], np.unique(dates, return_inverse=True)[1]
+        for own in map(self.labels_in, self.label_columns):
+            codes = own.codes[chosen].astype(np.int64)
+            comes_back = 3 * len(np.unique(codes)) <= len(chosen)
+            if comes_back and len(np.unique(codes * len(dates) + times)) > times.max() + 1:
+                found.append(own)
+        return found
+
+    @cached_property
+    def lists_orders(self) -> bool:
+        """Whether the user or a column of order numbers says that each row is one order."""
+        names = map(header_words, self.table.names.values())
+        return bool(self.options.count) or any(map(words.ORDER_NUMBER.fullmatch, names))
+
     def marked(self, column: int, pattern: re.Pattern[str]) -> np.ndarray:
         """Which of the column's different texts hold the pattern."""
         if (column, pattern) not in self._marks:
@@ -185,3 +212,15 @@ class Rows:
         block = np.ix_(self.lines[self.lines < len(table.survey.sorts)], columns)
         numbers = table.survey.texts[block][table.survey.sorts[block] == NUMBER]
         return evident_decimal(list(dict.fromkeys(numbers))[:2000])
+
+
+def _own_unit(stamps: Stamps) -> str:
+    """Name the period that the dates themselves stand for."""
+    if (months := stamps.kinds == MONTHS).any():
+        return {3: "quarter", 12: "year"}.get(int(stamps.lengths[months].min()), "month")
+    if not (days := stamps.kinds == DAYS).any():
+        raise Refusal("--count needs a date with its year in each row. Name them with --date.")
+    starts = stamps.starts[days]
+    if (first_day(month_of(starts)) == starts).all():
+        return "month"
+    return "week" if stamps.lengths[days].min() == 7 else "day"

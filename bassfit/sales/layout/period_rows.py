@@ -74,7 +74,7 @@ def _account_for(
                 "with --date." + _order_hint(rows),
             )
         number = rows.lines[chosen[place]] + grid.first_row
-        left_out.append(f"{number} ({quoted(label)})" if label else str(number))
+        left_out.append(f"{number} ({quoted(label)})" if words.only_total(label) else str(number))
         since = int(place) + 1
     if left_out:
         word = f"{grid.row_word}s" if len(left_out) > 1 else grid.row_word
@@ -119,7 +119,8 @@ def _check_one_series(rows: Rows, column: int, chosen: np.ndarray, stamps: Stamp
         if changes.any() and restarts[changes].all():
             raise Refusal(
                 f"the periods name no year, and start again where {rows.table.called(other)} "
-                "changes. Keep one product's rows, or give each period its year in four digits."
+                "changes. Keep one product's rows with --where, or give each period its year in "
+                "four digits."
             )
 
 

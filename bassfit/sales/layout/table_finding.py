@@ -34,6 +34,13 @@ class Table:
     header_rows: tuple[int, ...]
     # For a table of years against months: where on the sheet each figure came from.
     origins: tuple[str, ...] = ()
+    kept: np.ndarray | None = None  # those of the `rows` that --where leaves
+    selecting: tuple[int, ...] = ()  # the columns that it names
+
+    @property
+    def lines(self) -> np.ndarray:
+        """The rows to read."""
+        return np.arange(self.rows.start, self.rows.stop) if self.kept is None else self.kept
 
     @property
     def grid(self) -> Grid:
@@ -150,7 +157,7 @@ def _stacks(survey: Survey, columns: np.ndarray) -> Iterator[tuple[np.ndarray, i
     blank = (block == BLANK).all(axis=1)
     has_figures = (block == NUMBER).any(axis=1)
     cuts, seen, gap, figures = [0], None, None, 0
-    for row, is_header in enumerate(_header_like(block)):
+    for row, is_header in enumerate(_header_like(block) | _heads_figures(block)):
         if has_figures[row]:
             gap, figures = None, figures + 1
         elif blank[row] and gap is None:
@@ -170,6 +177,13 @@ def _stacks(survey: Survey, columns: np.ndarray) -> Iterator[tuple[np.ndarray, i
 def _header_like(block: np.ndarray) -> np.ndarray:
     only_words = ~np.isin(block, (NUMBER, PERIOD)).any(axis=1)
     return only_words & ((block == TEXT).sum(axis=1) >= min(2, block.shape[1]))
+
+
+def _heads_figures(block: np.ndarray) -> np.ndarray:
+    """Find the headers that name their columns of figures by periods, such as "7 days"."""
+    above_figures = np.zeros(len(block), bool)
+    above_figures[:-1] = ((block[:-1] == PERIOD) & (block[1:] == NUMBER)).any(axis=1)
+    return above_figures & (block[:, 0] == TEXT) & ~(block == NUMBER).any(axis=1)
 
 
 def _table(survey: Survey, rows: np.ndarray, stop: int, columns: np.ndarray) -> Table | None:
@@ -209,7 +223,7 @@ def _table(survey: Survey, rows: np.ndarray, stop: int, columns: np.ndarray) -> 
     return Table(
         survey,
         range(top, stop),
-        dict(zip(columns.tolist(), _names(cells, len(columns)), strict=True)),
+        dict(zip(columns.tolist(), column_names(cells, len(columns)), strict=True)),
         {int(c): tuple(row[place] for row in cells) for place, c in enumerate(columns)},
         axis,
         tuple(other for other in axes if axis and other.columns[0] not in axis.columns),
@@ -251,7 +265,7 @@ def _header_rows(survey: Survey, above: list[int], columns: np.ndarray) -> list[
     return rows
 
 
-def _names(cells: list[list[str]], width: int) -> list[str]:
+def column_names(cells: list[list[str]], width: int) -> list[str]:
     """The header row that tells the columns apart, or else all the header rows joined."""
     if not cells:
         return [""] * width

@@ -122,6 +122,8 @@ def _header_above(survey: Survey, rows: np.ndarray, column: int, columns: np.nda
     """The nearest text above, unless it stands alone in its row as a title does."""
     for row in rows[::-1]:
         if text := survey.texts[row, column]:
+            if survey.grid.turned and len(text) <= 3 and row and survey.texts[row - 1, column]:
+                continue  # a code after a name, such as PER for Peru
             beside = np.count_nonzero(survey.sorts[row, columns] > NUMBER) > 1
             return text if beside or _only_names_time(text) else ""
     return ""

@@ -5,7 +5,8 @@ from itertools import product
 import numpy as np
 
 from bassfit.sales import vocabulary as words
-from bassfit.wording import listed, quoted
+from bassfit.sales.layout.labels import Labels
+from bassfit.wording import quoted
 
 _MOST_LABELS = 1000  # more name orders or customers, not regions
 _MOST_SUSPECTS = 30
@@ -13,10 +14,11 @@ _MOST_FOR_EVERY_SUBSET = 12
 
 
 def counted_once(
-    texts: list[str], codes: np.ndarray, dates: np.ndarray, values: np.ndarray, notes: list[str]
+    column: Labels, numbers: np.ndarray, dates: np.ndarray, values: np.ndarray, notes: list[str]
 ) -> np.ndarray:
-    """Which rows to sum, given each one's label as a place in `texts`."""
-    used, labels = np.unique(codes, return_inverse=True)
+    """Which rows to sum, given their labels in one column, and their numbers on the sheet."""
+    texts, codes = column.texts, column.codes
+    used, firsts, labels = np.unique(codes, return_index=True, return_inverse=True)
     moments, times = np.unique(dates, return_inverse=True)
     kept = np.ones(len(codes), bool)
     if not 1 < len(used) <= _MOST_LABELS:
@@ -27,7 +29,10 @@ def counted_once(
     largest_first = np.argsort(-table.sum(axis=1), kind="stable").tolist()
     named = [label for label in largest_first if words.names_the_whole(names[label])]
     for label in dict.fromkeys(named + largest_first[:_MOST_SUSPECTS]):
-        name, parts = quoted(names[label]), np.delete(table, label, axis=0)
+        # Any other label could be a customer's name, which no report may show.
+        alike = f"with the {quoted(column.name)} of row {numbers[firsts[label]]}"
+        which = f"marked {quoted(names[label])}" if label in named else alike
+        parts = np.delete(table, label, axis=0)
         beside = (table[label] != 0) & parts.any(axis=0)
         if not beside.any():
             continue
@@ -37,20 +42,19 @@ def counted_once(
             adds_up = _near(parts.sum(axis=0), own, 0.02)
             if throughout and not adds_up and (own >= parts.max(axis=0)).mean() >= 0.9:
                 # It also holds parts that are not listed, or the parts overlap.
-                others = listed([quoted(other) for other in names if other != names[label]], 3)
-                notes.append(f"Rows marked {name} were read as the totals, without {others}.")
+                notes.append(f"Rows {which} were read as the totals, without the other rows.")
                 return kept & (labels == label)
             adds_up |= words.only_total(names[label])
         else:
             adds_up = throughout and (_sums_all(own, parts) or _sums_some(own, parts))
         if adds_up:
-            notes.append(f"Rows marked {name} were left out as totals of the rows beside them.")
+            notes.append(f"Rows {which} were left out as totals of the rows beside them.")
             kept &= (labels != label) | ~beside[times]
             table[label, beside] = 0
         elif throughout and len(parts) > 1 and (own > 0.9 * parts.sum(axis=0)).all():
             notes.append(
-                f"{name} is about as large as all the others together, or larger, and was summed "
-                "with them. If it is their total, keep only its rows."
+                f"Rows {which} are about as large as all the others together, or larger, and were "
+                "summed with them. If they are their total, keep only those with --where."
             )
     return kept
 

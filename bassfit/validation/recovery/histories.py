@@ -13,7 +13,6 @@ from bassfit.inference.model.level import SHIFT_FACTOR
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.rises import log_sales_shares, log_shares
-from bassfit.inference.model.seasons.cycles import season_design
 from bassfit.inference.prediction.draws import Draws
 from bassfit.validation.recovery.consumers import Consumers, binomial, consumers_of, poisson
 
@@ -105,7 +104,7 @@ def _level_and_noise(
 
 
 def _seasons(problem: Problem, count: int, rng: np.random.Generator) -> np.ndarray:
-    design = season_design(problem.periods(0, problem.steps), problem.seasons.cycles)
+    design = problem.seasons.design(problem.periods(0, problem.steps))
     is_open = ~problem.seasons.is_closed(design)
     return np.exp(design @ problem.seasons.draw(rng, count)) * is_open[:, None]
 

@@ -95,6 +95,7 @@ def test_the_chances_are_those_of_the_exact_posterior(fit):
     assert chances.is_monotonic_decreasing
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=12)
 @given(
     state=st.tuples(*[st.sampled_from([0, 0, 1, 2])] * 4).filter(lambda x: x.count(0) > 1),

@@ -66,6 +66,7 @@ def side_by_side(histories):
     return contacts_of(Observed(*ends, shares, np.maximum(closes - 1, 0), closes, PERIODS))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(len(HISTORIES)))
 def test_the_density_integrates_to_the_master_equation(number):
     p, q, r, live, count = 0.15, 1.1, 0.7, 0.6, 8000
@@ -84,6 +85,7 @@ def test_the_density_integrates_to_the_master_equation(number):
     assert densities.mean() == pytest.approx(chances(p, q, r, live)[number], abs=4 * error)
 
 
+@pytest.mark.slow
 @threadpool_limits.wrap(1)  # threads only slow such small matrices
 def test_the_sampler_finds_the_master_equations_posterior():
     copies = np.array([4, 2, 1, 3, 2, 4, 2, 1])

@@ -45,6 +45,7 @@ def test_the_optimiser_finds_a_closed_form(periods, power, total):
     np.testing.assert_allclose(found, best, rtol=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "aim"), [("p", {}), ("q", {}), ("sales", {"margin": 0.15, "discount": 0.5})]
 )

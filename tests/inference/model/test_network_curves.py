@@ -21,6 +21,7 @@ def simulated(network, runs=4):
     return bassfit.simulate(network, **RATES, horizon=24, runs=runs).adopted(TIMES).mean(axis=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "network"),
     [
@@ -40,6 +41,7 @@ def test_fast_rates_keep_the_rings_curve_accurate():
     np.testing.assert_allclose(adopted(shape_and_graph("ring")[0], rates), exact, rtol=0.03)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factors", [(6, 1, 1), (1, 2, 1), (1, 0, 1), (1, 1, 4)])
 def test_a_lattices_curve_answers_a_plan_as_the_simulator_does(factors):
     shape, schedule = shape_and_graph("lattice-2d")[0], np.ones((12, 3))

@@ -76,6 +76,7 @@ def test_lumpy_orders_are_forecast_as_they_were_made(seed):
     assert forecast.order(20, 5).quantity < 2.5 * usual
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("after", [[0] * 22, [0] * 4, [3, 1, 0, 2, 0, 1, 1]])
 def test_a_withdrawn_product_stays_so_and_peaked_while_it_sold(after):
     rising = np.round(520 * (1 - np.exp(-np.arange(1, 25) / 3)))

@@ -21,6 +21,7 @@ def dated(values, frequency="M"):
     return bassfit.Sales(periods, np.array(values, float), np.ones(len(values), int))
 
 
+@pytest.mark.slow
 @settings(derandomize=True, deadline=None, database=None, max_examples=20)
 @example([1.0], 7, "M")
 @example([0.0] * 20, 3, "W")
@@ -65,6 +66,7 @@ def test_the_market_size_does_not_hang_on_the_length_of_a_period():
     assert [solution_of(fit).paths.limit for fit in fits] == [312, 24]
 
 
+@pytest.mark.slow
 def test_the_papers_model_has_the_papers_market(root, true_shares):
     fit = bassfit.fit(
         dated(50_000 * true_shares(18, 0.01, 0.4, 0.1)), model=root / "models/paper.toml"
@@ -89,6 +91,7 @@ def test_the_planning_figures_add_up_by_year():
     assert years.tolist() == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", [{}, {"market_size": (9_000, 30_000)}])
 def test_a_prelaunch_hands_over_to_a_fit_of_one_period(known):
     rng = np.random.default_rng(0)

@@ -22,6 +22,7 @@ def test_ranks_of_the_default_model_are_uniform(calibration):
     assert stats.kstest(ranks, "uniform").pvalue > 0.001
 
 
+@pytest.mark.slow
 def test_strong_recovery_is_covered_and_plain_bass_misses_it(calibration):
     rows = {"recovery": [], "plain-bass": []}
     for seed in range(4):

@@ -9,6 +9,8 @@ from bassfit.fitting.result import solution_of
 from bassfit.inference.model import likelihood_op
 from bassfit.inference.model.law import PLAIN
 
+pytestmark = pytest.mark.slow
+
 SALES = [120.5, 260.1, 390.7, 430.2, 445.9, 380.4]
 
 

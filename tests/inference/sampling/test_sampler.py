@@ -19,6 +19,7 @@ def sampled(log_density, seed=0):
     return importance.importance_sample(lambda x: log_density(x)[None], WIDE, rng, 1500, 3000)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sales", [[3, 5, 9, 16], [120.5, 260.1, 390.7, 430.2, 445.9, 380.4]])
 def test_nuts_agrees_with_importance_sampling(sales):
     fits = [bassfit.fit(sales, sampler=name) for name in ("auto", "nuts")]
@@ -45,6 +46,7 @@ def test_a_posterior_far_narrower_than_the_prior_is_found():
     assert points.std(axis=0) == pytest.approx(1e-3, rel=0.1)
 
 
+@pytest.mark.slow
 def test_runs_that_settle_in_different_needles_are_not_trusted():
     centres = np.random.default_rng(1).normal(0, 3, (40, 4))
     _, _, found = sampled(lambda x: -((x[:, None] - centres) ** 2).sum(axis=2).min(axis=1) / 1e-6)

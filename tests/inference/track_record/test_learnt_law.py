@@ -72,6 +72,7 @@ def test_an_unknown_kind_lists_the_known_ones():
         bassfit.fit(FADING, like="gadget")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "given",
     [
@@ -107,6 +108,7 @@ def test_a_firm_belief_moves_the_forecast():
     assert fast > 2 * slow
 
 
+@pytest.mark.slow
 def test_sales_that_follow_the_curve_are_forecast_by_it(true_shares):
     rng, ratios, held = np.random.default_rng(0), [], []
     for p, q in zip(np.geomspace(0.001, 0.02, 16), rng.uniform(0.2, 0.6, 16), strict=True):

@@ -14,6 +14,8 @@ from bassfit.inference.model.problem import pose
 from bassfit.inference.sampling.sampler import Sample
 from bassfit.validation.networks.result import NetworkCorrections
 
+pytestmark = pytest.mark.slow
+
 RATES = {"p": 0.01, "q": 0.6, "r": 0.1}
 TIMES = np.arange(25.0)
 

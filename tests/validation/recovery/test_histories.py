@@ -37,6 +37,7 @@ def leaps(rates, periods, people, runs):
     return on_complete_graph(rates, np.full(runs, float(people)), np.random.default_rng(0))[0]
 
 
+@pytest.mark.slow
 def test_leaps_have_the_law_of_the_exact_simulator():
     p, q, r = 0.002, 0.9, 0.4  # so few start alone that the time of take-off varies widely
     exact = bassfit.simulate("complete:500", p=p, q=q, r=r, horizon=12, runs=2000).adoption_times
@@ -117,6 +118,7 @@ def test_a_known_market_stays_known_and_true():
         assert market.low < again.sold + truth < market.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("network", "unit"), [("ring", 1e6), ("lattice-2d", 1.0)])
 def test_consumers_on_a_network_follow_its_curve(network, unit):
     histories = simulated(sales_of(COUNTS * unit), 20, network=network)
@@ -138,6 +140,7 @@ def test_what_cannot_be_simulated_is_said():
     assert saved.figures.sum(axis=0).mean() == pytest.approx(COUNTS.sum(), rel=0.03)
 
 
+@pytest.mark.slow
 def test_drivers_move_the_consumers_on_a_network():
     sales = sales_of(COUNTS, drivers=pd.DataFrame({"ads": np.repeat([0.0, 1, 0], 4)}))
     driven = simulated(sales, 20, [1.0], network="ring", drivers={"ads": "q"}, saturation=False)

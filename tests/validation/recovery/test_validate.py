@@ -33,6 +33,7 @@ def verdicts(result):
     return result.to_frame().set_index("quantity")["recovered"]
 
 
+@pytest.mark.slow
 def test_a_whole_wave_recovers_its_peak(whole):
     assert (verdicts(whole)[["peak_time", "peak_sales"]] == "yes").all()
     assert "the peak's time and the peak's height can be recovered" in whole.sentence

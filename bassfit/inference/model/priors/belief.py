@@ -10,11 +10,13 @@ from typing import Any
 from bassfit.errors import BassfitError
 from bassfit.inference.model.priors.student import T_95
 from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.tables.typed_numbers import typed_number
 
-_NUMBER = r"(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?"
-_RANGE = rf"(?P<low>{_NUMBER})\s*(?:\.\.|to|[-:,])\s*(?P<high>{_NUMBER})"
+_DIGITS = r"(?:[1-9]\d{0,2}(?:,\d{3})+(?:\.\d+)?|\d+(?:\.\d+)?|\.\d+)(?:e[-+]?\d+)?"
+_ANY_DIGITS = r"(?:\d{1,3}(?: \d{3})+|\d+(?:[.,]\d+)*|\.\d+)(?:e[-+]?\d+)?"  # such as 19,99
+_SCALE = r"\s*(?:k|thousand|m|mn|mio|millions?|bn?|billions?)\b"
 _UNIT = r"\s*(?:per\b|/)?\s*(?P<per>[a-z]+)?"
-_FORMS = (rf"(?P<value>{_NUMBER})", _RANGE, rf"(?P<median>{_NUMBER})\s*\(\s*{_RANGE}\s*\)")
+_AMOUNTS = ("market_size", "sold_before")  # elsewhere, "3m" is more likely to mean months
 _KEYS = ("value", "median", "range", "per", "unit")
 
 
@@ -73,19 +75,44 @@ def _parts(name: str, given: Any) -> Mapping[str, Any]:
         return {"range": given}
     if not isinstance(given, str):
         return {"value": given}
-    for form in _FORMS:
+    for form in _forms(f"(?:{_SCALE})?" if name in _AMOUNTS else ""):
         if match := re.fullmatch(form + _UNIT, given.strip().lower()):
             found = match.groupdict()
             per = found.pop("per")
-            parts: dict[str, Any] = {
-                key: float(text.replace(",", "")) for key, text in found.items()
-            }
+            parts: dict[str, Any] = {key: typed_number(text) for key, text in found.items()}
+            if None in parts.values():
+                continue
             if "low" in parts:
-                parts["range"] = parts.pop("low"), parts.pop("high")
+                parts["range"] = low, high = _ends(found["low"], found["high"])
+                del parts["low"], parts["high"]
+                if re.fullmatch(r"\d+,\d+\D*", given.strip()) and not 0 < low <= high:
+                    continue  # 0,3 and 7,5 can be no ranges, so the comma is a decimal mark
             return {**parts, "per": per}
     raise BassfitError(
         f"{name} is {given!r}. Give a number that is not negative, or a range such as 2..5."
     )
+
+
+def _forms(scale: str) -> list[str]:
+    """List the patterns of a value, a range and a median with a range, the likeliest first."""
+
+    def forms(number: str, between: str) -> tuple[str, str, str]:
+        ends = rf"(?P<low>{number})\s*(?:{between})\s*(?P<high>{number})"
+        return rf"(?P<value>{number})", ends, rf"(?P<median>{number})\s*\(\s*{ends}\s*\)"
+
+    # A comma parts a range's ends, except in 1,5m and 1.200,50.
+    comma = r"(?:(?<!\d),|(?<!\.\d{3}),(?!\d{1,2}\s*[kmb]))" if scale else ","
+    return [
+        *forms(_DIGITS + scale, rf"\.\.|to|[-:]|{comma}"),
+        *forms(_ANY_DIGITS + scale, r"\.\.|to|[-:]"),
+    ]
+
+
+def _ends(low: str, high: str) -> tuple[float, float]:
+    """Read a range's ends. In "1 to 2 million", the word holds for both."""
+    top, scale = typed_number(high) or 0.0, re.search(_SCALE, high)
+    scaled = typed_number(low + scale[0]) if scale and not re.search(_SCALE, low) else None
+    return scaled if scaled and scaled <= top else typed_number(low) or 0.0, top
 
 
 def _number(name: str, value: Any) -> float:

@@ -1,12 +1,15 @@
 """Seasons that a product borrows from the user's other products."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy
 
 from bassfit.inference.model.seasons.cycles import first_cycle, season_design
-from bassfit.inference.model.seasons.estimate import NO_SEASONS, Seasons, detrended, phase_root
+from bassfit.inference.model.seasons.pattern import NO_SEASONS, Seasons
+from bassfit.inference.model.seasons.regression import detrended, phase_root
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.series import Sales
 
@@ -73,10 +76,14 @@ def combined(shared: Seasons, own: Seasons) -> Seasons:
 
     `own` is what the product's sales show once `shared` is taken out of them.
     """
-    if not shared.cycles or not own.cycles:
-        return own if own.cycles else shared
+    if not shared.cycles or not len(own.mean):
+        return own if len(own.mean) else shared
     mean, phases = own.mean.copy(), shared.cycles[0]
+    if not own.cycles:
+        covariance = scipy.linalg.block_diag(shared.covariance, own.covariance)
+        closed = tuple(phases + at for at in own.closed)
+        return Seasons(shared.cycles, np.r_[shared.mean, mean], covariance, closed, own.events)
     mean[:phases] += shared.mean
     is_open = ~np.isin(np.arange(phases), own.closed)
     mean[:phases] -= np.log((np.exp(mean[:phases]) * is_open).mean())
-    return Seasons(own.cycles, mean, own.covariance, own.closed)
+    return replace(own, mean=mean)

@@ -1,100 +1,84 @@
-"""Seasons, estimated before the curve and shrunk toward none.
+"""Seasons and other effects on log sales, estimated before the curve and shrunk toward none.
 
-Log sales are taken as a smooth trend plus seasons plus noise. How smooth the trend is and how
+Log sales are taken as a smooth trend plus effects plus noise. How smooth the trend is and how
 strong the seasons are is averaged over a grid, by marginal likelihood, so a short or patternless
 history gets seasons near zero. Keeping them out of the sampler keeps it at a few dimensions; their
 uncertainty returns in the forecast.
 """
 
-from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import product
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from bassfit.blas import one_blas_thread
 
+EFFECT_SIZE = 1.0  # the prior's standard deviation of any log effect that is no phase of a cycle
+
 _STIFFNESS = 10.0 ** np.arange(-1, 6)  # the trend's penalty on bending, relative to the noise
 _STRENGTH = 2.5 ** np.arange(-3, 5)  # the seasons' size, relative to the noise
 _TYPICAL_SIZE, _SIZE_SPREAD = 0.12, 1.2  # a log-normal prior for their size in log sales
+_FIRST_NOISE = 0.1  # a guess, until the first pass has measured it
 _WEEKS = 52
 
 
-@dataclass(frozen=True, eq=False)
-class Seasons:
-    """A Gaussian belief about the log effect of each phase of each cycle."""
+class Regression(NamedTuple):
+    """A Gaussian belief about the effects, and the likeliest of the settings that it averages.
 
-    cycles: tuple[int, ...]  # phases in each cycle: 7 weekdays, 52 weeks, 12 months, 4 quarters
+    Attributes:
+        errors: of each period's log sales.
+        weights: those of the periods, less for a spike.
+        variance: of the noise at a weight of 1.
+        prior_root: a root of the effects' prior covariance, over that `variance`.
+    """
+
     mean: np.ndarray
     covariance: np.ndarray
-    closed: tuple[int, ...] = ()  # phases of the first cycle in which nothing ever sells
-
-    def draw(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        """Draw the seasons' log effects: phases x draws."""
-        root = np.linalg.cholesky(self.covariance + 1e-10 * np.eye(len(self.mean)))
-        return self.mean[:, None] + root @ rng.standard_normal((len(self.mean), count))
-
-    def to_dict(self) -> dict[str, Any]:
-        """Convert to plain data, for a saved fit."""
-        return {name: np.asarray(value).tolist() for name, value in vars(self).items()}
-
-    @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> "Seasons":
-        """Rebuild from what `to_dict` gave."""
-        mean = np.array(stored["mean"], float)
-        covariance = np.array(stored["covariance"], float).reshape(len(mean), len(mean))
-        return cls(tuple(stored["cycles"]), mean, covariance, tuple(stored["closed"]))
-
-    def is_closed(self, design: np.ndarray) -> np.ndarray:
-        return design[:, list(self.closed)].sum(axis=1) > 0
-
-
-NO_SEASONS = Seasons((), np.zeros(0), np.zeros((0, 0)))
+    errors: np.ndarray
+    weights: np.ndarray
+    variance: float
+    stiffness: float
+    prior_root: np.ndarray
 
 
 @one_blas_thread()
-def estimate_seasons(
+def regression(
     log_sales: np.ndarray,
     weights: np.ndarray,
-    design: np.ndarray,
+    regressors: np.ndarray,
     cycles: tuple[int, ...],
-    others: np.ndarray,
-    closed: tuple[int, ...],
-) -> Seasons:
-    """Estimate seasons from log sales with a weight for each period (0 for none).
+    robust: bool = True,
+) -> Regression:
+    """Estimate effects from log sales with a weight for each period (0 for none).
 
-    `design` marks each period's phases, and `others` are further regressors, such as promotions
-    that would otherwise pass for seasons.
+    The first of the `regressors` mark the phases of the `cycles`. If `robust`, spikes count less.
     """
-    regressors = np.hstack([design, others])
-    trusted = weights
-    for _ in range(3):
-        mean, covariance, errors = _averaged(log_sales, trusted, regressors, cycles)
+    found = _averaged(log_sales, weights, regressors, cycles, _FIRST_NOISE)
+    for _ in range(2 if robust else 0):
+        errors = found.errors
         size = max(1.48 * np.median(np.abs(errors * np.sqrt(weights))[weights > 0]), 1e-3)
         trusted = weights / (1 + weights * (errors / (3 * size)) ** 2)  # a spike is no season
-    phases = sum(cycles)
-    mean = mean[:phases]
-    # The factors average 1 over a cycle, so that seasons leave the market's size alone.
-    factors = np.exp(mean)
-    factors[list(closed)] = 0
-    blocks = np.split(factors, np.cumsum(cycles)[:-1])
-    mean = mean - np.repeat([np.log(block.mean()) for block in blocks], cycles)
-    return Seasons(cycles, mean, covariance[:phases, :phases], closed)
+        found = _averaged(log_sales, trusted, regressors, cycles, np.sqrt(found.variance))
+    return found
 
 
 def _averaged(
-    log_sales: np.ndarray, weights: np.ndarray, regressors: np.ndarray, cycles: tuple[int, ...]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The coefficients' mean and covariance over the grid, and each period's error."""
+    log_sales: np.ndarray,
+    weights: np.ndarray,
+    regressors: np.ndarray,
+    cycles: tuple[int, ...],
+    noise: float,
+) -> Regression:
+    """Average over the grid. `noise` is a guess, by which the other effects' prior is scaled."""
     columns = regressors.shape[1]
     freedom = np.count_nonzero(weights) - 2
     root = scipy.linalg.block_diag(*map(phase_root, cycles), np.eye(columns - sum(cycles)))
     stacked = np.column_stack([regressors @ root, log_sales])
     strengths = np.array(list(product(_STRENGTH, repeat=len(cycles))))
-    sizes = np.full((len(strengths), columns), 10.0)
-    sizes[:, : sum(cycles)] = np.repeat(strengths, cycles, axis=1)
+    sizes = np.full((len(strengths), columns), EFFECT_SIZE / noise)
+    sizes[:, : sum(cycles)] = np.repeat(strengths, np.array(cycles, int), axis=1)
 
     each = [detrended(stacked, weights, stiffness) for stiffness in _STIFFNESS]
     rests, log_volumes = map(np.array, zip(*each, strict=True))
@@ -114,10 +98,12 @@ def _averaged(
     chances /= chances.sum()
 
     shares = np.einsum("ab,abc->ac", chances, means)
-    mean, apart = shares.sum(axis=0), means.reshape(-1, columns) - shares.sum(axis=0)
+    mean, apart = shares.sum(axis=0), means.reshape(chances.size, columns) - shares.sum(axis=0)
     covariance = np.tensordot(chances * variance, spread) + (apart.T * chances.ravel()) @ apart
     errors = chances.sum(axis=1) @ rests[..., -1] - np.matvec(rests[..., :-1], shares).sum(0)
-    return root @ mean, root @ covariance @ root.T, errors
+    stiff, strong = np.unravel_index(chances.argmax(), chances.shape)
+    likeliest = float(variance[stiff, strong]), float(_STIFFNESS[stiff]), root * sizes[strong]
+    return Regression(root @ mean, root @ covariance @ root.T, errors, weights, *likeliest)
 
 
 def detrended(

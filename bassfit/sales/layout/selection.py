@@ -1,0 +1,79 @@
+"""`--where`: keeping only the rows that have certain labels."""
+
+import difflib
+from dataclasses import replace
+
+import numpy as np
+
+from bassfit.errors import Refusal
+from bassfit.matching import distinct, plain
+from bassfit.sales.layout.choice import named_column
+from bassfit.sales.layout.labels import Labels, header_labels
+from bassfit.sales.layout.table_finding import Table, column_names
+from bassfit.sales.options import Where
+from bassfit.tables.grid import as_typed
+from bassfit.wording import listed, quoted
+
+
+def selected(table: Table, where: Where, notes: list[str]) -> Table:
+    """Keep the rows that have, in each column of `where`, one of its values."""
+    if not where:
+        return table
+    terms = [f"{quoted(name)} is {' or '.join(map(quoted, own))}" for name, own in where.items()]
+    notes.append(f"Only the rows were read where {listed(terms)}.")
+    if table.grid.turned and table.axis:
+        return _selected_across(table, table.axis.columns, where)
+    lines, labels = table.lines, []
+    columns = [named_column(table, name, "--where") for name in where]
+    for name, column in zip(where, columns, strict=True):
+        labels.append(_filled_down(Labels(str(name), *distinct(table.grid.take(lines, column)))))
+    return replace(table, kept=lines[_matching(labels, where)], selecting=tuple(columns))
+
+
+def _selected_across(table: Table, dates: tuple[int, ...], where: Where) -> Table:
+    """Select among the sheet's rows, which are the columns of a turned table."""
+    columns = np.array([column for column in table.names if column not in dates])
+    known = header_labels(table, dates, columns.tolist())
+    by_name = {
+        str(row + table.grid.first_row): x for row, x in zip(table.header_rows, known, strict=False)
+    }
+    by_name |= {plain(own.name): own for own in known}
+    for name in where:
+        if plain(str(name)) not in by_name:
+            there = f"There are {listed([quoted(own.name) for own in known], 20)}." if known else ""
+            raise Refusal(f"there is no column {quoted(name)} for --where. {there}".strip())
+    labels = [_filled_down(by_name[plain(str(name))]) for name in where]
+    kept = sorted([*dates, *columns[_matching(labels, where)].tolist()])
+    cells = [list(row) for row in zip(*(table.headers[column] for column in kept), strict=True)]
+    return replace(table, names=dict(zip(kept, column_names(cells, len(kept)), strict=True)))
+
+
+def _matching(labels: list[Labels], where: Where) -> np.ndarray:
+    kept = np.arange(len(labels[0].codes))
+    for at, (own, values) in enumerate(zip(labels, where.values(), strict=True)):
+        texts = np.array([plain(as_typed(text)) for text in own.texts], object)
+        left = own.among(kept)
+        for value in values:
+            if not (texts == plain(value))[left.codes].any():
+                raise _absent(left, value, is_first=at == 0)
+        kept = kept[np.isin(texts, [plain(value) for value in values])[left.codes]]
+    return kept
+
+
+def _absent(labels: Labels, value: str, is_first: bool) -> Refusal:
+    used = labels.used()
+    close = difflib.get_close_matches(value, used[:5000], 1)
+    rows = "no row" if is_first else "none of the rows that the other --where flags leave"
+    return Refusal(
+        f"{rows} has {quoted(value)} in {quoted(labels.name)}. "
+        + (f"Is it {quoted(close[0])}? " if close else "")
+        + (f"There are {listed(list(map(quoted, used)), 8)}." if used else "That column is blank.")
+    )
+
+
+def _filled_down(labels: Labels) -> Labels:
+    """Where each label stands once, above a run of blanks, it holds for them as a merged cell."""
+    blank = np.array([not text for text in labels.texts], bool)[labels.codes]
+    if blank[0] or blank.mean() < 0.5 or np.bincount(labels.codes[~blank]).max() > 1:
+        return labels
+    return labels.among(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))

@@ -11,6 +11,7 @@ from .families.fit import fit_family as fit_family
 from .families.forecast import FamilyForecast as FamilyForecast
 from .families.forecast import FamilyWhatIf as FamilyWhatIf
 from .families.result import FamilyFit as FamilyFit
+from .fitting.against import Comparison as Comparison
 from .fitting.cautions import PlanWarning as PlanWarning
 from .fitting.fit import fit as fit
 from .fitting.forecast import Forecast as Forecast
@@ -46,6 +47,8 @@ from .simulation.result import Simulation as Simulation
 from .simulation.rivals import RivalSimulation as RivalSimulation
 from .simulation.rivals import simulate_rivals as simulate_rivals
 from .simulation.simulate import simulate as simulate
+from .tracking.result import Tracking as Tracking
+from .tracking.track import track as track
 from .validation.backtest.result import Backtest as Backtest
 from .validation.backtest.run import backtest as backtest
 from .validation.networks.result import NetworkCorrections as NetworkCorrections
@@ -60,6 +63,7 @@ __all__ = [
     "Backtest",
     "BassfitError",
     "BestPlan",
+    "Comparison",
     "Convergence",
     "ConvergenceWarning",
     "FailedSeriesWarning",
@@ -83,6 +87,7 @@ __all__ = [
     "Simulation",
     "Target",
     "Total",
+    "Tracking",
     "Validation",
     "WhatIf",
     "adoption",
@@ -105,6 +110,7 @@ __all__ = [
     "simulate",
     "simulate_rivals",
     "small_world",
+    "track",
     "validate",
     "write_report",
 ]

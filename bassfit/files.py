@@ -4,13 +4,14 @@ import os
 import shutil
 import tempfile
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from bassfit.errors import BassfitError, cause_of
 
 type PathLike = str | os.PathLike[str]
+type Content = str | bytes | Iterator[bytes]
 
 
 def as_path(path: PathLike) -> Path:
@@ -27,7 +28,7 @@ def check_writable(folder: PathLike) -> None:
         raise cannot_write(Path(folder), error) from error
 
 
-def write_files(contents: Mapping[Path, str | bytes | None]) -> None:
+def write_files(contents: Mapping[Path, Content | None]) -> None:
     """Write all of the files or none, and remove those whose content is None.
 
     A file that is replaced keeps its permissions, and a link to it stays a link.
@@ -52,7 +53,7 @@ def write_files(contents: Mapping[Path, str | bytes | None]) -> None:
 class _Change:
     """One file's change: prepared in full beside it, made in one step, and reversible."""
 
-    def __init__(self, path: Path, content: str | bytes | None) -> None:
+    def __init__(self, path: Path, content: Content | None) -> None:
         self._content = content.encode(errors="replace") if isinstance(content, str) else content
         # A device or a pipe, such as /dev/stdout, can only be written to.
         self._is_stream = path.exists() and not path.is_file()
@@ -69,7 +70,7 @@ class _Change:
             return
         self._path.parent.mkdir(parents=True, exist_ok=True)
         self._draft.touch(0o600 if self._existed else 0o666)
-        self._draft.write_bytes(self._content)
+        self._write(self._draft)
         if self._existed:
             _copy_access(self._path, self._draft)
             try:
@@ -82,9 +83,21 @@ class _Change:
         if self._content is None:
             self._path.replace(self._backup)
         elif self._is_stream:
-            self._path.write_bytes(self._content)
+            self._write(self._path)
         else:
             self._draft.replace(self._path)
+
+    def _write(self, path: Path) -> None:
+        if isinstance(self._content, bytes):
+            path.write_bytes(self._content)
+            return
+        with path.open("wb") as file:
+            file.writelines(self._content or ())
+            if (
+                not self._is_stream
+            ):  # an archive cannot be made again, so it must outlast a power cut
+                file.flush()
+                os.fsync(file.fileno())
 
     def undo(self) -> None:
         with suppress(OSError):  # if even this fails, the backup stays

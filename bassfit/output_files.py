@@ -1,10 +1,17 @@
 """The files that each kind of run writes, and how to recognise them later."""
 
+ARCHIVE, ARCHIVED_SALES = "archive.csv", "archive_sales.csv"
+FINISHED = "finished"  # the folder from which a later run of a portfolio resumes
+_MONTHLY = ("against.csv", "tracking.csv", ARCHIVE, ARCHIVED_SALES)
+
 FILES = {
-    "forecast": ("forecast.csv", "forecast.xlsx", "fit.nc", "report.html", "what_if.csv"),
+    "forecast": (
+        "forecast.csv", "forecast.xlsx", "fit.nc", "report.html", "what_if.csv",
+        *_MONTHLY,
+    ),
     "portfolio": (
         "forecast.csv", "series.csv", "total.csv", "subtotals.csv", "what_if.csv",
-        "forecast.xlsx", "report.html",
+        "orders.csv", "forecast.xlsx", "report.html", *_MONTHLY,
     ),
     "family": (
         "forecast.csv", "shares.csv", "split.csv", "what_if.csv", "fit.nc", "report.html",
@@ -31,6 +38,11 @@ MARKS = {
     "subtotals.csv": rb"\Agroup,period,sales_05,",
     "averaged_forecast.csv": rb"\Aperiod,sales_05,",
     "order.csv": rb"\Aorder,quantity,",
+    "orders.csv": rb"\Aseries,quantity,first,",
+    "against.csv": rb"\Aperiod,against,actual,",
+    "tracking.csv": rb"\Aorigin,(series,)?period,lead,",
+    ARCHIVE: rb"\Aorigin,(series,)?period,sales_05,.*,last_sales,kind,format\r?\n",
+    ARCHIVED_SALES: rb"\A(series,)?period,sales,format\r?\n",
     "target.csv": rb"\Aperiod,chance\n",
     "shares.csv": rb"\Aseries,period,share_05,",
     "split.csv": rb"\Amember,source,median,",

@@ -6,17 +6,18 @@ import os
 import re
 import shutil
 import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
 from bassfit.errors import BassfitError
-from bassfit.files import cannot_write, write_files
+from bassfit.files import Content, cannot_write, write_files
 from bassfit.output_files import FILES, MARKS, files_that_go_with
 from bassfit.wording import listed
 
+_HEAD = 1 << 16  # bytes of a CSV file, which hold its header
 _NO_LOCKS = (errno.ENOLCK, errno.ENOTSUP, errno.EOPNOTSUPP, errno.ENOSYS)
 
 
@@ -60,11 +61,14 @@ def _locked(lock: Any, cleanup: ExitStack) -> bool:
     return True
 
 
-def write_results(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
+def write_results(
+    folder: Path, files: Mapping[str, Content], set_aside: Collection[str] = ()
+) -> list[str]:
     """Write one run's files, all or none, and return what to say about the folder's other files.
 
     An earlier run's files that these do not replace move to a folder `earlier-N`. So does a copy
-    of any file that has to be replaced although bassfit did not write it.
+    of any file that has to be replaced although bassfit did not write it, or that is to be
+    `set_aside`.
     """
     stale = [
         name
@@ -74,7 +78,8 @@ def write_results(folder: Path, files: Mapping[str, str | bytes]) -> list[str]:
     foreign = [
         name
         for name, content in files.items()
-        if _holds_something(folder / name) and not _is_a_result(folder / name, content)
+        if _holds_something(folder / name)
+        and (name in set_aside or not _is_a_result(folder / name, content))
     ]
     shelves = (folder / f"earlier-{number}" for number in count(1))
     shelf, kept = next(path for path in shelves if not os.path.lexists(path)), stale + foreign
@@ -110,10 +115,13 @@ def _holds_something(path: Path) -> bool:
     return path.is_file() and path.stat().st_size > 0
 
 
-def _is_a_result(path: Path, successor: str | bytes = b"") -> bool:
+def _is_a_result(path: Path, successor: Content = b"") -> bool:
     """Whether bassfit wrote the file: by its mark, or by the header of its `successor`."""
     try:
-        content = path.read_bytes() if path.is_file() else b""
+        content = b""
+        if path.is_file():
+            with path.open("rb") as file:
+                content = file.read(_HEAD if path.suffix == ".csv" else -1)
         if path.suffix == ".xlsx":
             content = zipfile.ZipFile(io.BytesIO(content)).read("docProps/core.xml")
     except Exception:  # a damaged zip file raises errors of many kinds
@@ -121,7 +129,7 @@ def _is_a_result(path: Path, successor: str | bytes = b"") -> bool:
     if mark := MARKS.get(path.name) or MARKS.get(path.suffix):
         return bool(re.search(mark, content))
     new = successor.encode() if isinstance(successor, str) else successor
-    return content.partition(b"\n")[0] == new.partition(b"\n")[0]
+    return isinstance(new, bytes) and content.partition(b"\n")[0] == new.partition(b"\n")[0]
 
 
 def _remove(path: Path) -> None:

@@ -10,6 +10,7 @@ FOLDER is as for accuracy.py.
 
 import argparse
 import time
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -131,13 +132,20 @@ def period_loss(fit, truth):
 
 
 def real(folder):
-    """The loss of single periods over a year ahead, from three years; and how often we hint."""
-    rows, launches = [], [one for one in read_launches(folder) if one.scored]
-    for one in launches:
-        year = {"month": 12, "week": 52}.get(one.sales.frequency, 0)
-        if not year or len(one.sales) < 4 * year or not (one.sales.values[2 * year :] > 0).all():
+    """The loss of single periods over a year ahead, from 2 to 4 years; how often we hint."""
+    rows, taken = [], Counter()
+    for one in read_launches(folder):
+        year, values = {"month": 12, "week": 52}.get(one.sales.frequency, 0), one.sales.values
+        cut = min(len(values) - year, 4 * year)
+        if (
+            not year
+            or cut < 2.2 * year
+            or not values[cut - year : cut].all()
+            or taken[one.source] >= 40
+        ):
             continue
-        past, truth = one.sales.head(3 * year), one.sales.values[3 * year : 4 * year]
+        taken[one.source] += 1
+        past, truth = one.sales.head(cut), values[cut : cut + year]
         problem = pose(past, bassfit.ModelSpec())
         row = {"source": one.source, "hinted": "jump or dip" in " ".join(calendar_notes(problem))}
         if country := COUNTRY_OF_SOURCE.get(one.source):

@@ -13,6 +13,7 @@ import pytest
 
 import bassfit
 from bassfit.fitting.settings import ModelSettings, ReadingSettings
+from bassfit.inference.model.spec import ABOUT_READING
 
 
 def public():
@@ -55,7 +56,9 @@ def test_the_stub_lists_the_names_that_load(root):
 
 
 def test_the_typed_keywords_are_those_that_are_taken():
-    assert set(ModelSettings.__annotations__) == {x.name for x in fields(bassfit.ModelSpec)}
+    assert {*ModelSettings.__annotations__, *ABOUT_READING} == {
+        x.name for x in fields(bassfit.ModelSpec)
+    }
     reading = set(list(inspect.signature(bassfit.read_sales).parameters)[1:])
     assert {*ReadingSettings.__annotations__, "drivers"} == reading
 

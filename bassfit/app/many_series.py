@@ -100,7 +100,7 @@ class ManySeries:
             RangeColumn("80% range", [own.total for own in outlooks], ROUGH),
         ]
         if overview.spec.plan:
-            extra = [own.figures["extra_sales_50"] for own in outlooks]
+            extra = [own.interval("extra_sales").median for own in outlooks]
             columns.append(Column("extra with the plan", extra, ROUGH))
         headers = ["series", *(column.name for column in columns)]
         cells = zip(overview.ranked, *(column.texts() for column in columns), strict=True)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from bassfit.fitting.forecast import Forecast
-from bassfit.fitting.result import Fit
+from bassfit.fitting.result import Fit, surprise_warnings
 from bassfit.fitting.text.trust import trust_warnings
 from bassfit.results.briefing import Briefing
 from bassfit.results.report import Medium, Report
@@ -24,7 +24,11 @@ def order_briefing(fit: Fit, forecast: Forecast, answers: Sequence[Result]) -> B
         f"Planning for {fit.sales.name}",
         reading_of(fit.sales),
         [*map(section_of, answers), basis],
-        warnings=[*own.warnings, *trust_warnings(fit.convergence)],
+        warnings=[
+            *surprise_warnings(fit, forecast),
+            *own.warnings,
+            *trust_warnings(fit.convergence),
+        ],
     )
     return Briefing("order", report, answers, lambda: facts_of(None, *answers))
 

@@ -8,9 +8,10 @@ from typing import Any
 from bassfit.briefings.method import method_sections
 from bassfit.briefings.opening import opening_sentences
 from bassfit.briefings.sheets import RANGES, forecast_sheets
+from bassfit.fitting.against import Comparison
 from bassfit.fitting.cautions import driver_warnings
 from bassfit.fitting.forecast import Forecast, timeline_of
-from bassfit.fitting.result import Fit, saved_bytes, solution_of
+from bassfit.fitting.result import Fit, saved_bytes, solution_of, surprise_warnings
 from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import forecast_table
 from bassfit.fitting.text.seasons import holiday_tables
@@ -21,12 +22,13 @@ from bassfit.periods.timescales import TIMESCALES
 from bassfit.results.briefing import Briefing
 from bassfit.results.chart import BAND_CAPTION
 from bassfit.results.report import Medium, Report, Section, flagged
-from bassfit.results.result import Result, facts_of, section_of
+from bassfit.results.result import Result, facts_of, news_of, section_of
 from bassfit.wording import counted
 
 
 def forecast_briefing(fit: Fit, forecast: Forecast, others: Sequence[Result] = ()) -> Briefing:
     """Brief on the forecast, with a section for each of the `others`, such as a what-if."""
+    others = _with_comparison(forecast, others)
     report = forecast_report(fit, forecast, others)
 
     def facts() -> dict[str, Any]:
@@ -40,7 +42,7 @@ def forecast_briefing(fit: Fit, forecast: Forecast, others: Sequence[Result] = (
 def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ()) -> Report:
     """Return the answer first, then the `others`, and last how it was found."""
     solution, horizon = solution_of(fit), len(forecast.periods)
-    problem = solution.problem
+    problem, others = solution.problem, _with_comparison(forecast, others)
     sections = [_in_figures(forecast), *map(section_of, others)]
     promotions = section_of(fit.promotions())
     if promotions.tables and not any(isinstance(result, PastPromotions) for result in others):
@@ -55,12 +57,23 @@ def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ())
         f"Forecast of {fit.sales.name}",
         source if problem.steps else "Before launch",
         [*sections, *method_sections(solution, horizon)],
-        warnings=[*trust_warnings(fit.convergence), *driver_warnings(problem, horizon)],
+        warnings=[
+            *surprise_warnings(fit, forecast),
+            *trust_warnings(fit.convergence),
+            *driver_warnings(problem, horizon),
+        ],
         lead=opening_sentences(fit, forecast),
         chart=timeline_of(forecast).chart(BAND_CAPTION),
         cards=cards(problem, solution.findings),
         sheets=partial(forecast_sheets, forecast),
+        news=news_of(others),
     )
+
+
+def _with_comparison(forecast: Forecast, others: Sequence[Result]) -> Sequence[Result]:
+    if forecast.sales.against is None or any(isinstance(x, Comparison) for x in others):
+        return others
+    return [forecast.against(), *others]
 
 
 def _in_figures(forecast: Forecast) -> Section:

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from bassfit.fitting.forecast import FutureSales, future_of, timeline_of
-from bassfit.periods.calendar import frequency_of, labels, within
+from bassfit.fitting.forecast import FutureSales, future_of, history_of, timeline_of
+from bassfit.periods.calendar import frequency_of, labels
 from bassfit.periods.timescales import TIMESCALES
+from bassfit.periods.years import within
 from bassfit.results.render.sheets import number_format, rounded
 from bassfit.results.report import Section, SheetChart, Sheets
 from bassfit.results.table import Column, Style, Table, amounts
@@ -63,7 +64,7 @@ def total_tables(forecast: FutureSales) -> list[Table]:
     timeline, tables = timeline_of(forecast), []
     sales, past = timeline.sales, timeline.past
     for every in TIMESCALES[sales.frequency].totals:
-        names = labels(within(sales.periods[:past], every))
+        names = list(within(sales.periods[:past], every, history_of(forecast).year_starts))
         frame = forecast.to_frame(None if every == sales.frequency else every).set_index("period")
         sold = pd.Series(sales.values[:past], names).groupby(level=0, sort=False).sum(min_count=1)
         rows = list(dict.fromkeys([*names, *frame.index]))
@@ -104,6 +105,9 @@ def _period_table(timeline: Timeline) -> Table:
         *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in ESTIMATES.items()}),
         *(Column(f"Running total{name}", own, running_style) for name, own in running.items()),
     ]
+    if sales.against is not None:
+        own = sales.against.reindex(timeline.periods).to_numpy()
+        columns.append(_figures(f"Against: {sales.against.name}", own))
     promoted = timeline.promoted.items()
     notes = [
         ". ".join(filter(None, [odd, *(f"Promoted: {name}" for name, on in promoted if on[at])]))

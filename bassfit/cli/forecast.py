@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from bassfit.checks import whole_number
 from bassfit.cli import family, order, portfolio, promote
 from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.modes import FAMILY, ONE, mode_of
@@ -15,6 +16,8 @@ from bassfit.wording import listed
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
     from bassfit.results.result import Result
+
+_BACKFILLED = 6
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -30,6 +33,14 @@ def register(commands: argparse._SubParsersAction) -> None:
         ("--networks", "what networks would change"),
     ):
         parser.add_argument(flag, action="store_true", help=f"add {text} to the report")
+    parser.add_argument(
+        "--backfill",
+        nargs="?",
+        const=_BACKFILLED,
+        type=integer,
+        metavar="N",
+        help=f"fill the archive by a backtest of the last N periods (default {_BACKFILLED})",
+    )
     order.add_flags(parser)
     promote.add_flags(parser)
     add_input(parser)
@@ -53,8 +64,11 @@ def add_forecast_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int | None:
-    for command in (promote, order):
-        command.is_asked_for(args)  # which refuses impossible values
+    promote.is_asked_for(args)  # which refuses impossible values
+    if not args.products:  # whose cells may complete the flags
+        order.is_asked_for(args)
+    if args.backfill is not None:
+        whole_number("--backfill", args.backfill)
     if (mode := mode_of(args)) != ONE:
         return (family if mode == FAMILY else portfolio).run(args)
     check_output(args, ONE)
@@ -79,6 +93,9 @@ def run(args: argparse.Namespace) -> int | None:
 def deliver_forecast(args: argparse.Namespace, fit: "Fit", checks: "Sequence[Result]" = ()) -> None:
     """Forecast, answer what the flags ask, and deliver it with the `checks`."""
     from bassfit.briefings.forecast import forecast_briefing
+    from bassfit.briefings.monthly import monthly_briefing
+    from bassfit.tracking.archive import ONLY
+    from bassfit.tracking.memory import Memory
 
     forecast = fit.forecast(args.horizon)
     others: list[Result] = [*order.answers(args, forecast)]
@@ -87,4 +104,9 @@ def deliver_forecast(args: argparse.Namespace, fit: "Fit", checks: "Sequence[Res
     if args.what_if or fit.spec.plan:
         with plan_warnings_withheld():
             others.append(fit.what_if(args.what_if, args.horizon))
-    deliver(args, forecast_briefing(fit, forecast, [*others, *checks]))
+    others += checks
+    if not args.file or not fit.sales.total:  # a demo, or a product with nothing to track yet
+        deliver(args, forecast_briefing(fit, forecast, others))
+        return
+    memory = Memory(args.out, {ONLY: fit.sales})
+    deliver(args, monthly_briefing(memory, fit, forecast, others, args.backfill or 0), memory)

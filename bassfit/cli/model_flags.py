@@ -31,6 +31,8 @@ _FACTS = (
     "supply_limited",
     "track_record",
     "holidays",
+    "ignore",
+    "year_starts",
 )
 
 
@@ -71,6 +73,15 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="PERIODS",
         help="when stock ran short, such as 2025-11 or 2025-11..2026-01; may be repeated",
+    )
+    flags.add_argument(
+        "--ignore",
+        action="append",
+        metavar="PERIODS",
+        help="leave these out of the fit, such as 2025-06 or 2025-06..2025-08; may be repeated",
+    )
+    flags.add_argument(
+        "--year-starts", metavar="MONTH", help="the first month of the year in all totals"
     )
     flags.add_argument(
         "--track-record",

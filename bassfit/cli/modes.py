@@ -9,7 +9,16 @@ from bassfit.errors import BassfitError
 
 ONE, MANY, FAMILY = "forecast", "portfolio", "family"  # also the kinds of their files
 
-_ORDER_FLAGS = ("price", "cost", "salvage", "periods", "service_level", "on_hand", "lead_time")
+_ORDER_FLAGS = (
+    "price",
+    "cost",
+    "salvage",
+    "periods",
+    "service_level",
+    "on_hand",
+    "lead_time",
+    "pack",
+)
 # For flags that not every mode takes: the modes that do, and what to say in the others.
 _RULES = (
     (("budget",), {ONE}, "--budget is for one series. Run `bassfit promote` on one."),
@@ -24,10 +33,15 @@ _RULES = (
         "an order or a target is for one product. Run `bassfit order` on one.",
     ),
     (
-        ("pool", "group", "workers", "scheduler"),
+        ("pool", "group", "products", "workers", "scheduler"),
         {MANY},
         "--{name} is for many series, each with a model of its own. Add --by COLUMN, without "
         "--generations or --rivals; or leave it out.",
+    ),
+    (
+        ("against", "backfill"),
+        {ONE, MANY},
+        "--{name} is not for a family. Leave it out, or forecast each product alone.",
     ),
     (
         ("upcoming", "plan_for"),

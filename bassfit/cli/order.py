@@ -22,6 +22,7 @@ _TERMS = (
     ("--service-level", number, "X", "aim at this chance of meeting all demand, such as 0.95"),
     ("--on-hand", number, "X", "the stock now"),
     ("--lead-time", integer, "N", "periods until the order arrives"),
+    ("--pack", number, "X", "order in multiples of this"),
 )
 
 
@@ -63,7 +64,7 @@ def is_asked_for(args: argparse.Namespace) -> bool:
         checked_target(args.target)
     elif getattr(args, "deadline", None) or getattr(args, "from_now", False):
         raise BassfitError("--deadline and --from-now are for a target. Add --target AMOUNT.")
-    if terms := _terms(args):
+    if terms := terms_of(args):
         checked = Terms(**terms)
         if args.horizon:
             checked.periods_within(args.horizon)
@@ -73,7 +74,7 @@ def is_asked_for(args: argparse.Namespace) -> bool:
 def answers(args: argparse.Namespace, forecast: "FutureSales") -> "list[Order | Target]":
     """Find the order and the target, as far as the flags ask for them."""
     found: list[Order | Target] = []
-    if terms := _terms(args):
+    if (terms := terms_of(args)) and not getattr(args, "products", None):
         found.append(forecast.order(**terms))
     if getattr(args, "target", None) is not None:
         found.append(forecast.target(args.target, args.deadline, from_now=args.from_now))
@@ -93,7 +94,7 @@ def run(args: argparse.Namespace) -> None:
     from bassfit.fitting.orders.horizon import USUAL_HORIZON, horizon_for
 
     if (horizon := args.horizon) is None:
-        if _terms(args):
+        if terms_of(args):
             args.periods = args.periods or USUAL_HORIZON
         ends = (args.lead_time or 0) + (args.periods or 0)
         horizon = horizon_for(fit.sales, ends, args.target is not None, args.deadline)
@@ -101,7 +102,8 @@ def run(args: argparse.Namespace) -> None:
     deliver(args, order_briefing(fit, forecast, answers(args, forecast)))
 
 
-def _terms(args: argparse.Namespace) -> dict[str, Any]:
+def terms_of(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the terms of an order that the flags give."""
     from bassfit.inference.decisions.orders import Terms
 
     given = {field.name: getattr(args, field.name, None) for field in fields(Terms)}

@@ -18,8 +18,16 @@ from bassfit.output_folder import claimed, write_results
 
 if TYPE_CHECKING:
     from bassfit.results.briefing import Briefing
+    from bassfit.tracking.memory import Memory
 
-_INPUTS = ("file", "edges", "times", "network", "compare")  # the arguments that can name a table
+_INPUTS = (
+    "file",
+    "edges",
+    "times",
+    "network",
+    "compare",
+    "products",
+)  # the arguments that can name a table
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:
@@ -47,13 +55,14 @@ def claim_targets(args: argparse.Namespace, targets: Sequence[Path]) -> None:
     args.until_done.enter_context(claimed(targets[0]))
 
 
-def deliver(args: argparse.Namespace, briefing: "Briefing") -> None:
+def deliver(args: argparse.Namespace, briefing: "Briefing", memory: "Memory | None" = None) -> None:
     """Write the files into --out, all or none, and then print the report, or the JSON."""
     from bassfit.results.render.terminal import terminal_text
     from bassfit.results.report import flagged
 
     files, warnings = briefing.files(), briefing.report.all_warnings
-    remarks = write_results(args.out, files)
+    remarks = write_results(args.out, files, memory.set_aside if memory else ())
+    remarks = [*memory.remarks, *remarks] if memory else remarks
     if args.json:
         paths = [str(args.out / name) for name in files]
         facts = {**briefing.facts(), "warnings": warnings, "files": paths}

@@ -9,9 +9,9 @@ from bassfit.cli.model_flags import model_options
 from bassfit.cli.modes import MANY
 from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import check_output, deliver, remark
+from bassfit.output_files import FINISHED
 from bassfit.wording import quoted
 
-_FINISHED = "finished"  # the folder in --out from which a later run resumes
 _SOME_FAILED = 1
 
 
@@ -25,6 +25,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         help="forecast each series that this column names; with no COL, each column of figures",
     )
     flags.add_argument("--group", metavar="COL", help="a second column, for subtotals")
+    flags.add_argument(
+        "--products",
+        metavar="FILE",
+        help="a row for each series, with its own kind, prices, stock, lead time or launch",
+    )
     flags.add_argument(
         "--pool",
         action=argparse.BooleanOptionalAction,
@@ -58,21 +63,25 @@ def run(args: argparse.Namespace) -> int:
     catalogue = read_catalogue(args.file, by, reading, args.group or asked.group)
 
     from bassfit.fitting.forecast import checked_horizon
-    from bassfit.portfolio.run import forecast_catalogue
-    from bassfit.results.briefing import Briefing
+    from bassfit.portfolio.assumptions import with_products
+    from bassfit.portfolio.result import portfolio_briefing, series_of
+    from bassfit.portfolio.run import backtester, forecast_catalogue
+    from bassfit.tracking.memory import Memory
 
+    terms = order.terms_of(args)
+    if not args.products and "on_hand" in terms:  # that is the stock of all the series together
+        terms = {}
+    catalogue, own = with_products(catalogue, args.products, terms, by)
+    horizon, pool = checked_horizon(args.horizon), asked.pool if args.pool is None else args.pool
+    team = args.scheduler, args.workers
     result = forecast_catalogue(
-        catalogue,
-        spec,
-        checked_horizon(args.horizon),
-        seed,
-        pool=asked.pool if args.pool is None else args.pool,
-        resume=args.out / _FINISHED,
-        client=args.scheduler,
-        workers=args.workers,
+        catalogue, spec, horizon, seed, pool, args.out / FINISHED, *team, own
     )
-    answers = order.answers(args, result.total()) if order.is_asked_for(args) else []
-    deliver(args, Briefing.of(MANY, result, answers))
+    memory = Memory(args.out, series_of(result))
+    memory.backfill(args.backfill or 0, backtester(result, horizon, seed, *team))
+    is_asked = args.target is not None or (not args.products and order.is_asked_for(args))
+    answers = order.answers(args, result.total()) if is_asked else []
+    deliver(args, portfolio_briefing(memory, result, answers), memory)
     if result.resumed:
         remark([f"{result.resumed:,} series came from an earlier run in {args.out}"])
     remark(f"series {quoted(name)} failed: {cause}" for name, cause in result.failures.items())

@@ -16,6 +16,7 @@ _OPTIONS = (
     "until",
     "where",
     "count",
+    "against",
 )
 
 
@@ -50,6 +51,9 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
         "--count",
         action=argparse.BooleanOptionalAction,
         help="count the rows, as in a list of payments with no quantity",
+    )
+    flags.add_argument(
+        "--against", metavar="COL", help="a budget or your own forecast, in past and future rows"
     )
     flags.add_argument("--sheet", help="the workbook's sheet, by name or number")
     flags.add_argument(

@@ -10,8 +10,8 @@ from bassfit.families.result import FamilyFit, solution_of
 from bassfit.families.sampling import sample_family
 from bassfit.families.solution import FamilySolution
 from bassfit.files import PathLike
-from bassfit.fitting.fit import sorted_keywords
 from bassfit.fitting.settings import Settings
+from bassfit.fitting.solving import sorted_keywords
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.inference.model.spec import ModelSpec
 

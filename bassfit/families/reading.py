@@ -22,7 +22,7 @@ _UNSOLD = "every figure is zero"
 _SETTINGS = (
     "p", "q", "r", "influence", "noise", "drift", "repeats", "recovery", "seasons", "heavy_tails",
     "counts", "frequency", "prior", "like", "default_priors", "false_start", "holidays", "where",
-    "count",
+    "count", "year_starts",
 )  # fmt: skip
 TOTAL = "total"
 

@@ -1,24 +1,18 @@
 """`fit`: sales in, a posterior out."""
 
-import inspect
 from collections.abc import Mapping
 from typing import Any, Unpack
 
 from bassfit.blas import one_blas_thread
-from bassfit.checks import checked_seed
 from bassfit.files import PathLike
-from bassfit.fitting.networks.graph_fit import sample_on_graph
 from bassfit.fitting.result import Fit
 from bassfit.fitting.settings import Settings
-from bassfit.fitting.solution import Solution
+from bassfit.fitting.solving import solve, sorted_keywords
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.inference.model.problem import Problem, pose
-from bassfit.inference.model.spec import ModelSpec, reading_for, spec_from
-from bassfit.inference.sampling.sampler import sample
+from bassfit.inference.model.spec import ModelSpec
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
-
-_READING = set(list(inspect.signature(read_sales).parameters)[1:]) - {"drivers"}
 
 
 def fit(
@@ -58,19 +52,6 @@ def sales_and_spec(
     return read_sales(data, **reading), spec
 
 
-def sorted_keywords(
-    model: ModelSpec | PathLike | None, settings: Mapping[str, Any]
-) -> tuple[ModelSpec, dict[str, Any]]:
-    """The spec, and the keywords for reading."""
-    spec = spec_from(model, {name: settings[name] for name in settings if name not in _READING})
-    return spec, reading_for(spec, {name: settings[name] for name in settings if name in _READING})
-
-
-@one_blas_thread()
 def fit_problem(problem: Problem, seed: int) -> Fit:
-    seed = checked_seed(seed)
-    if problem.graph is None:
-        found = sample(problem, seed)
-    else:
-        problem, found = sample_on_graph(problem, seed)
-    return Fit(Solution.with_track_record(problem, found, seed))
+    """Fit a problem that has been posed."""
+    return Fit(solve(problem, seed))

@@ -8,19 +8,22 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
+from bassfit.fitting.against import Comparison, Record
 from bassfit.fitting.cautions import driver_warnings
 from bassfit.fitting.orders.order import Order
 from bassfit.fitting.orders.target import Target
+from bassfit.fitting.solving import solve
 from bassfit.fitting.text.display import forecast_table
 from bassfit.fitting.text.sentences import driver_notes, total_sentence
 from bassfit.inference.decisions.orders import Terms
-from bassfit.inference.model.problem import Problem
-from bassfit.periods.calendar import labels, run_of, within
-from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.inference.model.problem import Problem, pose
+from bassfit.periods.calendar import labels, run_of
+from bassfit.periods.timescales import PERIODS_PER_YEAR, TIMESCALES
+from bassfit.periods.years import within
 from bassfit.results.chart import BAND_CAPTION
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval, interval_frame
-from bassfit.results.quantiles import quantile_columns
+from bassfit.results.quantiles import points_of, quantile_columns
 from bassfit.results.report import Section
 from bassfit.results.result import Result
 from bassfit.results.timeline import Timeline
@@ -41,6 +44,7 @@ class History(NamedTuple):
     whole: bool  # the sales come in whole units
     unreported: Any = 0.0  # for each draw, how far the truth lies above estimates among the sales
     as_read: Sales | None = None  # with any false start, which counts in a year's total
+    year_starts: Any = None  # the month's name
 
 
 class FutureSales(Result):
@@ -87,7 +91,7 @@ class FutureSales(Result):
             return self._frame.copy()
         periods, totals, ends = self._totals(every, np.vstack([self.draws, self._future.points]))
         cumulative = self._frame.filter(like="cumulative_").iloc[ends].reset_index(drop=True)
-        own = pd.DataFrame({"period": labels(periods), **quantile_columns("sales", totals[:-1])})
+        own = pd.DataFrame({"period": list(periods), **quantile_columns("sales", totals[:-1])})
         return own.join(cumulative).assign(sales_point=totals[-1])
 
     def plot(self, ax: "Axes | None" = None, *, cumulative: bool = False) -> "Axes":
@@ -114,6 +118,7 @@ class FutureSales(Result):
         service_level: float | None = None,
         on_hand: float = 0,
         lead_time: int = 0,
+        pack: float | None = None,
     ) -> Order:
         """Find the order with the highest expected profit, or the least that meets a service level.
 
@@ -125,6 +130,7 @@ class FutureSales(Result):
             service_level: the chance of meeting all demand, such as 0.95, to aim at instead.
             on_hand: the stock now, which sells first.
             lead_time: how many periods pass before the order arrives.
+            pack: the order must be a multiple of this.
 
         Returns:
             The order, with what it is likely to bring.
@@ -136,7 +142,7 @@ class FutureSales(Result):
             >>> thin.quantity < fat.quantity
             True
         """
-        terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time)
+        terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time, pack)
         history = self._history
         return Order(self._future, terms, self.sales.name, history.period_name, history.whole)
 
@@ -157,6 +163,18 @@ class FutureSales(Result):
         counted = sold.iloc[:0] if from_now else sold
         return Target(running, self.periods, counted, amount, by, self._history.period_name)
 
+    def against(self) -> Comparison:
+        """Compare with the column that was named as `against=`, such as a budget.
+
+        Returns:
+            The chance of meeting it, by period and by year.
+        """
+        return comparison_of(self, self._record())
+
+    def _record(self) -> Record | None:
+        """Return what we would have forecast for the past periods that the user has figures for."""
+        return None
+
     @cached_property
     def _frame(self) -> pd.DataFrame:
         before = self._history.sold + self._history.unreported
@@ -176,11 +194,14 @@ class FutureSales(Result):
             raise BassfitError(
                 f"sales by the {history.frequency} have no {every!r} totals. {choices}"
             )
-        groups = within(self.periods, every)
-        ends = np.flatnonzero(groups != within(self.periods + 1, every))
+        groups, following, past = (
+            within(periods, every, self._history.year_starts)
+            for periods in (self.periods, self.periods + 1, history.periods)
+        )
+        ends = np.flatnonzero(groups != following)
         totals = np.zeros((len(rows), len(ends)))
         for at, end in enumerate(ends):
-            already = np.nansum(history.values[within(history.periods, every) == groups[end]])
+            already = np.nansum(history.values[past == groups[end]])
             totals[:, at] = already + rows[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
 
@@ -202,9 +223,26 @@ class Forecast(FutureSales):
             problem.period_name,
             in_whole_units(problem.sales),
             as_read=problem.whole,
+            year_starts=problem.spec.year_starts,
         )
         super().__init__(history, draws)
         self._problem = problem
+
+    def _record(self) -> Record | None:
+        """Backtest from just before the last year or so of the user's past figures."""
+        problem, sales = self._problem, self._problem.whole
+        if sales.against is None or problem.additions:
+            return None
+        given = np.flatnonzero(sales.against.reindex(sales.periods).notna())
+        launch = len(sales) - len(problem.sales)
+        cut = max(*given[:1], len(sales) - TIMESCALES[problem.period_name].near, launch + 3)
+        if not (given >= cut).any():
+            return None
+        earlier = solve(pose(sales.head(cut), problem.spec), seed=0)
+        points = points_of(earlier.paths.sales(len(sales) - cut).T)
+        origin = labels(sales.periods[cut - 1 : cut])[0]
+        basis = f"Ours is a backtest, from the sales up to {origin} alone."
+        return Record(pd.Series(points, sales.periods[cut:]), basis)
 
     def _section(self) -> Section:
         problem, horizon = self._problem, len(self.periods)
@@ -222,6 +260,17 @@ class Forecast(FutureSales):
 
     def _facts(self) -> dict[str, Any]:
         return {"forecast": self._frame.to_dict("records")}
+
+
+def comparison_of(forecast: FutureSales, record: Record | None) -> Comparison:
+    """Set the user's own figures beside the forecast, and beside our `record` of past ones."""
+    timeline = timeline_of(forecast)
+    if timeline.sales.against is None:
+        raise BassfitError(
+            f"{timeline.sales.source}: there is nothing to compare with. Name the column of your "
+            "budget or forecast when you fit, as against=."
+        )
+    return Comparison(timeline, forecast._future, forecast._history.year_starts, record)
 
 
 def future_of(forecast: FutureSales) -> Future:

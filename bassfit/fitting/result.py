@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
@@ -12,18 +12,24 @@ from bassfit.errors import BassfitError
 from bassfit.files import PathLike, as_path, write_files
 from bassfit.fitting.cautions import issue, plan_warnings
 from bassfit.fitting.facts import fit_facts, kind_facts
-from bassfit.fitting.forecast import Forecast, checked_horizon
+from bassfit.fitting.forecast import Forecast, checked_horizon, future_of
+from bassfit.fitting.orders.horizon import USUAL_HORIZON
+from bassfit.fitting.settings import Settings
 from bassfit.fitting.solution import Solution
+from bassfit.fitting.solving import solve, sorted_keywords
 from bassfit.fitting.spending.past import PastPromotions
+from bassfit.fitting.surprise import Surprise, surprise_in
 from bassfit.fitting.text.display import fit_section, trend_chart
 from bassfit.fitting.text.trust import warn_if_unconverged
 from bassfit.fitting.what_if import WhatIf
 from bassfit.inference.model.plan import checked_plan
+from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.precision import switch_to_64_bits
 from bassfit.results.report import Section
 from bassfit.results.result import Result
+from bassfit.sales.extension import read_like
 from bassfit.sales.series import Sales
 from bassfit.wording import listed
 
@@ -119,6 +125,32 @@ class Fit(Result):
         fit.model, fit.idata = self.model.copy(), tree_of(fit._solution, added)
         fit.model.set_data("fixed", problem.numbers()["fixed"])
         warn_if_unconverged(fit.convergence, self.sales.source)
+        return fit
+
+    def update(self, data: Any, **settings: Unpack[Settings]) -> "Fit":
+        """Fit a longer history, read and modelled as this one was.
+
+        Args:
+            data: anything that `fit` takes. If it starts later, this fit's figures come before it.
+            settings: any keyword of `fit` that is to change, such as `ignore`.
+
+        Returns:
+            A new fit, with the same seed. This one stays as it is.
+
+        Example:
+            >>> import bassfit
+            >>> len(bassfit.fit([30, 50, 90], like="app").update([30, 50, 90, 160]).sales)
+            4
+        """
+        if additions := self._solution.problem.additions:
+            raise BassfitError(
+                f"this fit has {listed(additions)} added in code, which cannot carry over. Update "
+                "the fit that they were added to, and add them again."
+            )
+        spec, reading = sorted_keywords(self.spec, settings)
+        sales = read_like(self.sales, data, reading)
+        fit = Fit(solve(pose(sales, spec), self.seed))
+        warn_if_unconverged(fit.convergence, sales.source)
         return fit
 
     def summary(self) -> pd.DataFrame:
@@ -260,8 +292,16 @@ class Fit(Result):
         """
         write_files({as_path(path): saved_bytes(self)})
 
+    @cached_property
+    def _surprise(self) -> Surprise | None:
+        return surprise_in(self._solution)
+
     def _section(self) -> Section:
-        return fit_section(self._solution)
+        section = fit_section(self._solution)
+        if not self._surprise:
+            return section
+        ahead = future_of(self.forecast(USUAL_HORIZON))
+        return replace(section, warnings=[self._surprise.warning(ahead), *section.warnings])
 
     def _facts(self) -> dict[str, Any]:
         return fit_facts(self._solution) | {"kinds": kind_facts(self._solution)}
@@ -270,6 +310,16 @@ class Fit(Result):
 def solution_of(fit: Fit) -> Solution:
     """Return the problem and the draws behind a fit."""
     return fit._solution
+
+
+def surprise_of(fit: Fit) -> Surprise | None:
+    """Return the newest figures, if those before them made them very unlikely."""
+    return fit._surprise
+
+
+def surprise_warnings(fit: Fit, forecast: Forecast) -> list[str]:
+    """Say so if the newest figures are a surprise, and what the forecast would be without them."""
+    return [fit._surprise.warning(future_of(forecast))] if fit._surprise else []
 
 
 def saved_bytes(fit: Fit) -> bytes:

@@ -23,6 +23,7 @@ class ReadingSettings(TypedDict, total=False):
     until: Any
     where: Mapping[Any, Any] | None
     count: bool | None
+    against: str | int | None
 
 
 class UnsizedSettings(TypedDict, total=False):
@@ -55,6 +56,8 @@ class UnsizedSettings(TypedDict, total=False):
     successor: Any
     saturation: bool
     holidays: str | None
+    ignore: str | Iterable[Any] | None
+    year_starts: str | int | None
 
 
 class ModelSettings(UnsizedSettings, total=False):
@@ -65,3 +68,16 @@ class ModelSettings(UnsizedSettings, total=False):
 
 class Settings(ReadingSettings, ModelSettings, total=False):
     """How to read the sales, and the model."""
+
+
+class PortfolioSettings(Settings, total=False):
+    """Those, and the terms of each series' order, as `Forecast.order` takes them."""
+
+    price: float | None
+    cost: float | None
+    salvage: float | None
+    periods: int | None
+    service_level: float | None
+    on_hand: float | None
+    lead_time: int | None
+    pack: float | None

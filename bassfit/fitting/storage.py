@@ -113,13 +113,26 @@ def _sales_dict(sales: Sales) -> dict[str, Any]:
         "source": sales.source,
         "notes": list(sales.notes),
         "drivers": {name: column.tolist() for name, column in sales.drivers.items()},
+        "against": None if sales.against is None else _against_dict(sales),
+        "reading": dict(sales.reading),
+        "unit": sales.unit,
     }
+
+
+def _against_dict(sales: Sales) -> dict[str, Any]:
+    assert sales.against is not None
+    later = sales.against[sales.against.index >= sales.periods[0]]
+    periods = run_of(sales.periods, 0, len(sales) + len(later))
+    return {"name": str(later.name), "data": later.reindex(periods).tolist()}
 
 
 def _sales_from(stored: dict[str, Any]) -> Sales:
     first, freq = stored["first"], stored["freq"]
     start = pd.PeriodIndex.from_ordinals([first], freq=freq) if freq else pd.Index([first])
     drivers = pd.DataFrame(stored["drivers"], dtype=float)
+    against = None
+    if own := stored.get("against"):
+        against = pd.Series(**own, index=run_of(start, 0, len(own["data"])), dtype=float)
     return Sales(
         run_of(start, 0, len(stored["values"])),
         np.array(stored["values"], float),
@@ -129,4 +142,7 @@ def _sales_from(stored: dict[str, Any]) -> Sales:
         stored["source"],
         tuple(stored["notes"]),
         drivers.set_axis(run_of(start, 0, len(drivers))),
+        stored.get("unit", ""),
+        against,
+        stored.get("reading", {}),
     )

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 import numpy as np
 
 from bassfit.errors import BassfitError
-from bassfit.fitting.fit import sorted_keywords
 from bassfit.fitting.settings import Settings
+from bassfit.fitting.solving import sorted_keywords
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.model.problem import frequency_for, pose
 from bassfit.inference.model.seasons.shared import learnt_seasons, lesson_of, seasons_in

@@ -10,9 +10,10 @@ import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike
-from bassfit.fitting.fit import fit, sorted_keywords
+from bassfit.fitting.fit import fit
 from bassfit.fitting.result import Fit
 from bassfit.fitting.settings import Settings
+from bassfit.fitting.solving import sorted_keywords
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import base_prior
 from bassfit.past_launches.hierarchy import catalogue_prior, launch_draws, priors_from_the_others

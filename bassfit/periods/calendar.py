@@ -44,15 +44,6 @@ def span_words(periods: pd.Index) -> str:
     return f"periods {span}" if len(periods) > 1 else f"period {span}"
 
 
-def within(periods: pd.Index, longer: str) -> pd.Index:
-    """Return the `longer` period, such as "year", that holds most of each of `periods`."""
-    frequency = frequency_of(periods)
-    if longer == frequency:
-        return periods
-    middles = periods.asfreq("D", how="start") + (3 if frequency == "week" else 0)
-    return middles.asfreq(TIMESCALES[longer].code)
-
-
 def position_of(text_or_date: object, periods: pd.Index) -> int:
     """How many periods after `periods[0]` a label or date falls; negative if before.
 

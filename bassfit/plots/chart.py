@@ -22,10 +22,17 @@ from bassfit.plots.style import (
     styled_axes,
 )
 from bassfit.plots.timeline import label_time, x_values
-from bassfit.results.chart import Chart, Trace, runs_of, values_of
+from bassfit.results.chart import EARLIER, Chart, Trace, runs_of, values_of
 from bassfit.results.render.axes import scale_for
 
-_COLOURS = {"sold": INK, "forecast": BLUE, "trend": ORANGE, "actual": RED}
+_COLOURS = {
+    "sold": INK,
+    "forecast": BLUE,
+    "trend": ORANGE,
+    "actual": RED,
+    "against": PURPLE,
+    "earlier": "#9a9a9a",
+}
 _PROMOTION_COLOURS = (GREEN, PURPLE, RED)
 
 
@@ -56,6 +63,22 @@ def _draw(ax: Axes, x: np.ndarray, trace: Trace) -> None:
     if not len(known):
         return
     span, label = slice(known[0], known[-1] + 1), legend_text(trace.name)
+    if trace.style == "earlier":
+        is_named = EARLIER not in ax.get_legend_handles_labels()[1]
+        ax.plot(
+            x[span],
+            trace.line[span],
+            color=colour,
+            lw=1,
+            zorder=1,
+            label=EARLIER if is_named else None,
+        )
+        return
+    if trace.style == "against":
+        ax.plot(
+            x[span], trace.line[span], "o" if len(known) == 1 else "--", color=colour, label=label
+        )
+        return
     if not trace.bands:
         ax.plot(x[span], trace.line[span], color=colour, label=label, **history_style(len(known)))
         return

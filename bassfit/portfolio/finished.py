@@ -36,7 +36,8 @@ def key_of(sales: Sales, *settings: Any) -> str:
     numbers = (sales.values.tolist(), sales.spans.tolist(), bool(sales.opening_total))
     calendar = (str(sales.periods.dtype), str(sales.periods[0]))
     drivers = "" if sales.drivers.empty else sales.drivers.to_csv()
-    return digest_of([numbers, calendar, drivers, settings])
+    against = "" if sales.against is None else sales.against.to_csv(header=False)
+    return digest_of([numbers, calendar, drivers, against, settings])
 
 
 def digest_of(content: Any) -> str:

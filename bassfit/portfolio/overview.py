@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from bassfit.fitting.findings import SURE
 from bassfit.fitting.text.display import settings
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.portfolio.assumptions import Assumptions
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.total.result import Totals, method_of
 from bassfit.wording import counted, listed, quoted
@@ -27,6 +30,7 @@ class Overview:
     pooled: bool
     totals: Totals
     groups: Mapping[str, str]  # of each series, if they are grouped
+    own: Assumptions
 
     @property
     def unconverged(self) -> list[str]:
@@ -45,6 +49,15 @@ class Overview:
         kinds = {outlook.figures["frequency"] for outlook in self.outlooks.values()}
         horizon = len(self._largest.forecast.periods)
         return f"next {counted(horizon, kinds.pop() if len(kinds) == 1 else 'period')}"
+
+    @cached_property
+    def orders(self) -> pd.DataFrame | None:
+        """A row for each series, with its order if it has one. None if none has."""
+        if not any(outlook.order for outlook in self.outlooks.values()):
+            return None
+        rows = [{"series": name, **(own.order or {})} for name, own in self.outlooks.items()]
+        table = pd.DataFrame([*rows, *({"series": name} for name in self.failures)])
+        return table[list(dict.fromkeys(["series", "quantity", "first", "last", *table]))]
 
     def failure_warnings(self) -> list[str]:
         """Name the series that have no forecast, if there are any."""
@@ -107,7 +120,9 @@ class Overview:
 
     def settings(self) -> list[str]:
         """Say what the user set."""
-        return settings(pose(self._largest.sales, self.spec))
+        sold = next(own.sales for own in self.ranked.values() if own.sales.total)
+        own = [f"{len(self.own.settings):,} series have settings of their own."]
+        return settings(pose(sold, self.spec)) + (own if self.own.settings else [])
 
     def notes(self) -> list[str]:
         """Say what was assumed: each note once with its series, the commonest first."""

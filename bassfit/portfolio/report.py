@@ -10,6 +10,7 @@ import pandas as pd
 from bassfit.briefings.opening import planning_sentence
 from bassfit.fitting.forecast import timeline_of
 from bassfit.fitting.text.display import forecast_table
+from bassfit.portfolio.exceptions import exception_sections, order_section
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.pooled import pooling_section
@@ -42,7 +43,11 @@ def portfolio_report(overview: Overview) -> Report:
     settings, notes = overview.settings(), overview.notes()
     files = "series.csv has every series' estimates and notes, and forecast.csv its periods."
     method = Section("What was read, and how it was fitted", settings, notes)
+    news, exceptions = exception_sections({x: own.alerts for x, own in overview.outlooks.items()})
+    orders = overview.orders
     sections = [
+        *exceptions,
+        None if orders is None else order_section(orders, bool(overview.spec.plan)),
         _total_section(overview),
         brief_section(overview, [*settings]),
         _series_section(overview),
@@ -63,6 +68,7 @@ def portfolio_report(overview: Overview) -> Report:
         lead=[*lead, *omissions],
         chart=None if total is None else timeline_of(total).chart(BAND_CAPTION),
         sheets=partial(portfolio_sheets, overview),
+        news=news,
     )
 
 

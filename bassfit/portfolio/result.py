@@ -1,14 +1,17 @@
 """The forecasts of many series."""
 
 import difflib
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from bassfit.briefings.monthly import looking_back
 from bassfit.errors import BassfitError
 from bassfit.files import PathLike, as_path
 from bassfit.output_folder import claimed, write_results
+from bassfit.portfolio.exceptions import Alert, ranked_alerts
 from bassfit.portfolio.outlook import stacked
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.report import brief_section, plot_totals, portfolio_report
@@ -16,6 +19,8 @@ from bassfit.portfolio.total.result import Total
 from bassfit.results.briefing import Briefing
 from bassfit.results.report import Medium, Report, Section
 from bassfit.results.result import Result
+from bassfit.sales.series import Sales
+from bassfit.tracking.memory import Memory
 from bassfit.wording import listed, quoted
 
 if TYPE_CHECKING:
@@ -52,7 +57,7 @@ class Portfolio(Result):
         Returns:
             A forecast with draws of its own.
         """
-        whole, groups, _, why_not = self._overview.totals
+        whole, groups, _, why_not, _ = self._overview.totals
         if whole is None:
             raise BassfitError(f"{self._overview.source}: {why_not}")
         if group is None:
@@ -90,6 +95,21 @@ class Portfolio(Result):
             return None
         return stacked({name: own.what_if for name, own in self._outlooks.items() if own.what_if})
 
+    @property
+    def orders(self) -> pd.DataFrame | None:
+        """The column `series`, and then the keys of `Order.to_dict`. None without any terms."""
+        orders = self._overview.orders
+        return None if orders is None else orders.copy()
+
+    @property
+    def exceptions(self) -> pd.DataFrame:
+        """The series to look at, the largest first.
+
+        Each has the `kind` of reason, its `text`, and the `units` and `money` at stake.
+        """
+        alerts = ranked_alerts({name: own.alerts for name, own in self._outlooks.items()})
+        return pd.DataFrame([(name, *x) for name, x in alerts], columns=["series", *Alert._fields])
+
     def summary(self) -> pd.DataFrame:
         """List the series.
 
@@ -125,13 +145,16 @@ class Portfolio(Result):
     def save(self, folder: PathLike) -> None:
         """Write forecast.csv, series.csv, total.csv, forecast.xlsx, report.html and any others.
 
-        What an earlier run left there and these do not replace moves to a folder `earlier-N`.
+        Earlier forecasts of the same sales are kept in `archive.csv`, and scored. What else an
+        earlier run left there and these do not replace moves to a folder `earlier-N`.
 
         Args:
             folder: where to write them.
         """
         with claimed(as_path(folder) / "forecast.csv"):
-            write_results(as_path(folder), Briefing.of("portfolio", self).files())
+            memory = Memory(as_path(folder), series_of(self))
+            files = portfolio_briefing(memory, self).files()
+            write_results(as_path(folder), files, memory.set_aside)
 
     def _section(self) -> Section:
         report = self._report()
@@ -148,12 +171,18 @@ class Portfolio(Result):
     def _facts(self) -> dict[str, Any]:
         frames = {name: x for name, x in self._frames().items() if x is not None}
         records = {name: frame.to_dict("records") for name, frame in frames.items()}
+        records["exceptions"] = self.exceptions.to_dict("records")
         return {"series": list(map(self._row, self._names)), **records}
 
     def _frames(self) -> dict[str, pd.DataFrame | None]:
         whole = self._overview.totals.whole
         total = None if whole is None else whole.to_frame()
-        return {"forecast": self.to_frame(), "total": total, "subtotals": self.subtotals}
+        return {
+            "forecast": self.to_frame(),
+            "total": total,
+            "subtotals": self.subtotals,
+            "orders": self.orders,
+        }
 
     def _row(self, name: str) -> dict[str, Any]:
         groups = self._overview.groups
@@ -175,3 +204,16 @@ class Portfolio(Result):
 def overview_of(portfolio: Portfolio) -> Overview:
     """Return the finished series behind a portfolio."""
     return portfolio._overview
+
+
+def series_of(portfolio: Portfolio) -> dict[str, Sales]:
+    """Return the sales of each series that has a forecast."""
+    return {name: outlook.sales for name, outlook in portfolio._outlooks.items()}
+
+
+def portfolio_briefing(
+    memory: Memory, portfolio: Portfolio, others: Sequence[Result] = ()
+) -> Briefing:
+    """Brief on a portfolio and on its earlier forecasts, and add it to the archive."""
+    earlier, files = looking_back(memory, portfolio.to_frame(), portfolio._overview.totals.whole)
+    return replace(Briefing.of("portfolio", portfolio, [*others, *earlier]), archive=files)

@@ -2,34 +2,41 @@
 
 import warnings
 from collections import defaultdict
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from typing import Any, Unpack
 
+import pandas as pd
+
 from bassfit.checks import checked_seed
 from bassfit.files import PathLike
-from bassfit.fitting.fit import sorted_keywords
 from bassfit.fitting.forecast import LONGEST_HORIZON, checked_horizon
 from bassfit.fitting.portable import portable
-from bassfit.fitting.settings import Settings
+from bassfit.fitting.settings import PortfolioSettings
+from bassfit.fitting.solving import sorted_keywords
 from bassfit.fitting.text.trust import ConvergenceWarning
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
-from bassfit.past_launches.learning import some_of
+from bassfit.past_launches.learning import learn_prior, some_of
+from bassfit.portfolio.assumptions import Assumptions, with_products
 from bassfit.portfolio.finished import Finished, digest_of, key_of, settings_key
 from bassfit.portfolio.model_file import checked_pool, portfolio_model
 from bassfit.portfolio.outlook import Outlook, forecast_series
 from bassfit.portfolio.overview import Overview
+from bassfit.portfolio.products import ORDER_COLUMNS
 from bassfit.portfolio.reading import Catalogue, read_catalogue
 from bassfit.portfolio.result import Portfolio, overview_of
 from bassfit.portfolio.total.adding import adder_for, check_room
 from bassfit.progress import progress
 from bassfit.sales.series import Sales
+from bassfit.tracking.memory import Forecaster
 from bassfit.workers import check_workers, workers_for
 
 _SPARE_PERIODS = 4  # so that a new figure for one series seldom makes the others' records too short
 _MOST_COMPARED = 200  # pooled series that are also fitted alone
+_NONE = Assumptions()
 
 
 class FailedSeriesWarning(UserWarning):
@@ -47,8 +54,9 @@ def forecast_portfolio(
     resume: PathLike | None = None,
     client: Any = None,
     workers: int | None = None,
+    products: Any = None,
     model: ModelSpec | PathLike | None = None,
-    **settings: Unpack[Settings],
+    **settings: Unpack[PortfolioSettings],
 ) -> Portfolio:
     """Fit and forecast every series. Unless pooled, each gets just what `fit` would give it alone.
 
@@ -64,6 +72,10 @@ def forecast_portfolio(
         horizon: how many periods to forecast, after each series' own last one.
         seed, model, settings: as for `fit`, and the same for every series. A model file may also
             set `by`, `group` and `pool`. With `plan=`, each series gets a what-if as well.
+            With the terms of `Forecast.order`, each gets an order.
+        products: a file or a table with a row for each series, and any of the columns `like`,
+            `market_size`, `successor`, `ignore`, `launch` and the terms of an order. A blank cell
+            takes the keyword's value.
         pool: give each series a prior borrowed from the others.
         resume: a folder in which to keep each finished series, so that a later call skips it.
         client: a Dask client, or a scheduler's address. By default the work stays on this machine.
@@ -82,10 +94,12 @@ def forecast_portfolio(
     check_workers(client, workers)
     asked = portfolio_model(model)
     pool = asked.pool if pool is None else checked_pool(pool)
-    spec, reading = sorted_keywords(asked.model, settings)
+    order = {name: value for name, value in settings.items() if name in ORDER_COLUMNS}
+    rest = {name: value for name, value in settings.items() if name not in order}
+    spec, reading = sorted_keywords(asked.model, rest)
     by, group = asked.by if by is None else by, asked.group if group is None else group
-    catalogue = read_catalogue(data, by, reading, group)
-    result = forecast_catalogue(catalogue, spec, horizon, seed, pool, resume, client, workers)
+    catalogue, own = with_products(read_catalogue(data, by, reading, group), products, order, by)
+    result = forecast_catalogue(catalogue, spec, horizon, seed, pool, resume, client, workers, own)
     overview, source = overview_of(result), catalogue.source
     for warning in overview.failure_warnings():
         warnings.warn(f"{source}: {warning}", FailedSeriesWarning, stacklevel=2)
@@ -96,18 +110,23 @@ def forecast_portfolio(
 
 def forecast_catalogue(
     catalogue: Catalogue, spec: ModelSpec, horizon: int, seed: int, pool: bool,
-    resume: PathLike | None, client: Any, workers: int | None,
+    resume: PathLike | None, client: Any, workers: int | None, own: Assumptions = _NONE,
 ) -> Portfolio:  # fmt: skip
+    """Forecast series that have been read, each with its `own` assumptions."""
     check_room(catalogue.groups, horizon)
     spec, finished = portable(spec), Finished(resume)
-    series = {name: own for name, own in catalogue.series.items() if isinstance(own, Sales)}
-    faults = _unusable(series, spec) if pool else {}
+    series = {name: x for name, x in catalogue.series.items() if isinstance(x, Sales)}
+    launched = {name: sales for name, sales in series.items() if name not in own.launches}
+    faults = _unusable(launched, spec) if pool or own.launches else {}
     catalogue.failures(faults)
     series = {name: sales for name, sales in series.items() if name not in faults}
-    specs = _pooled(series, spec, finished) if pool else dict.fromkeys(series, spec)
+    launched = {name: sales for name, sales in launched.items() if name not in faults}
+    specs = _pooled(launched, spec, finished) if pool else dict.fromkeys(launched, spec)
+    if own.launches:
+        specs |= dict.fromkeys(own.launches, _for_launches(launched, spec, finished))
 
-    compared = some_of(series, _MOST_COMPARED) if pool else {}
-    adder = adder_for(series, catalogue.groups, spec, horizon, seed)
+    compared = some_of(launched, _MOST_COMPARED) if pool else {}
+    adder = adder_for(series, catalogue.groups, spec, horizon, seed, own.launches)
     outlooks, shared = {}, settings_key(spec, horizon, seed)
 
     def keep(name: str, found: dict[str, Any]) -> None:
@@ -117,12 +136,22 @@ def forecast_catalogue(
     def extras(name: str) -> tuple[int, ModelSpec | None]:
         further = max(adder.reach(name) - horizon, 0)
         reach = horizon + (further // _SPARE_PERIODS + 1) * _SPARE_PERIODS - 1
-        return min(reach, LONGEST_HORIZON), spec if name in compared else None
+        return min(reach, LONGEST_HORIZON), with_own(spec, name) if name in compared else None
+
+    def with_own(shared: ModelSpec, name: str) -> ModelSpec:
+        return spec_from(shared, own.settings[name]) if name in own.settings else shared
+
+    def known(name: str) -> dict[str, Any]:
+        found = {"stock": own.stocks.get(name), "wait": own.launches.get(name)}
+        return {key: value for key, value in found.items() if value is not None}
 
     waiting = defaultdict(list)  # series with the same figures share one fit
     for name, sales in series.items():
         reach, alone = extras(name)
-        key = key_of(sales, shared, specs[name].prior if pool else None, reach, alone is None)
+        prior = specs[name].prior if pool or name in own.launches else None
+        key = key_of(
+            sales, shared, prior, reach, alone is None, own.settings.get(name), known(name)
+        )
         if found := finished.get(key):
             keep(name, found)
         else:
@@ -132,7 +161,15 @@ def forecast_catalogue(
     def job(name: str) -> partial:
         # The reader's notes are no part of the key, so they must stay out of its record.
         sales = replace(series[name], notes=())
-        return partial(forecast_series, sales, specs[name], horizon, seed, *extras(name))
+        return partial(
+            forecast_series,
+            sales,
+            with_own(specs[name], name),
+            horizon,
+            seed,
+            *extras(name),
+            **known(name),
+        )
 
     jobs = ((key, job(name)) for key, (name, *_) in waiting.items())
     with (
@@ -165,8 +202,26 @@ def forecast_catalogue(
         pool,
         totals,
         catalogue.groups,
+        own,
     )
     return Portfolio(list(catalogue.series), overview, resumed)
+
+
+def backtester(
+    like: Portfolio, horizon: int, seed: int, client: Any, workers: int | None
+) -> Forecaster:
+    """Return a function that forecasts shorter histories of its series in the same way."""
+    overview = overview_of(like)
+    spec, own = replace(overview.spec, plan=None), Assumptions(overview.own.settings)
+
+    def forecast(series: Mapping[str, Sales]) -> pd.DataFrame:
+        cut = Catalogue(overview.source, dict(series))
+        pool = overview.pooled
+        return forecast_catalogue(
+            cut, spec, horizon, seed, pool, None, client, workers, own
+        ).to_frame()
+
+    return forecast
 
 
 def _unusable(series: dict[str, Sales], spec: ModelSpec) -> dict[str, Exception]:
@@ -178,6 +233,16 @@ def _unusable(series: dict[str, Sales], spec: ModelSpec) -> dict[str, Exception]
         except Exception as error:
             faults[name] = error
     return faults
+
+
+def _for_launches(series: dict[str, Sales], spec: ModelSpec, finished: Finished) -> ModelSpec:
+    """Return the model for products with no sales yet, which learns from the others."""
+    shared = settings_key(spec, "launches")
+    key = digest_of([(name, key_of(series[name], shared)) for name in sorted(series)])
+    kept = {name: getattr(spec, name) for name in ("like", "frequency", "seasons", "counts")}
+    if (prior := finished.get(key)) is None:
+        finished.put(key, prior := spec.prior or learn_prior(series, **kept).prior)
+    return ModelSpec(**kept, prior=prior, market_size=spec.market_size)
 
 
 def _pooled(series: dict[str, Sales], spec: ModelSpec, finished: Finished) -> dict[str, ModelSpec]:

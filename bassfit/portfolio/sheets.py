@@ -17,7 +17,7 @@ from bassfit.briefings.sheets import (
     horizon_table,
     total_tables,
 )
-from bassfit.periods.calendar import run_of
+from bassfit.periods.calendar import labels, run_of
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.total.result import Total
@@ -28,6 +28,7 @@ from bassfit.wording import counted
 
 # What keeps the workbook quick to write and to open, however many series there are.
 _MOST_ROWS, _MOST_GROUPS_IN_DETAIL = 250_000, 50
+_MOST_CELLS = 2_000_000
 _BATCH = 100  # series
 _EXTRA = "Extra with the plan"
 # A long table's column has one format for all sizes. Under a condition, a sign may be dropped.
@@ -45,6 +46,8 @@ def portfolio_sheets(overview: Overview) -> Sheets:
         by_name["Groups"] = _group_table(groups)
     count = len(overview.outlooks) + len(overview.failures)
     by_name["Series"] = LongTable(count, partial(_series_batches, overview))
+    if total is not None and count * len(total.periods) <= _MOST_CELLS:
+        by_name["Grid"] = LongTable(len(overview.totals.grid) + 1, partial(_grid_batches, overview))
     by_name["Series by period"], notes = _period_table(overview.ranked)
     return sheets._replace(by_name=by_name, notes=notes)
 
@@ -61,6 +64,19 @@ def _group_table(totals: Mapping[str, Total]) -> Table:
     return Table([Column("Group", groups), Column("Period", periods), *amounts])
 
 
+def _grid_batches(overview: Overview) -> Iterator[Table]:
+    """Lay the figures to plan on out by series and period, with totals both ways."""
+    total, grid = overview.totals.whole, overview.totals.grid
+    assert total is not None
+    rows = [(name, grid[name]) for name in overview.ranked if name in grid]
+    rows.append(("Total", np.sum([figures for _, figures in rows], axis=0)))
+    headings = [*labels(total.periods), "Total"]
+    for batch in batched(rows, _BATCH):
+        names, figures = zip(*batch, strict=True)
+        columns = zip(headings, [*np.transpose(figures), np.sum(figures, axis=1)], strict=True)
+        yield Table([Column("Series", names), *(Column(*own, _UNROUNDED) for own in columns)])
+
+
 def _series_batches(overview: Overview) -> Iterator[Table]:
     for names in batched([*overview.ranked, *overview.failures], _BATCH):
         yield _series_table(overview, names)
@@ -73,7 +89,7 @@ def _series_table(overview: Overview, names: Sequence[str]) -> Table:
     blanks = [None] * len(causes)
 
     def figure(key: str) -> list[Any]:
-        return [own.figures[key] for own in found] + blanks
+        return [own.figures.get(key) for own in found] + blanks
 
     statuses = ["ok" if own.converged else "unconverged" for own in found]
     peaks = [
@@ -124,8 +140,9 @@ def _period_batches(
     names: Sequence[str], outlooks: Mapping[str, Outlook], kept: int
 ) -> Iterator[Table]:
     calendars: dict[tuple[Any, ...], list[Any]] = {}
+    width = None if any(outlook.what_if for outlook in outlooks.values()) else -1
     for batch in batched(names, _BATCH):
-        rows = [_rows_of(name, outlooks[name], kept, calendars) for name in batch]
+        rows = [_rows_of(name, outlooks[name], kept, calendars)[:width] for name in batch]
         series, label, day, sold, note, points, *estimates = map(
             np.concatenate, zip(*rows, strict=True)
         )
@@ -153,8 +170,8 @@ def _rows_of(
         days = day[0].values if day else np.full(len(label.values), np.nan)
         calendars[key] = [np.array(label.values, object), days]
     estimates = [outlook.forecast.column(f"sales_{level}") for level in ESTIMATES.values()]
-    if outlook.what_if is not None:
-        estimates.append(outlook.what_if.column("extra_50"))
+    planned = outlook.what_if
+    estimates.append(planned.column("extra_50") if planned else np.full(horizon, np.nan))
     before = np.full(len(sales) - start, np.nan)
     return [
         np.array([name] * (len(before) + horizon), object),

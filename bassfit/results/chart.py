@@ -11,6 +11,7 @@ from bassfit.sales.promotions import promoted_periods
 from bassfit.sales.series import Sales, per_period
 
 BAND_CAPTION = "Four outcomes in five should fall in the paler band."
+EARLIER = "Earlier forecasts"
 
 _BANDS = {"80% range": (10, 90), "50% range": (25, 75)}
 _FLATTENED = 8  # a band this many times as high as every line would flatten them on a linear scale
@@ -19,7 +20,7 @@ _FLATTENED = 8  # a band this many times as high as every line would flatten the
 class Trace(NamedTuple):
     """A line and its bands, the widest first, with NaN in the periods that it does not cover."""
 
-    style: str  # "sold", "forecast", "actual" or "trend"
+    style: str  # "sold", "forecast", "actual", "trend", "against" or "earlier"
     name: str
     line: np.ndarray
     bands: dict[str, np.ndarray]  # each is 2 x periods
@@ -66,6 +67,13 @@ class Chart:
     signed: bool = False
     caption: str = ""
     key: str = ""
+
+    @property
+    def legend(self) -> list[Trace]:
+        """The traces to name. Earlier forecasts share one entry."""
+        own = [trace for trace in self.measures["sales"] if trace.style != "earlier"]
+        earlier = [x._replace(name=EARLIER) for x in self.measures["sales"] if x.style == "earlier"]
+        return own + earlier[:1]
 
     def needs_log_scale(self, measure: str = "sales") -> bool:
         """Whether a band is so high that a linear scale would flatten the lines."""

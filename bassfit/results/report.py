@@ -97,6 +97,7 @@ class Report:
 
     Attributes:
         warnings: those that cast doubt on every figure.
+        news: short sections that come even before the answer: what has changed, and what to act on.
         lead: the answer, in a few sentences.
         sheets: called only for a workbook, since these can be long.
     """
@@ -109,6 +110,7 @@ class Report:
     chart: Chart | None = None
     cards: Sequence[Card] = ()
     sheets: Callable[[], Sheets] = field(default=Sheets)
+    news: Sequence[Section] = ()
 
     @property
     def all_warnings(self) -> list[str]:

@@ -1,6 +1,7 @@
 """The base of every result."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any, ClassVar
 
 import pandas as pd
@@ -28,7 +29,11 @@ class Result(ABC):
     def _report(self) -> Report:
         """Return its report when it stands alone."""
         section = self._section()
-        return Report(section.title, sections=[section])
+        return Report(section.title, sections=[section], news=self._news())
+
+    def _news(self) -> list[Section]:
+        """Return what of it should open a report of several results."""
+        return []
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """Return its CSV files, by name."""
@@ -48,6 +53,11 @@ class Result(ABC):
 def section_of(result: Result) -> Section:
     """Return the result's part in a report of several."""
     return result._section()
+
+
+def news_of(results: Iterable[Result]) -> list[Section]:
+    """Return what of these results should open a report."""
+    return [section for result in results for section in result._news()]
 
 
 def report_of(result: Result) -> Report:

@@ -61,6 +61,9 @@ class Timeline:
             if past:
                 sold = np.r_[figures(self.sales), np.full(ahead, np.nan)]
                 found.insert(0, Trace("sold", "Sold", sold, {}))
+            if measure == "sales" and (against := self.sales.against) is not None:
+                line = against.reindex(self.periods).to_numpy()
+                found.append(Trace("against", str(against.name), line, {}))
             if actual is not None:
                 later = pd.Series(figures(actual), actual.periods).reindex(self.future)
                 if later.notna().any():

@@ -25,6 +25,14 @@ class Options(DateOptions):
     group: ColumnName | None = None
     where: Where = field(default_factory=dict)
     count: bool | None = None
+    against: ColumnName | None = None
+
+    def keywords(self) -> dict[str, Any]:
+        """Return those keywords of `read_sales` that would read a later file in the same way."""
+        names = ("date", "sales", "sheet", "cumulative", "dayfirst", "every", "decimal", "missing")
+        given = {name: getattr(self, name) for name in (*names, "count", "against")}
+        given["where"] = {str(name): list(own) for name, own in self.where.items()} or None
+        return {name: value for name, value in given.items() if value is not None}
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "where", checked_where(self.where))

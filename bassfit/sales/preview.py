@@ -53,7 +53,9 @@ def preview_of(path: Any, options: Options, most_columns: int) -> Preview:
     with suppress(Refusal):
         dates = choice.date_columns(table, options, [])
         found.dates = [columns[date] for date in dates if date in columns]
-        named = [name for name in (options.by, *options.drivers) if name is not None]
+        named = [
+            name for name in (options.by, options.against, *options.drivers) if name is not None
+        ]
         taken = [column for name in named for column in choice.matching(table, name)]
         if dates and options.by is None:
             found.series = columns.get(_series_column(Rows(table, dates, [], options)))

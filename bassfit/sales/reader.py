@@ -42,6 +42,7 @@ def read_sales(
     until: Any = None,
     where: Mapping[Any, Any] | None = None,
     count: bool | None = None,
+    against: ColumnName | None = None,
 ) -> Sales:
     """Read one product's sales as they were saved. `notes` on the result says what was assumed.
 
@@ -62,6 +63,7 @@ def read_sales(
         where: read only the rows that have these values, as in `{"region": "North"}`. A list allows
             any of several.
         count: count the rows, as in a list of payments with no quantity.
+        against: a column with a budget or your own forecast, in past and future rows.
 
     Returns:
         The sales, on a regular run of periods.
@@ -87,6 +89,7 @@ def read_sales(
         until=until,
         where=checked_where(where),
         count=count,
+        against=against,
     )
     source = source_name(path_or_frame)
     try:
@@ -95,7 +98,9 @@ def read_sales(
         data = _tabular(path_or_frame)
         if isinstance(data, pd.Series):
             name = "sales" if data.name is None else str(data.name)
-            if not (options.drivers or where or count) and (quick := series_entries(data)):
+            if not (options.drivers or where or count or against) and (
+                quick := series_entries(data)
+            ):
                 whole = assemble(quick[0], options, name, source, [], spacing=quick[1])
                 return cut_off(whole, until)
             index = data.index.rename("period") if data.index.dtype.kind in "iu" else data.index
@@ -205,15 +210,18 @@ def _again(sales: Sales, options: Options) -> Sales:
 
     Sales that are already read stay so, unless they are to be summed, differenced or filled.
     """
-    if missing := [name for name in options.drivers if name not in sales.drivers]:
+    missing = [name for name in options.drivers if name not in sales.drivers]
+    if options.against is not None and sales.against is None:
+        missing.append(options.against)
+    if missing:
         raise BassfitError(
             f"{sales.source}: these sales were read without the column {quoted(missing[0])}. "
-            "Read the file again with drivers=."
+            "Read the file again with drivers= or against=."
         )
     filling = options.missing == "zero" and np.isnan(sales.values).any()
     if not options.cumulative and not filling and options.every in (None, sales.frequency):
         return sales
-    if not sales.drivers.empty:
+    if not sales.drivers.empty or sales.against is not None:
         raise BassfitError(
             f"{sales.source}: give every=, cumulative= and missing= when reading the file."
         )
@@ -233,7 +241,14 @@ def _again(sales: Sales, options: Options) -> Sales:
 def open_table(data: Any, options: Options) -> tuple[Table, list[str]]:
     notes: list[str] = []
     grids = open_grids(data, options.sheet, notes)
-    named = (options.by, options.group, options.sales, *options.drivers, *options.where)
+    named = (
+        options.by,
+        options.group,
+        options.sales,
+        options.against,
+        *options.drivers,
+        *options.where,
+    )
     reserved = frozenset[str | int](plain(name) for name in named if isinstance(name, str))
     reserved |= {int(str(x)) for x in (options.by, options.group) if str(x).isdecimal()}
     tables = [table for grid in grids for table in find_tables(grid, reserved)]
@@ -249,6 +264,8 @@ def _rows(table: Table, options: Options, notes: list[str]) -> Rows:
     drivers = list(
         dict.fromkeys(choice.named_column(table, n, "a driver") for n in options.drivers)
     )
+    if options.against is not None:  # it is read as the last driver is, but summed
+        drivers.append(choice.named_column(table, options.against, "--against"))
     dates = choice.date_columns(table, options, notes)
     return Rows(table, dates, drivers, options)
 

@@ -1,8 +1,9 @@
 """One product's sales history."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,6 +37,8 @@ class Sales:
             The rows start with `periods` and go on into the future as far as the file gives a
             value; NaN where it gives none. Empty unless columns were asked for.
         unit: the currency or the unit of the figures, where a column or their own signs give it.
+        against: the user's own figures, such as a budget, by period, past and future.
+        reading: the keywords that they were read with.
     """
 
     periods: pd.Index
@@ -47,6 +50,8 @@ class Sales:
     notes: tuple[str, ...] = ()
     drivers: pd.DataFrame = field(default_factory=pd.DataFrame)
     unit: str = ""
+    against: pd.Series | None = None
+    reading: Mapping[str, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.periods)

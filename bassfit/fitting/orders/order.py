@@ -46,13 +46,14 @@ class Order(Result):
     ) -> None:
         draws, periods = future.draws, future.periods
         lead, count = terms.lead_time, terms.periods_within(len(periods), period_name)
-        self._terms, self._name, self._period_name, self._whole = terms, name, period_name, whole
+        self._terms, self._name, self._period_name = terms, name, period_name
+        self._step = step = terms.pack or float(whole)
         self._demand = demand_of(draws, terms.on_hand, lead, count)
         self.periods = periods[lead : lead + count]
         if terms.service_level is None:
-            self.quantity = most_profitable(self._demand.unmet, terms, whole)
+            self.quantity = most_profitable(self._demand.unmet, terms, step)
         else:
-            self.quantity = quantity_for(self._demand.unmet, terms.service_level, whole)
+            self.quantity = quantity_for(self._demand.unmet, terms.service_level, step)
 
         found = self._outcome(self.quantity)
         self.chance_of_running_out = found["chance_of_running_out"]
@@ -95,10 +96,10 @@ class Order(Result):
         """
         unmet, quantities = self._demand.unmet, {"this order": self.quantity}
         if self._terms.priced and self._terms.service_level is not None:
-            quantities["the most profitable"] = most_profitable(unmet, self._terms, self._whole)
+            quantities["the most profitable"] = most_profitable(unmet, self._terms, self._step)
         for name, level in _ALTERNATIVES.items():
             if level != self._terms.service_level:
-                quantities[name] = quantity_for(unmet, level, self._whole)
+                quantities[name] = quantity_for(unmet, level, self._step)
         return pd.DataFrame({"order": name, **self._outcome(x)} for name, x in quantities.items())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -112,7 +113,7 @@ class Order(Result):
         """
         from bassfit.plots.orders import plot_orders
 
-        most = max(1.3 * self.quantity, quantity_for(self._demand.unmet, 0.95, False)) or 1.0
+        most = max(1.3 * self.quantity, quantity_for(self._demand.unmet, 0.95, 0)) or 1.0
         table = pd.DataFrame(map(self._outcome, np.linspace(0, most, _PLOTTED_QUANTITIES)))
         return plot_orders(table, self._outcome(self.quantity), self._name, ax)
 
@@ -163,6 +164,8 @@ class Order(Result):
         if len(self.periods) > 1 and isinstance(self.periods, pd.PeriodIndex):
             span = f"the {counted(len(self.periods), self._period_name)} from {span}"
         stock = f", on top of the {units(terms.on_hand)} on hand" if terms.on_hand else ""
+        if terms.pack and self.quantity:
+            stock = f", in packs of {units(terms.pack)}{stock}"
         advice = f"Order {units(self.quantity) if self.quantity else 'nothing'} for {span}{stock}."
         if terms.service_level is not None:
             level = f"{100 * terms.service_level:g}%"

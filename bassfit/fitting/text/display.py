@@ -13,6 +13,7 @@ from bassfit.fitting.text.sentences import assumptions, cards, reading_sentence
 from bassfit.fitting.text.trust import trust_notes, trust_warnings
 from bassfit.inference.model.priors.belief import Belief
 from bassfit.inference.model.problem import Problem
+from bassfit.inference.model.spec import ABOUT_READING
 from bassfit.results.chart import Chart, Trace, promotion_marks
 from bassfit.results.interval import intervals_in
 from bassfit.results.report import Section
@@ -99,7 +100,7 @@ def settings(problem: Problem) -> list[str]:
     given = [
         f"{name.replace('_', ' ')} {_setting(name, getattr(problem.spec, name), problem)}"
         for name in problem.spec.to_dict()
-        if name not in ("plan", "where", "count")  # these have sentences of their own
+        if name not in ("plan", *ABOUT_READING)  # these have sentences of their own
     ]
     return [f"Settings: {'; '.join(given)}."] if given else []
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bassfit.inference.model.history.supply import collapse, limited_periods
+from bassfit.inference.model.history.supply import collapse, ignored_periods, limited_periods
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.track_record.evened import evened_history
 from bassfit.periods.calendar import labels
-from bassfit.wording import amount, counted
+from bassfit.wording import amount, counted, listed
 
 
 def odd_periods(problem: Problem) -> list[str]:
@@ -30,6 +30,14 @@ def odd_periods(problem: Problem) -> list[str]:
         notes.append(
             f"Supply limited sales in {counted(limited, problem.period_name)}. Those sales count "
             "in totals but not in the curve, and the forecast is of demand with enough stock."
+        )
+    if problem.spec.ignore:
+        ignored = labels(whole.periods[ignored_periods(whole, problem.spec.ignore)])
+        notes.append(
+            f"Left out of the fit: {listed(ignored)}. Those sales still count in totals, so "
+            "correct in the file any figure that is wrong."
+            if ignored
+            else "None of the periods to ignore is among the sales."
         )
     if fallen := collapse(evened_history(problem), problem.counts):
         notes.append(

@@ -22,9 +22,10 @@ class Terms:
     service_level: float | None = None
     on_hand: float = 0.0
     lead_time: int = 0
+    pack: float | None = None
 
     def __post_init__(self) -> None:
-        for name in ("price", "cost", "service_level"):
+        for name in ("price", "cost", "service_level", "pack"):
             if getattr(self, name) is not None:
                 self._keep(
                     name, checked_amount("the " + name.replace("_", " "), getattr(self, name))
@@ -34,6 +35,8 @@ class Terms:
         self._keep("lead_time", whole_number("the lead time", self.lead_time, least=0))
         if self.periods is not None:
             self._keep("periods", whole_number("periods", self.periods))
+        if self.pack == 0:
+            raise BassfitError("the pack is 0. Give how many units one holds, or leave it out.")
         if self.service_level is not None and not 0 < self.service_level < 1:
             raise BassfitError(
                 f"the service level is {self.service_level:g}, but must lie between 0 and 1. It "
@@ -111,21 +114,21 @@ def profits(unmet: np.ndarray, quantity: Any, terms: Terms) -> np.ndarray:
     return terms.price * sold + terms.salvage * (quantity - sold) - terms.cost * quantity
 
 
-def quantity_for(unmet: np.ndarray, service_level: float, whole: bool) -> float:
-    """The smallest order that meets all demand in that share of the draws."""
+def quantity_for(unmet: np.ndarray, service_level: float, step: float) -> float:
+    """The smallest order, in multiples of any `step`, that is enough in that share of draws."""
     quantity = float(np.quantile(unmet, service_level, method="inverted_cdf"))
-    return float(math.ceil(quantity)) if whole else quantity
+    return float(math.ceil(quantity / step) * step) if step else quantity
 
 
-def most_profitable(unmet: np.ndarray, terms: Terms, whole: bool) -> float:
+def most_profitable(unmet: np.ndarray, terms: Terms, step: float) -> float:
     """Find the order with the highest mean profit.
 
-    Mean profit is concave, so the best whole number lies next to the best of all.
+    Mean profit is concave, so the best multiple of any `step` lies next to the best of all.
     """
     if not terms.critical_ratio:
         return 0.0
-    best = quantity_for(unmet, terms.critical_ratio, whole=False)
-    nearest = (np.floor(best), np.ceil(best)) if whole else (best,)
+    best = quantity_for(unmet, terms.critical_ratio, step=0)
+    nearest = (np.floor(best / step) * step, np.ceil(best / step) * step) if step else (best,)
     return float(max(nearest, key=lambda quantity: profits(unmet, quantity, terms).mean()))
 
 

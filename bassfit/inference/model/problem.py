@@ -11,7 +11,7 @@ from bassfit.inference.model.drivers import Driver, drivers_of
 from bassfit.inference.model.history.false_start import false_start
 from bassfit.inference.model.history.figures import are_counts, history_of, spike_variance
 from bassfit.inference.model.history.launch import Launch, launch_of
-from bassfit.inference.model.history.supply import limited_periods
+from bassfit.inference.model.history.supply import ignored_periods, limited_periods
 from bassfit.inference.model.level import Period
 from bassfit.inference.model.network.names import shape_and_graph
 from bassfit.inference.model.network.shape import Shape
@@ -28,6 +28,7 @@ from bassfit.inference.model.stops import Quiet, never_quiet, quiet_of
 from bassfit.inference.model.successor import Successor, successor_of
 from bassfit.networks.graphs import Network
 from bassfit.periods.calendar import labels, position_of, run_of
+from bassfit.periods.years import MONTHS
 from bassfit.sales.series import Sales
 
 _LAUNCH_FIGURES = 3  # that must follow a jump, for it to be taken as the launch
@@ -164,11 +165,13 @@ def pose(
     _check(whole, spec)
     frequency = frequency_for(whole, spec)
     limited = limited_periods(whole, spec.supply_limited or [])
+    limited |= ignored_periods(whole, spec.ignore or [])
     demand = replace(whole, values=np.where(limited, np.nan, whole.values))
     early = _early(demand, spec) if early is None else early
     sales, demand = _after(whole, early), _after(demand, early)
     if limited.any() or early:
-        _check(demand, spec, " from the launch on that supply did not limit")
+        which = "is not ignored" if spec.ignore else "supply did not limit"
+        _check(demand, spec, f" from the launch on that {which}")
     counts = are_counts(sales.values) if spec.counts is None else spec.counts
     launch = launch_of(demand, spec)
     drivers = drivers_of(sales, spec.drivers, spec.saturation) if spec.drivers else ()
@@ -300,6 +303,12 @@ def _check(sales: Sales, spec: ModelSpec, which: str = "") -> None:
         cause = "are by the year" if sales.frequency == "year" else "have no dates"
         raise BassfitError(
             f"{sales.source}: the sales {cause}, so no holiday can move them. Leave out --holidays."
+        )
+    shift = MONTHS.index(str(spec.year_starts or MONTHS[0]))
+    if shift % {"quarter": 3, "year": 12, "period": 12}.get(sales.frequency, 1):
+        raise BassfitError(
+            f"{sales.source}: no {sales.frequency} of these sales starts in "
+            f"{MONTHS[shift].title()}. Leave out --year-starts, or give sales by the month."
         )
     sold = sales.total + (spec.sold_before or 0.0)
     if spec.market_size and spec.market_size.high <= sold:

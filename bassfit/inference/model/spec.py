@@ -18,11 +18,13 @@ from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.inference.model.priors.learnt import checked_prior
 from bassfit.periods.holidays import checked_country
 from bassfit.periods.timescales import PERIODS_PER_YEAR
+from bassfit.periods.years import checked_month
 from bassfit.sales.options import checked_where
 from bassfit.tables.typed_numbers import typed_number
 
 FORMAT = 2
 TIMED = ("p", "q", "r", "influence", "repeats")
+ABOUT_READING = ("where", "count", "against")
 SAMPLERS = ("importance", "nuts")
 TARGETS = {"p": (1, 0, 0), "q": (0, 1, 0), "both": (1, 1, 0), "sales": (0, 0, 1)}
 
@@ -84,7 +86,9 @@ class ModelSpec:
             returns. False makes every driver's log effect a straight line.
         holidays: a country's code, such as "DE", or a region's, such as "DE-BY". Its holidays, and
             Easter, the lunar new year, Ramadan and Black Friday, may each move the sales.
-        where, count: as for `read_sales`, whose own keywords override them.
+        where, count, against: as for `read_sales`, whose own keywords override them.
+        ignore: periods, or ranges of them, to leave out of the fit. They still count in totals.
+        year_starts: the month in which years and quarters begin, for all totals.
     """
 
     p: Any = None
@@ -117,6 +121,9 @@ class ModelSpec:
     holidays: str | None = None
     where: Any = None
     count: bool | None = None
+    against: str | int | None = None
+    ignore: Any = None
+    year_starts: str | int | None = None
 
     def __post_init__(self) -> None:
         for name, value in self._given().items():
@@ -228,7 +235,7 @@ def has_track_record(spec: ModelSpec) -> bool:
 
 def reading_for(spec: ModelSpec, given: Mapping[str, Any]) -> dict[str, Any]:
     """Return the keywords for `read_sales`: those that the spec needs, and then the `given`."""
-    own = {"drivers": list(spec.drivers or ()), "where": spec.where, "count": spec.count}
+    own = {"drivers": list(spec.drivers or ())} | {x: getattr(spec, x) for x in ABOUT_READING}
     stated = {name: value for name, value in given.items() if value is not None}
     return {name: value for name, value in own.items() if value} | stated
 
@@ -252,7 +259,7 @@ def _checked(name: str, value: Any) -> Any:
         return {key: checked_prior({**table, "frequency": key}) for key, table in value.items()}
     if name == "like":
         return _checked_like(value)
-    if name == "supply_limited":
+    if name in ("supply_limited", "ignore"):
         marks = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
         parts = [part.strip() for mark in marks for part in str(mark).split(",")]
         return list(filter(None, parts)) or None
@@ -264,6 +271,10 @@ def _checked(name: str, value: Any) -> Any:
         return str(value)
     if name == "drivers":
         return _checked_drivers(value)
+    if name == "year_starts":
+        return checked_month(value)
+    if name == "against":
+        return value if isinstance(value, int) else str(value)
     if name == "holidays":
         return checked_country(value)
     if name == "where":

@@ -16,8 +16,8 @@ from bassfit.inference.model.seasons.history import (
     away_from_the_level,
     divided,
     driver_columns,
+    even_weights,
     own_figures,
-    weights_of,
 )
 from bassfit.inference.model.seasons.regression import regression
 
@@ -53,8 +53,7 @@ def flag_effects(problem: Problem) -> FlagEffects | None:
     usable &= ~stopped | columns[:, places].any(axis=1)
     if usable.sum() < _FEWEST + len(problem.drivers):
         return None
-    # The noise is the same at every age, as in the likelihood.
-    weights = weights_of(own._replace(drift_weight=1.0), usable)
+    weights = even_weights(own, usable)
     fitted = regression(own.log_sales, weights, columns, ())
     mean, covariance = fitted.mean[places], fitted.covariance[np.ix_(places, places)]
 

@@ -4,11 +4,12 @@ import base64
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import History, future_of, in_whole_units
@@ -93,8 +94,9 @@ class Adder:
         )
         self._within = dict(zip(numbers, within, strict=True))
         self._sums = {}
+        largest = max(np.nanmax(x.values) for x in series.values())  # stands for one to come
         for group in numbers:
-            size = math.fsum(np.nanmax(sales.values) for sales in members[group])
+            size = math.fsum(np.nanmax(sales.values) or largest for sales in members[group])
             draws = np.zeros((len(self.calendar.periods) + 1, _DRAWS))
             self._sums[group] = _Sum(2.0 ** (math.frexp(size)[1] - 30), draws)
         ahead = [self.calendar.ahead(sales) for sales in self._series.values()]
@@ -137,7 +139,8 @@ class Adder:
             left_out = [name for name in failed if self._groups[name] == group]
             own = self._by_place({name: points.get(name) for name in members[group]})
             found[group] = self._total(group, members[group], [group], left_out, own)
-        return Totals(whole, found, points)
+        grid = {name: self._by_place({name: points.get(name)}) for name in names}
+        return Totals(whole, found, points, grid=grid)
 
     def _scaled_points(self, total: np.ndarray) -> dict[str, np.ndarray]:
         """Each series' points, to add up to the `total`'s. A late period keeps its own."""
@@ -189,14 +192,16 @@ class Adder:
             np.ones(len(values), int),
             name="Total" if group is None else group,
             source=series[0].source,
+            against=self._against(series, first),
         )
         draws = sums[0].draws if len(sums) == 1 else np.sum([one.draws for one in sums], axis=0)
         history = History(
             summed,
             values.sum() + len(series) * (self._spec.sold_before or 0.0),
             frequency_for(summed, self._spec),
-            all(map(in_whole_units, series)),
+            all(in_whole_units(sales) for sales in series if sales.total),
             draws[0] - filled,
+            year_starts=self._spec.year_starts,
         )
         ahead = {name: self.calendar.ahead(self._series[name]) for name in names}
         makeup = Makeup(
@@ -209,6 +214,22 @@ class Adder:
             shared=self._between if group is None else self._within[group],
         )
         return Total(history, draws[1:].T, makeup, points)
+
+    def _against(self, series: list[Sales], first: int) -> pd.Series | None:
+        """Sum the user's own figures, in the periods in which every series on sale has one."""
+        given = [sales for sales in series if sales.against is not None]
+        if not given:
+            return None
+        count = len(self.calendar.periods) - first
+        sums, lacking = np.zeros(count), np.zeros(count)
+        for sales in given:
+            assert sales.against is not None
+            periods = run_of(sales.periods, 0, len(sales) + len(self.calendar.ahead(sales)))
+            places, own = self.calendar.places(periods) - first, sales.against.reindex(periods)
+            sums += np.bincount(places, own.fillna(0), count)
+            lacking += np.bincount(places, own.isna(), count)
+        periods = run_of(self.calendar.periods, first, len(self.calendar.periods))
+        return pd.Series(np.where(lacking, np.nan, sums), periods, name=own.name)
 
     def _latest(self, sales: Sales) -> np.ndarray:
         start, values = self.calendar.history(sales)
@@ -254,10 +275,16 @@ def check_room(groups: Mapping[str, str], horizon: int) -> None:
 
 
 def adder_for(
-    series: Mapping[str, Sales], groups: Mapping[str, str], spec: ModelSpec, horizon: int, seed: int
+    series: Mapping[str, Sales],
+    groups: Mapping[str, str],
+    spec: ModelSpec,
+    horizon: int,
+    seed: int,
+    upcoming: Collection[str] = (),
 ) -> Adder | NoAdder:
-    """A series that has sold nothing has no say in the calendar."""
-    if not (series := {name: own for name, own in series.items() if can_be_fitted(own.values)}):
+    """Set up the total. A series that has sold nothing has no say, unless it is `upcoming`."""
+    series = {name: x for name, x in series.items() if can_be_fitted(x.values) or name in upcoming}
+    if not series:
         return NoAdder("no series has any sales.")
     try:
         return Adder(series, groups, spec, horizon, seed)

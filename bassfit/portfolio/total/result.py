@@ -1,5 +1,6 @@
 """The forecast of a sum of series."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -61,6 +62,7 @@ class Totals(NamedTuple):
     groups: dict[str, Total]
     points: dict[str, np.ndarray]  # each series' figures to plan on, which add up to the whole's
     why_not: str = ""  # there is no total
+    grid: Mapping[str, np.ndarray] = {}  # the same figures, in the total's periods
 
     def subtotals(self) -> list[Table]:
         """List the groups, largest first, if there are any."""
@@ -111,7 +113,7 @@ def method_of(total: Total) -> list[str]:
     if makeup.members > 1:
         near, far = makeup.shared
         said.append(
-            f"The series share part of their luck: a correlation of {near:.2f} in the first "
+            f"The series move partly together: a correlation of {near:.2f} in the first "
             f"{history_of(total).period_name}, and up to {far:.2f} later. That comes from "
             "how they have moved together, and from how forecasts of real launches erred together. "
             "The total's median can lie above the sum of theirs, since each has more room to rise "

@@ -77,7 +77,8 @@ def _view(kind: str, traces: Sequence[Trace], log: bool, across: np.ndarray) -> 
         if kind == "cumulative" and runs:  # a total goes on through a gap in the figures
             runs = [np.concatenate(runs)]
         lone = [run[0] for run in runs if len(run) == 1]
-        dotted = np.flatnonzero(known) if len(across) <= _MOST_DOTS and not trace.bands else lone
+        has_dots = len(across) <= _MOST_DOTS and trace.style in ("sold", "actual")
+        dotted = np.flatnonzero(known) if has_dots else lone
         shapes.append(
             {
                 "style": trace.style,
@@ -89,8 +90,8 @@ def _view(kind: str, traces: Sequence[Trace], log: bool, across: np.ndarray) -> 
                 "dots": [(round(across[at], 2), round(depths[at], 2)) for at in dotted],
             }
         )
-    # Bands go first, so that no line is hidden behind one.
-    shapes.sort(key=lambda shape: not shape["bands"])
+    # Earlier forecasts and bands go first, so that no line is hidden behind one.
+    shapes.sort(key=lambda shape: (shape["style"] != "earlier", not shape["bands"]))
     return {"kind": kind, "scale": scale, "shapes": shapes}
 
 
@@ -110,7 +111,9 @@ def _reading(trace: Trace) -> dict[str, Any]:
     """What the script shows of a trace: for each period, its value and then its lines of text."""
     known = np.flatnonzero(~np.isnan(trace.line)).tolist()
     widest = list(trace.bands.values())[:1]
-    digits = 3 if trace.bands else 6  # what was sold is known, and a forecast is not
+    digits = (
+        3 if trace.bands or trace.style == "earlier" else 6
+    )  # what was sold is known, and a forecast is not
     rows = {
         at: [
             float(f"{trace.line[at]:.5g}"),

@@ -12,7 +12,9 @@ def notebook_html(report: Report) -> str:
     """Render the report without its figures, which `plot` methods draw."""
     sections = report.sections_for(Medium.BRIEF)
     parts = [
-        _tagged("p", filter(None, [report.subtitle, *map(flagged, report.warnings), *report.lead])),
+        _tagged("p", filter(None, [report.subtitle, *map(flagged, report.warnings)])),
+        *map(_section_html, report.news),
+        _tagged("p", report.lead),
         _list(f"{card.text} {card.basis}" for card in report.cards),
     ]
     for section in sections:

@@ -16,6 +16,7 @@ def terminal_text(report: Report) -> str:
     sections = report.sections_for(Medium.BRIEF)
     blocks = [
         _wrapped(map(flagged, report.warnings)),
+        *(block for news in report.news for block in _blocks(news)),
         _wrapped(report.lead),
         _wrapped((f"{card.text} {card.basis}" for card in report.cards), "- "),
     ]

@@ -18,6 +18,7 @@ _LINES = {
     "Forecast": {"color": "#0072B2", "width": 2.25},
     "Low (10%)": _EDGE,
     "High (90%)": _EDGE,
+    "Against": {"color": "#A8487F", "width": 1.5, "dash_type": "long_dash"},
 }
 
 
@@ -28,13 +29,20 @@ def workbook_bytes(report: Report) -> bytes:
     summary.say([report.title], "title")
     summary.say(filter(None, [report.subtitle]), "quiet")
     summary.say(map(flagged, report.warnings), "warning")
+    for news in report.news:
+        summary.say(news.sentences)
+        for table in news.tables:
+            summary.heading(table.caption)
+            summary.table(table.plain())
+        summary.say(news.notes, "quiet")
+        summary.row += 1
     summary.say(report.lead[:1], "strong")
     summary.say(report.lead[1:])
     if sheets.headline is not None:
         summary.row += 1
         summary.table(sheets.headline.plain())
-    if sheets.chart and isinstance(table := sheets.by_name[sheets.chart.sheet], Table):
-        _add_chart(summary, sheets.chart, table)
+    if sheets.chart and isinstance(drawn := sheets.by_name[sheets.chart.sheet], Table):
+        _add_chart(summary, sheets.chart, drawn)
     for card in report.cards:
         summary.heading(f"{card.topic}: {card.headline}")
         summary.say([f"{card.text} {card.basis}"])
@@ -93,7 +101,7 @@ def _add_chart(summary: Sheet, described: SheetChart, table: Table) -> None:
     sheet, first, last = described.sheet, 1 + described.first_row, len(table)
     chart = summary.book.workbook.add_chart({"type": "line"})
     for at, column in enumerate(table.columns):
-        if (line := _LINES.get(column.name)) and np.isfinite(column.values).any():
+        if (line := _LINES.get(column.name.partition(":")[0])) and np.isfinite(column.values).any():
             chart.add_series(
                 {
                     "name": [sheet, 0, at],

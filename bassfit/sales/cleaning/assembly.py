@@ -21,8 +21,8 @@ from bassfit.sales.cleaning.entries import OPENING, Entries
 from bassfit.sales.cleaning.future_periods import has_happened
 from bassfit.sales.cleaning.longer_periods import with_longer_periods
 from bassfit.sales.cleaning.one_a_period import (
-    averages,
     last_of_each_month,
+    merged_drivers,
     one_a_period,
     without_part_month,
 )
@@ -35,6 +35,7 @@ from bassfit.sales.cleaning.running_totals import (
 from bassfit.sales.cleaning.summing import calendar_for, check_longer, longer, summed
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS, Sales
+from bassfit.sales.vocabulary import says_cumulative
 from bassfit.tables import limits
 from bassfit.wording import counted, listed
 
@@ -118,6 +119,9 @@ def assemble(
     first, dense, spans = _laid_out(spacing, values)
     last = first + len(dense) - 1
     _report_edges_and_gaps(spacing, listed_rows, first, dense, spans, entries, notes)
+    drivers, against = _drivers(entries, listed_rows, first, last), None
+    if entries.has_against:
+        drivers, against = drivers.iloc[:, :-1], _per_period(drivers.iloc[:, -1], running)
     return Sales(
         spacing.periods(first, last),
         dense,
@@ -126,8 +130,10 @@ def assemble(
         name,
         source,
         tuple(dict.fromkeys(notes)),
-        _drivers(entries, listed_rows, first, last),
+        drivers if len(drivers.columns) else _NO_DRIVERS.copy(deep=False),
         entries.unit,
+        against,
+        options.keywords(),
     )
 
 
@@ -259,11 +265,18 @@ def _report_edges_and_gaps(
         )
 
 
+def _per_period(against: pd.Series, running: bool) -> pd.Series:
+    """Take the rises of a budget that is a running total, as the sales are or its header says."""
+    if says_cumulative(str(against.name)) or (running and against.dropna().is_monotonic_increasing):
+        return against.diff().where(np.arange(len(against)) > 0, against)
+    return against
+
+
 def _drivers(entries: Entries, rows: Spacing, first: int, last: int) -> pd.DataFrame:
     if not entries.driver_names:
         return _NO_DRIVERS.copy(deep=False)
     opens = np.flatnonzero(np.diff(rows.ends, prepend=rows.ends[0] - 1))
-    means, ends, spans = averages(entries.drivers, opens), rows.ends[opens], rows.spans[opens]
+    means, ends, spans = merged_drivers(entries, opens), rows.ends[opens], rows.spans[opens]
     last = int(ends[~np.isnan(means).all(axis=1)].max(initial=last))
     table = np.full((last - first + 1, means.shape[1]), np.nan)
     for end, span, mean in zip(ends - first, spans, means, strict=True):

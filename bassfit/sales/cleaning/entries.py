@@ -29,6 +29,7 @@ class Entries:
     unit: str = ""
     are_orders: bool = False  # the user or the headers say so
     where_flags: Callable[[], str] = field(default=str)  # which would leave one row a date
+    has_against: bool = False  # the last of the `drivers` is the user's own figure for the sales
 
     def __getitem__(self, chosen: np.ndarray) -> "Entries":
         return replace(

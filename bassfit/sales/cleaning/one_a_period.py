@@ -42,7 +42,7 @@ def one_a_period(entries: Entries, every: str | None, running: bool, notes: list
     values = np.where(counts > 0, np.round(sums, 10), np.nan)
     if every:
         _leave_out_unfinished(entries, opens, counts, values, every, notes)
-    return replace(entries[opens], values=values, drivers=averages(entries.drivers, opens))
+    return replace(entries[opens], values=values, drivers=merged_drivers(entries, opens))
 
 
 def last_of_each_month(entries: Entries, notes: list[str]) -> Entries:
@@ -81,10 +81,12 @@ def without_part_month(entries: Entries, notes: list[str]) -> Entries:
     return entries[np.arange(len(starts) - 1)]
 
 
-def averages(drivers: np.ndarray, opens: np.ndarray) -> np.ndarray:
-    """The mean of the given values in each group of rows."""
-    counts = np.add.reduceat(~np.isnan(drivers), opens, dtype=float)
-    return np.add.reduceat(np.nan_to_num(drivers), opens) / np.where(counts, counts, np.nan)
+def merged_drivers(entries: Entries, opens: np.ndarray) -> np.ndarray:
+    """Average each driver's given values in each group of rows. A budget's are summed."""
+    counts = np.add.reduceat(~np.isnan(entries.drivers), opens, dtype=float)
+    if entries.has_against:
+        counts[:, -1] = counts[:, -1] > 0
+    return np.add.reduceat(np.nan_to_num(entries.drivers), opens) / np.where(counts, counts, np.nan)
 
 
 def _ascends(entries: Entries) -> bool:

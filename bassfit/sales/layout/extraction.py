@@ -61,6 +61,7 @@ def entries_of(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) ->
         unit,
         rows.lists_orders,
         flags,
+        rows.options.against is not None,
     )
 
 

@@ -1,4 +1,4 @@
-"""Periods in which sales may not have been demand, because stock ran short."""
+"""Periods in which sales may not have been demand, as when stock ran short."""
 
 import numpy as np
 
@@ -14,18 +14,28 @@ _FEWEST_EXPECTED = 8  # with counts, nothing among fewer may be chance
 
 def limited_periods(sales: Sales, marks: list[str]) -> np.ndarray:
     """Which periods the marks name. A mark is a period, or two with `..` between them."""
-    limited = np.zeros(len(sales), bool)
+    return _marked(sales, marks, "supply is marked as limited in", may_precede=False)
+
+
+def ignored_periods(sales: Sales, marks: list[str]) -> np.ndarray:
+    """The same for periods to ignore, which in a portfolio may precede a series' launch."""
+    return _marked(sales, marks, "the periods to ignore are", may_precede=True)
+
+
+def _marked(sales: Sales, marks: list[str], said: str, may_precede: bool) -> np.ndarray:
+    marked = np.zeros(len(sales), bool)
     for mark in marks:
         first, _, last = mark.partition("..")
         start, end = (position_of(text, sales.periods) for text in (first, last or first))
-        if start > end or end < 0:  # later periods are no fault: a backtest has not reached them
+        # Later periods are no fault: a backtest has not reached them.
+        if start > end or (end < 0 and not may_precede):
             known = " to ".join(labels(sales.periods[[0, -1]]))
             raise BassfitError(
-                f"{sales.source}: supply is marked as limited in {quoted(mark)}, but the sales run "
-                f"from {known}. Give periods within them, the earlier one first."
+                f"{sales.source}: {said} {quoted(mark)}, but the sales run from {known}. Give "
+                "periods within them, the earlier one first."
             )
-        limited[max(start, 0) : end + 1] = True
-    return limited
+        marked[max(start, 0) : max(end + 1, 0)] = True
+    return marked
 
 
 def collapse(values: np.ndarray, counts: bool) -> int:

@@ -59,7 +59,9 @@ def seasons_of(
 
     weights, others = weights_of(own, single), driver_columns(drivers, len(sales))
     found = (
-        events_in(candidates, periods, own.log_sales, weights, cycles, others) if candidates else []
+        events_in(candidates, periods, own.log_sales, even_weights(own, single), cycles, others)
+        if candidates
+        else []
     )
     if not (events := (*shut, *_centred(found, sales))) and not cycles:
         return NO_SEASONS
@@ -80,7 +82,7 @@ def unasked_events(
     if usable.sum() <= max(*seasons.cycles[:1], _FEWEST, 0):
         return []
     others = np.hstack([design[:, sum(seasons.cycles) :], driver_columns(drivers, len(sales))])
-    log_sales, weights = own.log_sales + design @ seasons.mean, weights_of(own, usable)
+    log_sales, weights = own.log_sales + design @ seasons.mean, even_weights(own, usable)
     candidates = unasked_candidates(sales.periods)
     return events_in(candidates, sales.periods, log_sales, weights, seasons.cycles, others)
 
@@ -95,6 +97,11 @@ def weights_of(history: Period, usable: np.ndarray) -> np.ndarray:
     """Weigh each figure, beside noise of a quarter. A zero is a bound, and counts for little."""
     own_variance = np.where(history.kind == ZERO, 1.5, history.own_variance)
     return usable / (history.drift_weight + 16 * own_variance)
+
+
+def even_weights(history: Period, usable: np.ndarray) -> np.ndarray:
+    """Weigh all figures after the launch alike, as a test of a few periods' effect needs."""
+    return weights_of(history._replace(drift_weight=np.maximum(history.drift_weight, 1)), usable)
 
 
 def driver_columns(drivers: Sequence[Driver], count: int) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Earlier forecasts: keeping them, and setting them beside what then sold."""

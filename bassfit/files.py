@@ -130,6 +130,11 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
+def typed_text(cell: str) -> str:
+    """Undo `spreadsheet_text`."""
+    return cell[1:] if cell.startswith("'") and spreadsheet_text(cell[1:]) == cell else cell
+
+
 def cannot_write(path: Path, error: OSError) -> BassfitError:
     may_be_open = isinstance(error, PermissionError)  # as Windows says it
     remedy = "Close it if another program has it open, or choose" if may_be_open else "Choose"

@@ -2,6 +2,7 @@
 
 ARCHIVE, ARCHIVED_SALES = "archive.csv", "archive_sales.csv"
 FINISHED = "finished"  # the folder from which a later run of a portfolio resumes
+PROJECT = "project.json"  # marks a folder that the app keeps
 _MONTHLY = ("against.csv", "tracking.csv", ARCHIVE, ARCHIVED_SALES)
 
 FILES = {

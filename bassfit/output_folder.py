@@ -75,6 +75,21 @@ def write_results(
         for name in files_that_go_with(next(iter(files)))
         if name not in files and _is_a_result(folder / name)
     ]
+    remarks = _written(folder, files, stale, set_aside)
+    known = dict.fromkeys(name for names in FILES.values() for name in names)
+    if others := [name for name in known if name not in files and (folder / name).is_file()]:
+        remarks.append(f"also in {folder}, but not from this run: {listed(others, len(others))}")
+    return remarks
+
+
+def write_archive(folder: Path, files: Mapping[str, Content], set_aside: Collection[str]) -> None:
+    """Write an archive's files as `write_results` does, and leave all others as they are."""
+    _written(folder, files, [], set_aside)
+
+
+def _written(
+    folder: Path, files: Mapping[str, Content], stale: list[str], set_aside: Collection[str]
+) -> list[str]:
     foreign = [
         name
         for name, content in files.items()
@@ -87,12 +102,7 @@ def write_results(
         write_files(
             {folder / name: content for name, content in (dict.fromkeys(stale) | {**files}).items()}
         )
-
-    remarks = [f"the earlier {listed(kept)} went to {shelf}"] if kept else []
-    known = dict.fromkeys(name for names in FILES.values() for name in names)
-    if others := [name for name in known if name not in files and (folder / name).is_file()]:
-        remarks.append(f"also in {folder}, but not from this run: {listed(others, len(others))}")
-    return remarks
+    return [f"the earlier {listed(kept)} went to {shelf}"] if kept else []
 
 
 @contextmanager

@@ -17,6 +17,13 @@ cache_folder.process_is_ours = True  # so that the workers share all that they c
 switch_to_64_bits()  # tests call the JAX cores directly; tests/test_precision.py runs without it
 
 
+@pytest.fixture(scope="session", autouse=True)
+def projects(tmp_path_factory):
+    """Keep the app's projects out of the user's documents."""
+    os.environ["BASSFIT_PROJECTS"] = str(folder := tmp_path_factory.mktemp("projects"))
+    return folder
+
+
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).parent.parent

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import jinja2
 
 from bassfit import __version__
+from bassfit.app.words import LABELS, in_plain_words
 from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.periods.options import UNITS
-from bassfit.results.render.chart import chart_html
-from bassfit.results.render.page import table_html
+from bassfit.periods.years import MONTHS
+from bassfit.results.render.page import figure_html, table_html, tiles_html
 from bassfit.results.render.templating import chart_script, chart_style
-from bassfit.results.report import flagged
 from bassfit.tables.limits import FILE_BYTES
 
 
@@ -26,10 +26,11 @@ class Example(NamedTuple):
 EXAMPLES = (
     Example(
         "ipod.csv",
-        "The iPod, as of 2006",
-        "Apple's published quarterly sales, as compiled by barefigur.es. The forecast from five "
-        "years stands beside what happened, but is no test: the defaults have seen the iPod.",
-        {"until": "2006Q3", "like": "product"},
+        "The iPod, as of early 2007",
+        "Apple's published quarterly sales, as compiled by barefigur.es. The forecast stands "
+        "beside what happened, at a cut-off where it misses by about as much as usual. It is "
+        "no test, since bassfit has learnt from the iPod.",
+        {"until": "2007Q1", "like": "product"},
     ),
     Example(
         "tetracycline.csv",
@@ -51,6 +52,7 @@ EXAMPLES = (
         {},
     ),
 )
+_SCRIPTS = ("app.js", "form.js", "projects.js", "requests.js", "series.js")
 _KINDS = {
     "product": "A product that others will replace",
     "title": "A film, game, book or show",
@@ -79,6 +81,8 @@ def own_files() -> dict[str, OwnFile]:
             examples=EXAMPLES,
             kinds={kind: _KINDS.get(kind, kind) for kind in LIKES},
             units={unit: unit for unit in UNITS},
+            months={month: month.title() for month in MONTHS[1:]},
+            labels=LABELS,
             most_bytes=FILE_BYTES,
         )
     )
@@ -89,7 +93,7 @@ def own_files() -> dict[str, OwnFile]:
         "chart.js": OwnFile(chart_script(), "text/javascript"),
         **{
             name: OwnFile((here / "static" / name).read_bytes(), "text/javascript")
-            for name in ("app.js", "requests.js", "series.js")
+            for name in _SCRIPTS
         },
         **{
             f"examples/{name}": OwnFile((here / "examples" / name).read_bytes(), "text/csv")
@@ -112,5 +116,6 @@ def _templates() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals.update(flagged=flagged, table_html=table_html, chart_html=chart_html)
+    templates.globals.update(table_html=table_html, figure_html=figure_html, tiles_html=tiles_html)
+    templates.filters["plain"] = in_plain_words
     return templates

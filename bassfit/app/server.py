@@ -18,24 +18,29 @@ from bassfit.app.choices import Choices
 from bassfit.app.guard import guarded
 from bassfit.app.jobs import Jobs, all_ended
 from bassfit.app.page import own_files
-from bassfit.app.replies import DOWNLOADS, answer, download, warm_up
+from bassfit.app.projects import Projects
+from bassfit.app.replies import DOWNLOADS, answer, download, products_in, warm_up
 from bassfit.app.uploads import Uploads
 from bassfit.errors import BassfitError, cause_of
+from bassfit.files import PathLike
 
 _HOST = "127.0.0.1"
-_LONGEST_CHOICES = 100_000  # bytes
+_LONGEST_CHOICES = 2_000_000  # bytes, with room for every product's own assumptions
 
 
 @contextmanager
-def running(port: int = 0, warm: bool = False) -> Iterator[str]:
-    """Serve the app, and give its address. Port 0 is any free one. `warm` loads the model ahead."""
+def running(port: int = 0, warm: bool = False, projects: PathLike | None = None) -> Iterator[str]:
+    """Serve the app, and give its address.
+
+    Port 0 is any free one. `warm` loads the model ahead. `projects` is where they are kept.
+    """
     with (
         _listener(port) as listener,
         tempfile.TemporaryDirectory(prefix="bassfit-app-", ignore_cleanup_errors=True) as folder,
     ):
         jobs = Jobs()
         config = uvicorn.Config(
-            guarded(Starlette(routes=_routes(Uploads(Path(folder)), jobs))),
+            guarded(Starlette(routes=_routes(Uploads(Path(folder)), Projects(projects), jobs))),
             http="h11",
             ws="none",
             lifespan="off",
@@ -74,7 +79,7 @@ def _listener(port: int) -> socket.socket:
     return listener
 
 
-def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
+def _routes(uploads: Uploads, projects: Projects, jobs: Jobs) -> list[Route]:
     files = own_files()
 
     async def own_file(request: Request) -> Response:
@@ -86,7 +91,8 @@ def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
         name, size = (request.query_params.get(key, "") for key in ("name", "size"))
         claimed = int(size[:18]) if size.isdecimal() else 0
         try:
-            token = await uploads.add(name, claimed, jobs.until_closed(request.stream()))
+            project = request.query_params.get("project")
+            token = await uploads.add(name, claimed, jobs.until_closed(request.stream()), project)
             return JSONResponse({"token": token})
         except (BassfitError, ClientDisconnect) as error:
             return _refused(str(error))
@@ -96,16 +102,42 @@ def _routes(uploads: Uploads, jobs: Jobs) -> list[Route]:
         return Response(status_code=204)
 
     async def reply(request: Request) -> Response:
-        if (wanted := request.path_params["wanted"]) not in ("answer", *DOWNLOADS):
+        if (wanted := request.path_params["wanted"]) not in ("answer", "products", *DOWNLOADS):
             return _refused("there is nothing at this address.", 404)
         if (upload := uploads.get(request.path_params["token"])) is None:
             return _refused("the app no longer has this file. Choose it again.", 410)
         if (choices := await _choices(jobs.until_closed(request.stream()))) is None:
             return _refused("the request is not the page's form. Load the page again.")
-        work = answer(upload, choices) if wanted == "answer" else download(upload, choices, wanted)
+        if wanted == "answer":
+            work = answer(upload, choices, projects)
+        elif wanted == "products":
+            work = products_in(uploads.get(choices.get("table") or ""), upload, choices)
+        else:
+            work = download(upload, choices, projects, wanted)
         return StreamingResponse(jobs.lines(work), media_type="application/x-ndjson")
 
+    async def project(request: Request) -> Response:
+        action = request.path_params["action"]
+        if (asked := await _choices(jobs.until_closed(request.stream()))) is None:
+            return _refused("the request is not the page's form. Load the page again.")
+        name = asked.form.get("name", "")
+        try:
+            if action == "open":
+                return JSONResponse(projects.opened(name))
+            if action == "sales":
+                return Response(projects.sales_of(name), media_type="application/octet-stream")
+            if action == "rename":
+                projects.rename(name, asked.get("to") or "")
+            elif action == "delete":
+                projects.delete(name)
+            elif action != "list":
+                return _refused("there is nothing at this address.", 404)
+            return JSONResponse(projects.listed())
+        except BassfitError as error:
+            return _refused(str(error))
+
     return [
+        Route("/projects/{action}", project, methods=["POST"]),
         Route("/files", add_file, methods=["POST"]),
         Route("/files/{token}", remove_file, methods=["DELETE"]),
         Route("/files/{token}/{wanted}", reply, methods=["POST"]),

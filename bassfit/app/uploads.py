@@ -20,10 +20,14 @@ _NOT_IN_NAMES = r'[\x00-\x1f/\\:*?"<>|]' if os.name == "nt" else r"[\x00-\x1f/]"
 
 
 class Upload:
-    """One file, and what was lately worked out from it. Hold `lock` while working on it."""
+    """One file, and what was lately worked out from it. Hold `lock` while working on it.
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    Attributes:
+        project: the name of its project; empty if it is to get one, and None if it is not kept.
+    """
+
+    def __init__(self, path: Path, project: str | None = None) -> None:
+        self.path, self.project = path, project
         self.lock = threading.Lock()
         self._results = OrderedDict[str, Any]()
 
@@ -46,7 +50,9 @@ class Uploads:
         self._folder = folder
         self._files = OrderedDict[str, Upload]()
 
-    async def add(self, name: str, size: int, content: AsyncIterable[bytes]) -> str:
+    async def add(
+        self, name: str, size: int, content: AsyncIterable[bytes], project: str | None = None
+    ) -> str:
         """Keep a copy of a file, and return its token.
 
         The file keeps its name, for messages and the command. `size` is only a claim.
@@ -60,7 +66,7 @@ class Uploads:
                 async for piece in content:
                     check_bytes(file.tell() + len(piece))
                     file.write(piece)
-            self._files[token] = Upload(path)
+            self._files[token] = Upload(path, project)
         except Refusal as refusal:
             raise refusal.about(path.name) from None
         except OSError as error:

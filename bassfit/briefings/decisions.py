@@ -9,7 +9,7 @@ from bassfit.fitting.result import Fit, surprise_warnings
 from bassfit.fitting.text.trust import trust_warnings
 from bassfit.results.briefing import Briefing
 from bassfit.results.report import Medium, Report
-from bassfit.results.result import Result, facts_of, section_of
+from bassfit.results.result import Result, facts_of, section_of, tiles_of
 from bassfit.sales.series import reading_of
 
 if TYPE_CHECKING:
@@ -24,6 +24,7 @@ def order_briefing(fit: Fit, forecast: Forecast, answers: Sequence[Result]) -> B
         f"Planning for {fit.sales.name}",
         reading_of(fit.sales),
         [*map(section_of, answers), basis],
+        tiles=tiles_of(answers),
         warnings=[
             *surprise_warnings(fit, forecast),
             *own.warnings,

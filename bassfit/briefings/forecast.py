@@ -6,23 +6,26 @@ from functools import partial
 from typing import Any
 
 from bassfit.briefings.method import method_sections
-from bassfit.briefings.opening import opening_sentences
+from bassfit.briefings.opening import opening_sentences, opening_tiles
 from bassfit.briefings.sheets import RANGES, forecast_sheets
 from bassfit.fitting.against import Comparison
 from bassfit.fitting.cautions import driver_warnings
 from bassfit.fitting.forecast import Forecast, timeline_of
+from bassfit.fitting.orders.order import Order, beside_a_plan
 from bassfit.fitting.result import Fit, saved_bytes, solution_of, surprise_warnings
 from bassfit.fitting.spending.past import PastPromotions
 from bassfit.fitting.text.display import forecast_table
 from bassfit.fitting.text.seasons import holiday_tables
-from bassfit.fitting.text.sentences import assumptions, cards
+from bassfit.fitting.text.sentences import assumptions, cards, period_words
 from bassfit.fitting.text.trust import trust_warnings
+from bassfit.fitting.what_if import WhatIf
 from bassfit.past_launches.text import alike_section
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.results.briefing import Briefing
 from bassfit.results.chart import BAND_CAPTION
 from bassfit.results.report import Medium, Report, Section, flagged
-from bassfit.results.result import Result, facts_of, news_of, section_of
+from bassfit.results.result import Result, facts_of, news_of, section_of, tiles_of
+from bassfit.sales.series import product_name
 from bassfit.wording import counted
 
 
@@ -43,7 +46,9 @@ def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ())
     """Return the answer first, then the `others`, and last how it was found."""
     solution, horizon = solution_of(fit), len(forecast.periods)
     problem, others = solution.problem, _with_comparison(forecast, others)
-    sections = [_in_figures(forecast), *map(section_of, others)]
+    if any(isinstance(result, WhatIf) for result in others):
+        others = [beside_a_plan(x) if isinstance(x, Order) else x for x in others]
+    sections = [*map(section_of, others), _in_figures(forecast)]
     promotions = section_of(fit.promotions())
     if promotions.tables and not any(isinstance(result, PastPromotions) for result in others):
         # Its sentences are among the cards.
@@ -52,9 +57,10 @@ def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ())
         sections.append(Section("Holidays", tables=holidays))
     if alike := alike_section(problem, horizon):
         sections.append(replace(alike, media=Medium.DOCUMENTS))
-    source = f"From {counted(len(fit.sales), problem.period_name)} in {fit.sales.source}"
+    sales, last = fit.sales, period_words(problem, problem.steps - 1)
+    source = f"From {counted(len(sales), problem.period_name)} in {sales.source}, up to {last}"
     return Report(
-        f"Forecast of {fit.sales.name}",
+        f"Forecast of {product_name(sales)}",
         source if problem.steps else "Before launch",
         [*sections, *method_sections(solution, horizon)],
         warnings=[
@@ -67,6 +73,7 @@ def forecast_report(fit: Fit, forecast: Forecast, others: Sequence[Result] = ())
         cards=cards(problem, solution.findings),
         sheets=partial(forecast_sheets, forecast),
         news=news_of(others),
+        tiles=[*opening_tiles(forecast), *tiles_of(others)],
     )
 
 

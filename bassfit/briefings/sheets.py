@@ -105,6 +105,9 @@ def _period_table(timeline: Timeline) -> Table:
         *_estimates({name: np.r_[before, frame[f"sales_{x}"]] for name, x in ESTIMATES.items()}),
         *(Column(f"Running total{name}", own, running_style) for name, own in running.items()),
     ]
+    if (uncut := sales.uncut) is not None:
+        later = pd.Series(uncut.values, uncut.periods).reindex(timeline.future)
+        columns.append(_figures("What happened", np.r_[before, later]))
     if sales.against is not None:
         own = sales.against.reindex(timeline.periods).to_numpy()
         columns.append(_figures(f"Against: {sales.against.name}", own))

@@ -16,6 +16,11 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     parser.add_argument("--port", type=int, default=0, metavar="N", help="default: any free one")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
+    parser.add_argument(
+        "--projects",
+        metavar="DIR",
+        help="where to keep projects (default: $BASSFIT_PROJECTS, or bassfit in your documents)",
+    )
     parser.set_defaults(run=run)
 
 
@@ -25,7 +30,10 @@ def run(args: argparse.Namespace) -> None:
     from bassfit.app.jobs import all_ended
     from bassfit.app.server import running
 
-    with suppress(KeyboardInterrupt), running(args.port, warm=True) as address:
+    with (
+        suppress(KeyboardInterrupt),
+        running(args.port, warm=True, projects=args.projects) as address,
+    ):
         # However it is stopped, the copies of the user's files must go.
         for name in {"SIGTERM", "SIGHUP"} & set(dir(signal)):
             if signal.getsignal(number := getattr(signal, name)) == signal.SIG_DFL:
@@ -37,6 +45,5 @@ def run(args: argparse.Namespace) -> None:
         while True:
             time.sleep(60)
     if not all_ended(within=0):
-        os._exit(
-            0
-        )  # a compilation cannot be interrupted, and crashes if Python shuts down under it
+        # A compilation cannot be interrupted, and crashes if Python shuts down under it.
+        os._exit(0)

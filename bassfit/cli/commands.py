@@ -1,8 +1,10 @@
 """The subcommands, and the choice of one."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from contextlib import ExitStack
+from pathlib import Path
 
 from bassfit import __version__
 from bassfit.cli import (
@@ -21,6 +23,7 @@ from bassfit.cli import (
     simulate,
     validate,
 )
+from bassfit.output_files import PROJECT
 
 _START = """\
 Forecast a new product's sales from the spreadsheet that you have.
@@ -62,5 +65,11 @@ def run(argv: Sequence[str] | None) -> int:
     for command in COMMANDS:
         command.register(commands)
     args = parser.parse_args(argv)
+    if args.run is forecast.run and Path(args.file, PROJECT).is_file():
+        from bassfit.app.projects import arguments_in
+
+        given = list(sys.argv[1:] if argv is None else argv)[1:]
+        given.remove(args.file)
+        args = parser.parse_args(["forecast", *arguments_in(Path(args.file)), *given])
     with ExitStack() as args.until_done:  # holds the command's claim on its output
         return args.run(args) or 0

@@ -9,7 +9,7 @@ from bassfit.periods.calendar import labels, span_words
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.periods.years import within
 from bassfit.results.future import Future
-from bassfit.results.report import Section
+from bassfit.results.report import Section, Tile
 from bassfit.results.result import Result
 from bassfit.results.table import AMOUNT, CHANCE, UNITS, Column, Table
 from bassfit.results.timeline import Timeline
@@ -104,6 +104,16 @@ class Comparison(Result):
     def _facts(self) -> dict[str, Any]:
         years = self.summary().reset_index().to_dict("records")
         return {"years": years, "periods": self.to_frame().to_dict("records")}
+
+    def _tiles(self) -> list[Tile]:
+        return [
+            Tile(
+                f"Chance of meeting {quoted(self._name)}",
+                percent(row.chance).capitalize(),
+                [f"{units(row.against)} for {row.periods}"],
+            )
+            for row in self.summary().head(1).itertuples()
+        ]
 
     def _section(self) -> Section:
         name, frame, years = quoted(self._name), self.to_frame(), self.summary()

@@ -79,7 +79,8 @@ def peak_verdict(problem: Problem, findings: Findings) -> Verdict:
         return "passed" if peaked >= SURE else "probably passed"
     if peaked > 1 - LIKELY or peak.line_position < problem.steps:
         return "too early"
-    is_vague = findings.decided_by("peak_time") == "prior"
+    # A date further ahead than the product is old would be false precision.
+    is_vague = findings.decided_by("peak_time") == "prior" or peak.line_position > 2 * problem.steps
     return "to come" if is_vague else "in sight"
 
 

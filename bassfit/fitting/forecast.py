@@ -45,6 +45,7 @@ class History(NamedTuple):
     unreported: Any = 0.0  # for each draw, how far the truth lies above estimates among the sales
     as_read: Sales | None = None  # with any false start, which counts in a year's total
     year_starts: Any = None  # the month's name
+    plan: str = ""  # a sentence for an order, if these draws include a plan or are of many series
 
 
 class FutureSales(Result):
@@ -144,7 +145,9 @@ class FutureSales(Result):
         """
         terms = Terms(price, cost, salvage, periods, service_level, on_hand, lead_time, pack)
         history = self._history
-        return Order(self._future, terms, self.sales.name, history.period_name, history.whole)
+        return Order(
+            self._future, terms, self.sales.name, history.period_name, history.whole, history.plan
+        )
 
     def target(self, amount: float, by: object = None, *, from_now: bool = False) -> Target:
         """Find the chance of having sold an amount by a date, and when that is likely to be.
@@ -216,7 +219,7 @@ class Forecast(FutureSales):
         sales: the history that they follow.
     """
 
-    def __init__(self, problem: Problem, draws: np.ndarray) -> None:
+    def __init__(self, problem: Problem, draws: np.ndarray, is_planned: bool = False) -> None:
         history = History(
             problem.sales,
             problem.sold,
@@ -224,6 +227,7 @@ class Forecast(FutureSales):
             in_whole_units(problem.sales),
             as_read=problem.whole,
             year_starts=problem.spec.year_starts,
+            plan="The order includes the plan." if is_planned else "",
         )
         super().__init__(history, draws)
         self._problem = problem

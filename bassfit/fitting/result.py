@@ -189,7 +189,7 @@ class Fit(Result):
         if any("set" in action for action in plan):  # the chart must not mark what was overruled
             known = problem.sales.drivers.iloc[: len(problem.sales)]
             problem = replace(problem, sales=replace(problem.sales, drivers=known))
-        return Forecast(problem, sales.T)
+        return Forecast(problem, sales.T, bool(plan))
 
     def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
         """Find what a plan would change.

@@ -9,7 +9,7 @@ from bassfit.fitting.solution import Solution
 from bassfit.inference.model.level import MISSING
 from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
-from bassfit.inference.sampling.sampler import QUICK, sample
+from bassfit.inference.sampling.sampler import sample
 from bassfit.periods.calendar import labels
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval
@@ -18,9 +18,9 @@ from bassfit.wording import amount, counted, units
 
 _NEWEST = (2, 1)  # how many figures may be the surprise together
 _FEWEST_BEFORE, _RECENT = 4, 24  # figures
-_UNLIKELY = 0.02  # the chance of a figure as far out, on its own side
+_UNLIKELY = 0.025  # the chance of a figure as far out, on its own side
 # Only a jump of this factor, and of so many usual changes, is worth a fit without it.
-_JUMP, _USUAL_CHANGES = np.log(1.5), 3.0
+_JUMP, _USUAL_CHANGES = np.log(1.5), 2.5
 
 
 class Surprise(NamedTuple):
@@ -37,7 +37,7 @@ class Surprise(NamedTuple):
     expected: Interval
     without: Solution
 
-    def warning(self, ahead: Future, remedy: str = "--ignore {}") -> str:
+    def warning(self, ahead: Future, remedy: str = "(--ignore {})") -> str:
         """Say so, with the forecast `ahead` beside what it would be without them."""
         horizon, name = len(ahead.periods), self.without.problem.period_name
         without = Future(ahead.periods, self.without.paths.sales(horizon).T).total
@@ -48,7 +48,7 @@ class Surprise(NamedTuple):
             f"is far {side} the {self.expected.words(3)} that earlier sales pointed to. Without "
             f"{them}, the next {counted(horizon, name)} would sell {amount(without.median)}, not "
             f"{amount(ahead.total.median)}. Check the file. If that was a mistake or a one-off, "
-            f"give {remedy.format('..'.join(self.periods))}."
+            f"leave {them} out {remedy.format('..'.join(self.periods))}."
         )
 
 
@@ -61,7 +61,7 @@ def surprise_in(solution: Solution) -> Surprise | None:
     if spec.network is not None:
         spec = replace(spec, network=problem.shape)
     earlier = _posed(whole.head(len(whole) - count), replace(spec, sampler="importance"), problem)
-    found = sample(earlier, solution.seed, QUICK)
+    found = sample(earlier, solution.seed)  # as the last run did, so that the figures agree
     totals = (
         Solution.with_track_record(earlier, found, solution.seed).paths.sales(count).sum(axis=0)
     )
@@ -93,7 +93,7 @@ def _jumping(problem: Problem) -> int:
         trend = np.median(changes[-3:])
         usual = 1.48 * np.median(np.abs(changes - np.median(changes)))
         # Each must be far both from the last level and from its trend, and from an earlier spike.
-        levels = np.array([before[-1], before[-1] + trend, np.median(before[-3:])])
+        levels = np.array([before[-1], before[-1] + trend, np.median(before[-3:]) + 2 * trend])
         gaps = newest[:, None] - levels
         if max(gaps.min(), -gaps.max()) > max(_JUMP, _USUAL_CHANGES * usual):
             return count

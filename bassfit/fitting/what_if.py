@@ -12,19 +12,21 @@ from bassfit.fitting.cautions import plan_warnings, wait_for
 from bassfit.fitting.networks.local_gain import LocalGain, local_gain
 from bassfit.fitting.solution import Solution
 from bassfit.fitting.text.plans import plan_words
-from bassfit.fitting.text.sentences import about
 from bassfit.inference.model.plan import RATES, Action
 from bassfit.results.chart import Chart, Trace
 from bassfit.results.interval import Interval, interval_frame
-from bassfit.results.report import Section
+from bassfit.results.report import Section, Tile
 from bassfit.results.result import Result
 from bassfit.results.table import HIGH, LOW, ROUGH, Column, Table
-from bassfit.wording import counted
+from bassfit.wording import amount, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _DEPENDS_ON_R = 0.2  # a rank correlation with r above this is worth a warning
+_ASSUMED = (
+    " That holds only if the plan has the effect that you assumed, which your sales do not show."
+)
 
 
 class WhatIf(Result):
@@ -75,7 +77,7 @@ class WhatIf(Result):
         Returns:
             Medians and 80% ranges under the `plan` and the `baseline`.
         """
-        return interval_frame({"plan": self._planned.total, "baseline": self._baseline.total})
+        return interval_frame(self._totals)
 
     def if_local(self, networks: Any = None) -> LocalGain:
         """Find how much of the gain would survive if people heard only from their neighbours.
@@ -105,6 +107,13 @@ class WhatIf(Result):
     def _intervals(self) -> dict[str, Interval]:
         found = {name: self._solution.interval_of(x) for name, x in self._effects.items()}
         return found | {"peak_shift": found["peak_shift"].map(round)}
+
+    @cached_property
+    def _totals(self) -> dict[str, Interval]:
+        """Those of the two forecasts, with the scatter of counting that their difference lacks."""
+        paths, horizon = self._solution.paths, len(self.periods)
+        plans = {"plan": self._plan, "baseline": ()}
+        return {name: Interval.of(paths.sales(horizon, x).sum(axis=0)) for name, x in plans.items()}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"what_if.csv": self.to_frame()}
@@ -149,11 +158,12 @@ class WhatIf(Result):
     def _points(self) -> list[str]:
         found, name = self._intervals, self._problem.period_name
         span, (shift, low, high) = counted(len(self.periods), name), found["peak_shift"]
-        planned, baseline = (about(own.totals, 3) for own in (self._planned, self._baseline))
+        planned, baseline = (f"about {own.words(3)}" for own in self._totals.values())
+        caveat = _ASSUMED if self._sets_rates() else ""
         points = [
             f"Over {span}, expect {planned} with the plan, and {baseline} without it.",
             f"So sales change by {found['extra_sales'].words()}, which is "
-            f"{found['extra_share'].median:+.1%}.",
+            f"{found['extra_share'].median:+.1%}.{caveat}",
         ]
         if found["brought_forward"].median > 0:
             points.append(
@@ -171,7 +181,7 @@ class WhatIf(Result):
 
     def _notes(self) -> list[str]:
         notes = [
-            "The plan and the baseline share the same luck, so their difference is surer than "
+            "The plan and the baseline share the same chance events, so their difference is surer than "
             "either total."
         ]
         if any("give_away" in action for action in self._plan):
@@ -181,10 +191,30 @@ class WhatIf(Result):
             or _moves_with(self._effects["extra_share"], self._solution.draws.rates[:, 2])
         ):
             notes.append(
-                "This answer rests on the prior for r, how soon adopters stop influencing others, "
-                "which these sales do not settle. If you know it, set influence in the model."
+                "This answer rests on how soon adopters stop influencing others, which these sales "
+                "do not settle. If you know it, set influence in the model."
             )
         return notes
+
+    def _sets_rates(self) -> bool:
+        return any(action.get(rate, 1) != 1 for action in self._plan for rate in RATES)
+
+    def _tiles(self) -> list[Tile]:
+        if min((wait_for(self._problem, x) for x in self._plan), default=0) >= len(self.periods):
+            return []
+        extra, span = (
+            self._intervals["extra_sales"],
+            counted(len(self.periods), self._problem.period_name),
+        )
+        details = [
+            extra.range_words().strip("()"),
+            "if it works as you assume" if self._sets_rates() else "",
+        ]
+        return [
+            Tile(
+                f"Extra with the plan, {span}", amount(extra.median, 2), list(filter(None, details))
+            )
+        ]
 
     def _moves_adoption(self) -> bool:
         """A successor or a driver on the sales changes what sells, but not who has adopted."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bassfit.errors import BassfitError
+from bassfit.fitting.forecast import in_whole_units
 from bassfit.inference.decisions.orders import Terms
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import position_of
@@ -56,10 +57,12 @@ def with_products(
         try:
             if given := {key: own[key] for key in MODEL_COLUMNS if key in own}:
                 settings[name] = ModelSpec(**given).to_dict()
-            if given := shared | {key: own[key] for key in ORDER_COLUMNS if key in own}:
-                stocks[name] = _stock(given)
+            unit = {}
             if "launch" in own and _has_no_sales(series.get(name)):
                 series[name], launches[name] = _before_launch(catalogue, name, own["launch"])
+                unit = {"pack": 1} if _are_whole(catalogue) else {}
+            if given := shared | {key: own[key] for key in ORDER_COLUMNS if key in own}:
+                stocks[name] = _stock(unit | given)
         except BassfitError as error:
             raise BassfitError(f"{places[name]}: {error}" if name in places else error) from error
     groups = {x: catalogue.groups.get(x, NO_GROUP) for x in series} if catalogue.groups else {}
@@ -78,6 +81,10 @@ def _stock(given: Mapping[str, Any]) -> Stock:
     return Stock(
         checked if can_order else None, on_hand, checked.lead_time, price or cost, cost or price
     )
+
+
+def _are_whole(catalogue: Catalogue) -> bool:
+    return all(in_whole_units(x) for x in catalogue.series.values() if isinstance(x, Sales))
 
 
 def _has_no_sales(found: Sales | Exception | None) -> bool:

@@ -11,7 +11,7 @@ from bassfit.fitting.orders.order import Order
 from bassfit.fitting.surprise import Surprise
 from bassfit.inference.decisions.orders import demand_of
 from bassfit.portfolio.assumptions import Stock
-from bassfit.results.report import Medium, Section
+from bassfit.results.report import Medium, Section, Tile
 from bassfit.results.table import AMOUNT, CHANCE, UNITS, Column, Table
 from bassfit.wording import amount, counted, percent, printable, units
 
@@ -112,6 +112,19 @@ def exception_sections(alerts: Mapping[str, list[Alert]]) -> tuple[list[Section]
         notes=[f"And {len(own) - _OPENING:,} more."],
     )
     return [opening], [Section("Exceptions", tables=[table], media=Medium.DOCUMENTS)]
+
+
+def order_tiles(orders: pd.DataFrame | None) -> list[Tile]:
+    """Count the products to order. Their quantities are of different things, and have no sum."""
+    if orders is None:
+        return []
+    return [
+        Tile(
+            "To order",
+            f"{(orders['quantity'] > 0).sum():,} of {len(orders):,}",
+            ["products, each on its own terms"],
+        )
+    ]
 
 
 def order_section(orders: pd.DataFrame, with_plan: bool) -> Section:

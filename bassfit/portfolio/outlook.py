@@ -30,7 +30,7 @@ from bassfit.results.timeline import Timeline
 from bassfit.sales.series import Sales
 
 _LEVELS = {"low": "10", "median": "50", "high": "90"}  # in the order of the summary's columns
-_IGNORING = "it {} in the column `ignore` of --products"
+_IGNORING = 'with {} in the products\' column "ignore"'
 
 
 def forecast_series(

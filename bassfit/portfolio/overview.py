@@ -11,12 +11,14 @@ from bassfit.fitting.findings import SURE
 from bassfit.fitting.text.display import settings
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.portfolio.assumptions import Assumptions
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.total.result import Totals, method_of
 from bassfit.wording import counted, listed, quoted
 
 _MOST_NOTES = 12
+_FEWEST_QUIET = 3  # periods
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,22 @@ class Overview:
         """The series, largest forecast first."""
         names = sorted(self.outlooks, key=lambda x: (-self.outlooks[x].figures["total_50"], x))
         return {name: self.outlooks[name] for name in names}
+
+    @cached_property
+    def current(self) -> dict[str, Outlook]:
+        """The `ranked` series, without those that ended long ago, unless they need attention."""
+        ended = set(self.totals.ended)
+        on_sale = {
+            x: own
+            for x, own in self.ranked.items()
+            if own.alerts or not (x in ended or _has_stopped(own))
+        }
+        return on_sale or self.ranked
+
+    def ended_notes(self) -> list[str]:
+        """Name the series that are not `current`."""
+        names = [quoted(name) for name in self.ranked if name not in self.current]
+        return [f"Not listed, since they ended long ago: {listed(names)}."] if names else []
 
     @cached_property
     def ahead(self) -> str:
@@ -103,7 +121,7 @@ class Overview:
             "is in doubt for": len(chances) - past - to_come,
         }
         peaks = [f"{words} {count:,}" for words, count in counts.items() if count]
-        how = "each with a prior borrowed from the others" if self.pooled else "each on its own"
+        how = "each learning from the others" if self.pooled else "each on its own"
         lasts = {own["last"] for own in figures}
         start = lasts.pop() if len(lasts) == 1 else "its own last figure"
         return (
@@ -134,6 +152,17 @@ class Overview:
     @property
     def _largest(self) -> Outlook:
         return next(iter(self.ranked.values()))
+
+
+def _has_stopped(outlook: Outlook) -> bool:
+    """Whether it has sold nothing for a year, and most likely will not again."""
+    sales = outlook.sales
+    quiet = max(TIMESCALES[sales.frequency].year or 0, _FEWEST_QUIET)
+    return (
+        len(sales) > quiet
+        and not sales.values[-quiet:].any()
+        and not outlook.interval("total").median
+    )
 
 
 def shared_notes(notes: Mapping[str, Sequence[str]]) -> list[str]:

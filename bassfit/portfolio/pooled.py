@@ -7,7 +7,7 @@ import pandas as pd
 
 from bassfit.portfolio.outlook import Outlook
 from bassfit.results.report import Section
-from bassfit.results.table import AMOUNT, ROUGH, Column, IntervalColumn, Table
+from bassfit.results.table import AMOUNT, Column, IntervalColumn, Table
 from bassfit.wording import printable
 
 _SHOWN = 10
@@ -44,7 +44,7 @@ def pooling_section(outlooks: Mapping[str, Outlook], ahead: str) -> Section | No
     columns = [
         Column("series", [printable(own.sales.name) if prefix else "" for own, prefix in rows]),
         Column("fitted", ["alone" if prefix else "pooled" for _, prefix in rows]),
-        IntervalColumn(ahead, totals, AMOUNT, ROUGH),
+        IntervalColumn(ahead, totals, AMOUNT),
         IntervalColumn("peak", peaks),
     ]
     notes = ["Each cell is a median and its 80% range."]

@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from bassfit.errors import BassfitError, Refusal
+from bassfit.files import typed_text
 from bassfit.matching import header_words, plain
 from bassfit.sales.vocabulary import only_total
 from bassfit.tables.delimited import Dialect
@@ -56,7 +57,7 @@ def read_products(
         found, places = dict[str, Product](), dict[str, str]()
         by_plain = {plain(name): name for name in names}
         for at, row in enumerate(rows.tolist()):
-            text, place = grid.text(row, key), f"row {row + grid.first_row}"
+            text, place = typed_text(grid.text(row, key)), f"row {row + grid.first_row}"
             own = {name: values[at] for name, values in cells.items() if values[at] is not None}
             name = text if text in names else by_plain.get(plain(text), text)
             if not own or (only_total(text) and name not in names):

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bassfit.briefings.opening import planning_sentence
+from bassfit.briefings.opening import hindsight_of, opening_tiles, planning_sentence
 from bassfit.fitting.forecast import timeline_of
 from bassfit.fitting.text.display import forecast_table
-from bassfit.portfolio.exceptions import exception_sections, order_section
+from bassfit.periods.calendar import labels
+from bassfit.portfolio.exceptions import exception_sections, order_section, order_tiles
 from bassfit.portfolio.outlook import Outlook
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.pooled import pooling_section
@@ -39,12 +40,15 @@ def portfolio_report(overview: Overview) -> Report:
     total, (answer, *omissions) = overview.totals.whole, overview.totals.sentences()
     lead = [answer, overview.opening()]
     if total is not None:
-        lead.append(planning_sentence(total))
+        lead += [planning_sentence(total), *hindsight_of(total)]
     settings, notes = overview.settings(), overview.notes()
+    stem = overview.source.rpartition(".")[0].replace("_", " ")
     files = "series.csv has every series' estimates and notes, and forecast.csv its periods."
     method = Section("What was read, and how it was fitted", settings, notes)
     news, exceptions = exception_sections({x: own.alerts for x, own in overview.outlooks.items()})
-    orders = overview.orders
+    orders, newest = overview.orders, next(iter(overview.current.values())).figures["last"]
+    if total is not None:
+        newest = labels(total.sales.periods[-1:])[0]
     sections = [
         *exceptions,
         None if orders is None else order_section(orders, bool(overview.spec.plan)),
@@ -57,8 +61,8 @@ def portfolio_report(overview: Overview) -> Report:
         replace(method, notes=overview.method(), media=Medium.WORKBOOK, sheet_name="Assumptions"),
     ]
     return Report(
-        f"Forecasts of {len(overview.outlooks):,} series",
-        f"From {overview.source}",
+        f"Forecasts of {len(overview.outlooks):,} series" + (f": {stem}" if stem else ""),
+        f"From {overview.source}, up to {newest}",
         list(filter(None, sections)),
         warnings=[
             *overview.failure_warnings(),
@@ -69,14 +73,15 @@ def portfolio_report(overview: Overview) -> Report:
         chart=None if total is None else timeline_of(total).chart(BAND_CAPTION),
         sheets=partial(portfolio_sheets, overview),
         news=news,
+        tiles=[*(opening_tiles(total) if total else ()), *order_tiles(orders)],
     )
 
 
 def brief_section(overview: Overview, sentences: list[str]) -> Section:
     """Return the groups and the largest series, after these `sentences`."""
     failures = islice(overview.failures.items(), _OPEN_FAILURES)
-    notes = [_RANGES, *overview.method(), *overview.notes()]
-    if (rest := len(overview.outlooks) - _PRINTED) > 0:
+    notes = [*overview.ended_notes(), _RANGES, *overview.method(), *overview.notes()]
+    if (rest := len(overview.current) - _PRINTED) > 0:
         notes.insert(0, f"And {rest:,} smaller series.")
     return Section(
         "The series",
@@ -93,7 +98,7 @@ def plot_totals(overview: Overview, ax: "Axes | None" = None) -> "Axes":
     """Draw the largest series' totals side by side."""
     from bassfit.plots import portfolio
 
-    largest = dict(islice(overview.ranked.items(), _RANKED))
+    largest = dict(islice(overview.current.items(), _RANKED))
     totals = pd.DataFrame([outlook.figures for outlook in largest.values()], index=list(largest))
     doubtful = [not outlook.converged for outlook in largest.values()]
     return portfolio.plot_totals(totals, doubtful, f"Sales in the {overview.ahead}", ax)
@@ -109,13 +114,14 @@ def _total_section(overview: Overview) -> Section | None:
 
 
 def _series_section(overview: Overview) -> Section:
-    failures, count = overview.failures, len(overview.outlooks)
+    failures, count = overview.failures, len(overview.current)
     causes = [Column("series", list(failures)), Column("cause", list(failures.values()))]
     every = replace(_series_table(overview, count), caption="Every series, largest forecast first")
     notes = [
+        *overview.ended_notes(),
         _RANGES,
-        "A * marks a figure that the prior decides more than the data do. Each small plot has its "
-        "own scale, and cuts off a very high band.",
+        "A * marks a figure that rests on earlier launches more than on the data. Each small plot "
+        "has its own scale, and cuts off a very high band.",
     ]
     if count > _SPARKLINES:
         notes.append(f"The {count - _SPARKLINES:,} smallest series have no plot.")
@@ -129,7 +135,7 @@ def _series_section(overview: Overview) -> Section:
 
 
 def _series_table(overview: Overview, count: int) -> Table:
-    outlooks = list(islice(overview.ranked.values(), count))
+    outlooks = list(islice(overview.current.values(), count))
     figures = [outlook.figures for outlook in outlooks]
     flags = ["" if outlook.converged else " (unconverged)" for outlook in outlooks]
     stars = ["*" if own["market_size_decided_by"] == "prior" else "" for own in figures]
@@ -138,11 +144,11 @@ def _series_table(overview: Overview, count: int) -> Table:
     ]
     sizes = [own["market_size_50"] for own in figures]
     columns = [
-        Column("series", list(map(printable, islice(overview.ranked, count))), marks=flags),
+        Column("series", list(map(printable, islice(overview.current, count))), marks=flags),
         SparklineColumn("sales and forecast", plots, is_detail=True),
         Column("sold", [own["sold"] for own in figures], AMOUNT),
         Column("by", [own["last"] for own in figures], is_detail=True),
-        IntervalColumn(f"{overview.ahead} (80% range)", [x.total for x in outlooks], AMOUNT, ROUGH),
+        IntervalColumn(f"{overview.ahead} (80% range)", [x.total for x in outlooks], AMOUNT),
         IntervalColumn("peak", list(map(_peak, outlooks))),
         Column("market size", sizes, ROUGH, marks=stars, is_detail=True),
     ]
@@ -158,9 +164,7 @@ def _peak(outlook: Outlook) -> Interval:
 
 
 def _totals_picture(overview: Overview) -> Picture:
-    which = (
-        "Each series'" if len(overview.outlooks) <= _RANKED else f"The {_RANKED} largest series'"
-    )
+    which = "Each series'" if len(overview.current) <= _RANKED else f"The {_RANKED} largest series'"
     caption = f"{which} totals: the median, and its 80% range."
     return Picture(caption, partial(plot_totals, overview))
 
@@ -168,8 +172,8 @@ def _totals_picture(overview: Overview) -> Picture:
 def _chart_section(overview: Overview) -> Section:
     charts = [
         outlook.timeline.chart("" if outlook.converged else "It did not converge.")
-        for outlook in islice(overview.ranked.values(), _CHARTED)
+        for outlook in islice(overview.current.values(), _CHARTED)
     ]
-    is_all = len(overview.outlooks) <= _CHARTED
+    is_all = len(overview.current) <= _CHARTED
     title = "Each series" if is_all else f"The {_CHARTED} largest series"
     return Section(title, figures=charts, media=Medium.PAGE)

@@ -194,6 +194,8 @@ def forecast_catalogue(
         for name in series
         if name in outlooks
     }
+    for name in totals.ended:  # whose forecasts are of periods long past
+        in_order[name] = replace(in_order[name], order=None, alerts=[])
     overview = Overview(
         catalogue.source,
         in_order,

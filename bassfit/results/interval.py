@@ -45,14 +45,14 @@ class Interval(NamedTuple):
         ends = self.ends(show_ends or show)
         return f"{show(self.median)} ({label}{ends})" if ends else show(self.median)
 
-    def words(self, digits: int = 2, end_digits: int = 2, unit: str = "") -> str:
+    def words(self, digits: int = 2, unit: str = "") -> str:
         """Write amounts, as "2.5 months (80% range 1 to 3)"."""
-        parts = amount(self.median, digits), unit, self.range_words(end_digits)
+        parts = amount(self.median, digits), unit, self.range_words(digits)
         return " ".join(filter(None, parts))
 
     def range_words(self, digits: int = 2) -> str:
         """Write "(80% range 1 to 3)", with further digits if the range is narrow."""
-        while digits < 4 and 0 < self.high < self.low * (1 + 10 ** (1.5 - digits)):
+        while digits < 3 and 0 < self.high < self.low * (1 + 10 ** (1.5 - digits)):
             digits += 1
         ends = self.ends(lambda value: amount(value, digits))
         return f"(80% range {ends})" if ends else ""

@@ -1,7 +1,9 @@
 """A report: all that a result has to say, as values that any renderer can show."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from enum import Flag, auto
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,6 +32,14 @@ class Picture(NamedTuple):
     draw: Callable[["Axes"], object]
 
 
+class Tile(NamedTuple):
+    """One figure to act on."""
+
+    label: str
+    figure: str
+    details: Sequence[str] = ()
+
+
 class Card(NamedTuple):
     """One finding, with how far the data decide it."""
 
@@ -46,8 +56,8 @@ class Card(NamedTuple):
 
 BASES = {
     "data": "The data decide this.",
-    "both": "The data and the prior both shape this.",
-    "prior": "The prior decides this more than the data do.",
+    "both": "The data and earlier launches both shape this.",
+    "prior": "This rests on earlier launches more than on these data.",
     "given": "You set this.",
 }
 
@@ -98,6 +108,7 @@ class Report:
     Attributes:
         warnings: those that cast doubt on every figure.
         news: short sections that come even before the answer: what has changed, and what to act on.
+        tiles: the few figures with which a page opens.
         lead: the answer, in a few sentences.
         sheets: called only for a workbook, since these can be long.
     """
@@ -111,6 +122,7 @@ class Report:
     cards: Sequence[Card] = ()
     sheets: Callable[[], Sheets] = field(default=Sheets)
     news: Sequence[Section] = ()
+    tiles: Sequence[Tile] = ()
 
     @property
     def all_warnings(self) -> list[str]:
@@ -125,6 +137,21 @@ class Report:
             for section in self.sections
             if medium in section.media
         ]
+
+
+def dateline(report: Report) -> str:
+    """Say what a document was made from, and when."""
+    return " ".join(
+        filter(
+            None,
+            [report.subtitle and f"{report.subtitle.rstrip('.')}.", f"Made on {date.today()}."],
+        )
+    )
+
+
+def without_flags(text: str) -> str:
+    """Drop the flags that a sentence gives in brackets, for readers who are not at a terminal."""
+    return re.sub(r" \(--[a-z][^)]*\)", "", text)
 
 
 def flagged(warning: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bassfit.results.render.notebook import notebook_html
 from bassfit.results.render.terminal import terminal_text
-from bassfit.results.report import Report, Section
+from bassfit.results.report import Report, Section, Tile
 
 
 class Result(ABC):
@@ -35,6 +35,10 @@ class Result(ABC):
         """Return what of it should open a report of several results."""
         return []
 
+    def _tiles(self) -> list[Tile]:
+        """Return its figures for the top of a page."""
+        return []
+
     def _tables(self) -> dict[str, pd.DataFrame]:
         """Return its CSV files, by name."""
         return {}
@@ -58,6 +62,11 @@ def section_of(result: Result) -> Section:
 def news_of(results: Iterable[Result]) -> list[Section]:
     """Return what of these results should open a report."""
     return [section for result in results for section in result._news()]
+
+
+def tiles_of(results: Iterable[Result]) -> list[Tile]:
+    """Return these results' figures for the top of a page."""
+    return [tile for result in results for tile in result._tiles()]
 
 
 def report_of(result: Result) -> Report:

@@ -52,9 +52,9 @@ class Timeline:
         total = self.sold_before + np.nancumsum(sales.values)
         return np.where(np.isnan(sales.values), np.nan, total)
 
-    def chart(self, caption: str = "", actual: Sales | None = None, key: str = "") -> Chart:
-        """Describe the chart. `actual` is a longer history that this one was cut from."""
-        past, ahead = self.past, len(self.future)
+    def chart(self, caption: str = "", key: str = "") -> Chart:
+        """Describe the chart. After a cut-off, it shows what happened too."""
+        past, ahead, actual = self.past, len(self.future), self.sales.uncut
 
         def traces(measure: str, figures: Callable[[Sales], np.ndarray]) -> list[Trace]:
             found = [Trace.of_quantiles("Median forecast", self.frame, measure, past)]

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bassfit.errors import Refusal
+from bassfit.matching import distinct
 from bassfit.sales.layout import choice
+from bassfit.sales.layout.labels import Labels
 from bassfit.sales.layout.parsed_rows import Rows
 from bassfit.sales.layout.table_finding import Table, find_tables
 from bassfit.sales.options import Options
@@ -15,7 +17,7 @@ from bassfit.sales.reader import open_table
 from bassfit.tables.grid import as_typed
 from bassfit.tables.sources import open_grids
 
-_ROWS = 4
+_ROWS, _MOST_LABELS = 4, 12
 _MOSTLY_ONE_A_DATE = 0.8
 _MOST_TRIED = 30  # columns, as the one that names the series
 
@@ -25,6 +27,7 @@ class Column(NamedTuple):
     name: str
     cells: list[str]  # the first few
     is_figures: bool
+    labels: list[str]  # its commonest texts, if it is no column of figures
 
 
 @dataclass
@@ -82,7 +85,7 @@ def _sheets(path: Any) -> list[str]:
 
 
 def _columns(table: Table, most: int) -> dict[int | None, Column]:
-    figures, top = set(choice.figure_columns(table)), np.array(table.rows[:_ROWS], int)
+    figures, top = set(choice.figure_columns(table)), table.lines[:_ROWS]
     columns: dict[int | None, Column] = {}
     for column, name in list(table.names.items())[:most]:
         number = str(table.number(column))
@@ -90,7 +93,12 @@ def _columns(table: Table, most: int) -> dict[int | None, Column]:
         if keys := [key for key in (name, number) if choice.matching(table, key) == [column]]:
             cells = [as_typed(cell) for cell in table.grid.take(top, column).to_pylist()]
             shown = name or f"{table.grid.column_word} {number}"
-            columns[column] = Column(keys[0], shown, cells, column in figures)
+            texts = (
+                []
+                if column in figures
+                else Labels("", *distinct(table.grid.take(table.lines, column))).used()
+            )
+            columns[column] = Column(keys[0], shown, cells, column in figures, texts[:_MOST_LABELS])
     return columns
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from bassfit.errors import Refusal
 from bassfit.matching import plain
 from bassfit.periods.calendar import Frequency, frequency_of, labels
+from bassfit.sales.vocabulary import SALES, TAKINGS
 from bassfit.wording import counted, listed, quoted
 
 # The CSV column that carries `spans`, and the word in it that stands for `opening_total`.
@@ -39,6 +40,7 @@ class Sales:
         unit: the currency or the unit of the figures, where a column or their own signs give it.
         against: the user's own figures, such as a budget, by period, past and future.
         reading: the keywords that they were read with.
+        uncut: with `until`, all the sales in the file.
     """
 
     periods: pd.Index
@@ -52,6 +54,7 @@ class Sales:
     unit: str = ""
     against: pd.Series | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)
+    uncut: "Sales | None" = None
 
     def __len__(self) -> int:
         return len(self.periods)
@@ -146,6 +149,13 @@ class Sales:
 def reading_of(sales: Sales) -> str:
     """Say what was read, and what was assumed in reading it."""
     return " ".join((f"Read {sales.describe()}.", *sales.notes))
+
+
+def product_name(sales: Sales) -> str:
+    """Name the product: by its column, or by its file if the column only says "Units" or such."""
+    is_generic = SALES.fullmatch(plain(sales.name)) or TAKINGS.fullmatch(plain(sales.name))
+    stem, dot, _ = sales.source.rpartition(".")
+    return stem.replace("_", " ") if is_generic and dot and stem else sales.name
 
 
 def check_one_unit(series: Iterable[Sales]) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError, unreadable
+from bassfit.files import typed_text
 from bassfit.results.briefing import csv_pieces
 from bassfit.results.quantiles import LEVELS
 
@@ -43,7 +44,6 @@ def read_table(path: Path, needed: Collection[str] = _NEEDED) -> pd.DataFrame:
             keep_default_na=False,
             na_values=dict.fromkeys(numbers, ("",)),
             encoding_errors="replace",
-            float_precision="round_trip",
         )
     except ValueError as error:
         raise BassfitError(f"{path}: it is damaged ({error}). {_REMEDY}") from error
@@ -58,7 +58,7 @@ def read_table(path: Path, needed: Collection[str] = _NEEDED) -> pd.DataFrame:
         raise BassfitError(f"{path}: row {int(np.argmax(cut)) + 2} is cut short. {_REMEDY}")
     if "series" not in table:
         return table.assign(series=pd.Categorical([ONLY] * len(table)))
-    return table.assign(series=table["series"].map(_unguarded).astype("category"))
+    return table.assign(series=table["series"].map(typed_text).astype("category"))
 
 
 def archive_rows(
@@ -103,10 +103,3 @@ def _header(path: Path) -> tuple[list[str], str]:
         raise unreadable(path, error) from error
     delimiter = ";" if line.count(";") > line.count(",") else ","
     return [name.strip('"') for name in line.split(delimiter)], delimiter
-
-
-def _unguarded(name: str) -> str:
-    """Undo the quote that keeps a spreadsheet from running a name as a formula."""
-    return (
-        name[1:] if name.startswith("'") and name[1:].lstrip(" ")[:1] in tuple("=+-@\t\r") else name
-    )

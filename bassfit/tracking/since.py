@@ -18,7 +18,7 @@ def since_sentences(last: pd.DataFrame, period_name: str) -> list[str]:
     if len(rows) == 1:
         _, low, high = forecast = Interval(said, rows["sales_10"].item(), rows["sales_90"].item())
         where = "below" if sold < low else "above" if sold > high else "within"
-        return [f"{opening} {forecast.words(3, 3)}, and {units(sold)} sold: {where} the range."]
+        return [f"{opening} {forecast.words(3)}, and {units(sold)} sold: {where} the range."]
     count = rows["series"].nunique()
     noun = period_name if count == 1 else "figure"
     whole = f" for {count:,} series" if count > 1 else ""

@@ -102,4 +102,4 @@ def _with_origins(table: pd.DataFrame, series: Mapping[str, Sales]) -> pd.DataFr
         for name, first in places.groupby(table["series"], observed=True).min().items()
         if first != NOWHERE
     }
-    return table.assign(origin=table["series"].astype(str).map(origins).fillna(""))
+    return table.assign(origin=[origins.get(name, "") for name in table["series"]])

@@ -13,7 +13,7 @@ from urllib.parse import urlencode, urlsplit
 
 import pytest
 
-from bassfit.app import uploads
+from bassfit.app import guard, uploads
 from bassfit.app.jobs import Jobs
 from bassfit.app.page import EXAMPLES
 from bassfit.app.server import running
@@ -108,7 +108,7 @@ def test_a_form_cannot_name_a_file(address, save):
 
 
 @pytest.mark.parametrize(
-    "body", ["", "[]", '{"horizon": 3}', "[" * 50_000, " " * 200_000 + "{}"], ids=len
+    "body", ["", "[]", '{"horizon": 3}', "[" * 50_000, " " * 3_000_000 + "{}"], ids=len
 )
 def test_what_is_not_the_form_is_refused(address, body):
     assert request(address, f"/files/{send(address, SALES)['token']}/answer", body).status == 400
@@ -120,13 +120,12 @@ def test_what_is_not_the_form_is_refused(address, body):
         b"",
         b"\x89PNG\r\n\x1a\n\0\0",
         b"PK\x03\x04 cut short",
-        b"year,a,b\n2020,1,7\n2021,5,2",
         b"year,sales\n2021,0\n2022,0\n",
     ],
 )
 def test_a_bad_file_gets_the_commands_message(address, save, tmp_path, capsys, content):
     assert main(["forecast", str(save(content, "Q3 ä.csv")), "--out", str(tmp_path / "out")]) == 2
-    said = ask(address, send(address, content, "Q3 ä.csv")["token"])["error"]
+    said = ask(address, send(address, content, "Q3 ä.csv")["token"])["problem"]["text"]
     assert capsys.readouterr().err == f"bassfit: error: {said}\n"
 
 
@@ -247,3 +246,72 @@ def test_stopping_during_an_upload_is_quiet(caplog):
     assert "stopping" in link.getresponse().read().decode()
     link.close()
     assert not [record for record in caplog.records if record.levelname == "ERROR"]
+
+
+@pytest.mark.parametrize(
+    ("content", "button"),
+    [
+        ("year,a,b / 2020,1,7 / 2021,5,2", "b"),
+        ("year,a,b / 2020,1,7 / 2021,5,2", "All of them, each as a product"),
+        ("units / " + " / ".join(str(n * n) for n in range(1, 40)), "A running total"),
+        ("date,units / 01/02/2024,5 / 05/03/2024,9 / 03/02/2024,4 / 01/02/2024,7", "1 February"),
+        ("year,metric,value / 2020,sold,4 / 2020,stock,9 / 2021,sold,6 / 2021,stock,15", "Only sold"),
+        ("date,amount,currency / 2024-01-01,4.5,USD / 2024-01-02,9,EUR / 2024-01-03,5,USD", "Only USD"),
+        ("date,units / 2024-01-20,4 / 2024-01-20,9 / 2024-01-21,5", "Sum all by day"),
+    ],
+)  # fmt: skip
+@pytest.mark.slow
+def test_an_ambiguous_file_gets_a_question_whose_answers_settle_it(address, content, button):
+    token = send(address, content.replace(" / ", "\n").encode())["token"]
+    question = ask(address, token)["problem"]
+    assert question["text"].endswith("?") and "--" not in json.dumps(question)
+    reply = ask(address, token, **dict(question["answers"])[button])
+    assert "answer" in reply or reply["problem"]["text"] != question["text"]
+
+
+@pytest.mark.parametrize(
+    ("form", "field"),
+    [
+        ({"market_size": "lots"}, "market_size"),
+        ({"market_size": "5"}, "market_size"),
+        ({"holidays": "Narnia"}, "holidays"),
+        ({"order_price": "9", "order_cost": "x"}, "order_cost"),
+        ({"order_price": "9", "order_cost": "4", "order_salvage": "6"}, "order_salvage"),
+        ({"horizon": "0"}, "horizon"),
+        ({"ignore": "lately"}, "ignore"),
+    ],
+)
+def test_a_problem_names_its_field_and_no_flag(address, form, field):
+    problem = ask(address, send(address, SALES)["token"], **form)["problem"]
+    assert problem["field"] == field and not re.search("--|_", problem["text"])
+
+
+def test_no_name_leads_out_of_the_projects_folder(address, projects):
+    (outside := projects.parent / "outside").mkdir()
+    (outside / "project.json").write_text("{}")
+    for action in ("open", "sales", "rename", "delete"):
+        body = json.dumps({"name": "../outside", "to": "x"})
+        assert "no project" in request(address, f"/projects/{action}", body).text
+    assert (
+        "no project"
+        in ask(address, send(address, SALES, project="../outside")["token"])["problem"]["text"]
+    )
+    name = ask(address, send(address, SALES, "../mine.csv", project="")["token"])["answer"][
+        "project"
+    ]
+    assert (projects / name / "archive.csv").is_file() and [*outside.iterdir()] == [
+        outside / "project.json"
+    ]
+    assert (
+        request(address, "/projects/rename", json.dumps({"name": name, "to": "../x"})).status == 400
+    )
+    assert request(address, "/projects/list", "{}", Origin="https://shop.example").status == 403
+
+
+@pytest.mark.skipif(not hasattr(os, "getuid"), reason="needs user ids")
+def test_another_user_of_the_machine_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(guard, "_SOCKET_TABLES", (table := tmp_path / "tcp",))
+    scope = {"client": ("127.0.0.1", 0x9C40), "server": ("127.0.0.1", 0x1F90)}
+    for user, is_refused in ((os.getuid(), False), (os.getuid() + 1, True)):
+        table.write_text(f"header\n0: 0100007F:9C40 0100007F:1F90 01 0:0 0:0 0 {user} 0 1")
+        assert guard._is_another_users(scope) == is_refused

@@ -20,7 +20,7 @@ def test_it_counts_only_the_periods_that_have_happened(read, last, where):
     sales = read(YEARS.format(10, last))
     assert hindsight_sentence(*forecast_from(sales, 3, 6), sales) == (
         f"In the 2 years that followed, {10 + last} were sold: {where} the 80% range for that "
-        "time, 22 to 180."  # twice the 10% and 90% points, 10.9 and 90.1
+        "time, 21.8 to 180."  # twice the 10% and 90% points, 10.9 and 90.1
     )
     assert hindsight_sentence(*forecast_from(sales, 3, 2), sales).endswith(
         f"{where} the 80% range."

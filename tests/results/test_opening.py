@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bassfit.briefings.opening import opening_sentences, peak_sentence, planning_sentence
+from bassfit.briefings.opening import (
+    opening_sentences,
+    opening_tiles,
+    peak_sentence,
+    planning_sentence,
+)
 from bassfit.fitting.forecast import FutureSales, History
 from bassfit.results.result import facts_of
 from bassfit.sales.series import Sales
@@ -25,8 +30,8 @@ def test_the_opening_agrees_with_the_forecast(ipod):
     low, median, high = map(
         amount, forecast.to_frame().loc[0, ["sales_10", "sales_50", "sales_90"]]
     )
-    assert f"plan on {median} (" in plan
-    assert plan.endswith(f"count on only {low} but have stock for {high}.")
+    assert f"plan on {median} (80% range {low} to {high})" in plan and "stock" not in plan
+    assert opening_tiles(forecast)[0][:2] == ("Next quarter", median)
 
 
 @pytest.mark.parametrize(
@@ -56,9 +61,9 @@ def test_the_verdict_on_the_peak_carries_its_chance(verdict, chance, when, said)
 @pytest.mark.parametrize(
     ("values", "changes", "said"),
     [
-        ([9, 100, 100, 100], {}, " (50% more than the last 3 months)"),
-        ([50] * 3, {}, " (3 times as much as the last 3 months)"),
-        ([9, 300, 300, 300, *[9] * 9], {}, " (50% less than a year earlier)"),
+        ([9, 100, 100, 100], {}, ", 50% more than the last 3 months"),
+        ([50] * 3, {}, ", 3 times as much as the last 3 months"),
+        ([9, 300, 300, 300, *[9] * 9], {}, ", 50% less than a year earlier"),
         ([100, np.nan, 100, 100], {}, ""),
         ([100, 0, 0, 0], {}, ""),
         ([900, 100, 100], {"opening_total": True}, ""),
@@ -70,6 +75,5 @@ def test_the_plan_is_compared_only_with_figures_that_are_known(values, changes, 
     sales = replace(Sales(periods, np.array(values, float), np.ones(len(values), int)), **changes)
     draws = np.tile(100 + np.arange(101.0), (5, 1)).T
     assert planning_sentence(Future(History(sales, sales.total, "month", True), draws)) == (
-        f"For the next 3 months, plan on 450{said}; to be safe nine times in ten, count on only "
-        "330 but have stock for 570."
+        f"For the next 3 months, plan on 450 (80% range 330 to 570){said}."
     )

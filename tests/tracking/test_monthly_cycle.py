@@ -30,7 +30,7 @@ def run(tmp_path, monkeypatch, capsys):
 
 
 def table(name):
-    return pd.read_csv(f"out/{name}.csv", float_precision="round_trip")
+    return pd.read_csv(f"out/{name}.csv")
 
 
 def test_a_later_run_says_what_we_said_and_what_sold(run, tmp_path):
@@ -156,7 +156,7 @@ def test_an_extra_zero_is_the_first_thing_said(run):
     assert "surprise" not in run(SALES)[0]
     said, remarks = run([*SALES[:-1], 5800])
     assert said.startswith("WARNING: the newest figure for 2025-12 came as a surprise: 5,800")
-    assert "give --ignore 2025-12." in remarks
+    assert "leave it out (--ignore 2025-12)." in remarks
     ignoring, _ = run([*SALES[:-1], 5800], "--ignore", "2025-12")
     without = said.partition("months would sell ")[2].partition(", not")[0]
     assert f"expect about {without} " in ignoring and "surprise" not in ignoring

@@ -1,21 +1,20 @@
 // The page sends its form to the server, and shows what comes back. It works nothing out itself.
 
+import { $, choose, clearProblem, field, fill, form, made, offer, showProblem } from "./form.js";
+import { listProjects, projectCalled, sayOfProjects } from "./projects.js";
 import { Refused, Sent } from "./requests.js";
-import { listSeries } from "./series.js";
+import { listSeries, setProducts } from "./series.js";
 
 const LONG_WORK = 1000; // ms before progress shows; a new choice waits for shorter work, and stops longer
 const TYPING_PAUSE = 600;
 const STOPPED = "bassfit does not answer. If it was stopped, run `bassfit app` again.";
-
-const $ = (id) => document.getElementById(id);
-const form = $("choices");
-const field = (name) => form.elements.namedItem(name);
 
 let sent = null; // the file
 let known = {}; // what the server has said of it
 let asked = null; // the choices that the answer is for, or will be
 let job = null;
 let typing = null;
+let lastChanged = null; // the control beside which a problem stands, unless the server names one
 const waiting = new Set(); // what is wanted once the job ends
 
 // What is shown
@@ -30,42 +29,24 @@ function layOut() {
     sheets: known.sheets?.length > 1,
     long: !field("each").checked,
     wide: field("each").checked || (figures > 1 && !many),
-    drivers: value("driver") || (figures > 1 && !field("each").checked),
+    drivers: value("driver") || value("against") || (figures > 1 && !field("each").checked),
     driver: value("driver"),
-    read: known.read || value("driver"),
+    read: known.read || value("driver") || value("against"),
+    drawn: known.drawn,
     stops: known.stops?.length > 1,
     numbered: known.numbered || value("frequency"),
     answer: known.answer,
     many,
-    halfOrder: !value("order_price") !== !value("order_cost"),
+    one: !many,
+    product: many && value("series"),
+    project: sent?.project,
+    loose: !sent?.project,
+    "table-of-products": known.products,
+    halfOrder: !many && !value("order_price") !== !value("order_cost"),
   };
+  form.classList.toggle("many", many && Boolean(known.drawn));
   for (const part of document.querySelectorAll("[data-if]")) part.hidden = !holds[part.dataset.if];
   $("start").hidden = Boolean(sent);
-}
-
-function offer(name, options, unset) {
-  const select = field(name);
-  const { value } = select;
-  if (unset) select.options[0].textContent = unset;
-  // What was chosen stays on offer, so that the form never differs from what was asked.
-  if (value && !options.some(({ key }) => key === value)) options = [...options, { key: value, name: value }];
-  const offered = JSON.stringify(options);
-  if (select.dataset.offered === offered) return;
-  select.dataset.offered = offered;
-  select.replaceChildren(select.options[0], ...options.map(({ key, name }) => new Option(name, key)));
-  select.value = value;
-}
-
-function choose(name, value) {
-  const { options } = field(name);
-  if (options && ![...options].some((option) => option.value === value)) options.add(new Option(value, value));
-  field(name).value = value;
-}
-
-function fill(id, html = "") {
-  const open = [...$(id).querySelectorAll("details[open]")].map((details) => details.id);
-  $(id).innerHTML = html; // the server's templates have escaped the user's text
-  for (const details of $(id).querySelectorAll("details")) details.open = open.includes(details.id);
 }
 
 function showCutOff() {
@@ -78,8 +59,25 @@ function showCutOff() {
 }
 
 function showNoAnswer() {
-  Object.assign(known, { read: false, answer: false });
-  for (const id of ["read", "chart", "lead", "plan", "order"]) fill(id);
+  Object.assign(known, { read: false, drawn: false, answer: false });
+  for (const id of ["read", "top", "chart", "lead"]) fill(id);
+}
+
+function showName() {
+  const name = sent?.project || sent?.file.name || "";
+  $("file-name").textContent = name;
+  document.title = name ? `${name} - bassfit` : "bassfit";
+  history.replaceState(null, "", sent?.project ? `#${encodeURIComponent(sent.project)}` : location.pathname);
+}
+
+function offerToLeaveOut(periods) {
+  const onclick = () => answered({ ignore: [field("ignore").value, periods].filter(Boolean).join(", ") });
+  $("top").querySelector(".warning").append(made("button", { type: "button", textContent: "Leave it out", onclick }));
+}
+
+function linkTo(id, content) {
+  URL.revokeObjectURL($(id).href);
+  $(id).href = URL.createObjectURL(content);
 }
 
 const SHOW = {
@@ -88,38 +86,50 @@ const SHOW = {
     if (total) Object.assign($("progress"), { max: total, value: done });
     else $("progress").removeAttribute("value");
   },
-  table({ sheets, word, columns, dates, sales, by, first_rows }) {
+  table({ sheets, columns, dates, sales, by, first_rows }) {
     Object.assign(known, { sheets, columns });
     const figures = columns.filter((column) => column.is_figures);
     const automatic = (name, found) => (found && !field(name).value ? `${found} (found)` : "Automatic");
-    $("each-label").textContent = `Forecast every ${word}`;
     offer("sheet", sheets.map((name) => ({ key: name, name })));
     offer("date", columns, automatic("date", dates));
     offer("sales", columns, automatic("sales", sales));
     offer("by", columns);
-    offer("driver", figures.filter(({ name }) => name !== sales));
+    for (const role of ["driver", "against"]) offer(role, figures.filter(({ name }) => name !== sales));
     if (by) choose("by", by);
     fill("first-rows", first_rows);
   },
-  unread() {
-    showNoAnswer();
-    $("more-reading").open = true;
+  problem(problem) {
+    job.problem = problem;
+    if (problem.unread || problem.answers) showNoAnswer();
+    if (problem.unread && !problem.answers) $("reading").open = true;
   },
-  read({ html, stops, numbered, later }) {
+  read({ html, stops, numbered, last, later }) {
     Object.assign(known, { read: true, stops, numbered });
-    field("successor").placeholder = `such as ${later}`;
+    for (const control of [field("successor"), field("deadline"), $("new-launch")]) control.placeholder = `such as ${later}`;
+    field("ignore").placeholder = `such as ${last}`;
     fill("read", html);
+    const notes = $("read").querySelectorAll("li").length;
+    $("read-note").textContent = notes ? ` (${notes} ${notes > 1 ? "notes" : "note"})` : "";
+    $("read-line").textContent = $("read").firstElementChild.textContent;
     showCutOff();
   },
   chart(html) {
+    known.drawn = true;
     fill("chart", html);
     $("chart").classList.toggle("fresh", job.asked === asked);
   },
-  answer({ series, command, ...parts }) {
-    known.answer = true;
-    for (const id of ["lead", "decisions", "chosen", "details"]) fill(id, parts[id]);
-    for (const id of ["plan", "order"]) $(id).textContent = parts[id] ?? "";
-    listSeries(series);
+  answer({ workbench, command, horizon, project, folder, products, surprise, unsaved, ...parts }) {
+    Object.assign(known, { answer: true, products });
+    for (const id of ["top", "lead", "details"]) fill(id, parts[id]);
+    fill("chosen", workbench?.chosen);
+    listSeries(workbench);
+    if (surprise) offerToLeaveOut(surprise);
+    if (products) linkTo("own-products", new Blob([products]));
+    Object.assign($("unsaved"), { textContent: unsaved, hidden: !unsaved });
+    sent.project = project;
+    showName();
+    field("horizon").placeholder = horizon;
+    $("project-folder").textContent = folder;
     $("command").textContent = command;
     $("copy").textContent = "Copy the command";
     if (job.asked === asked) form.classList.remove("stale");
@@ -157,25 +167,25 @@ async function run(wanted) {
     if (wanted === "answer" && waiting.has("answer")) run("answer");
     else showStatus(true);
   }, LONG_WORK);
-  let problem = STOPPED; // unless what was wanted arrives
+  own.problem = { text: STOPPED }; // unless what was wanted arrives
   document.body.dataset.state = "busy";
   SHOW.progress([wanted === "answer" ? "Forecasting" : "Writing the file", 0, null]);
   try {
     for await (const event of sent.ask(wanted, choices(), own.stop.signal)) {
       if (job !== own) break;
       for (const [kind, content] of Object.entries(event)) SHOW[kind](content);
-      if (event.answer || event.download) problem = "";
+      if (event.answer || event.download) own.problem = null;
       layOut();
     }
   } catch (error) {
-    if (error instanceof Refused) problem = error.message;
+    if (error instanceof Refused) own.problem = { text: error.message };
   }
   clearTimeout(timer);
   if (job !== own) return;
   if (waiting.has("answer")) return run("answer");
-  if (waiting.size && !problem) return run([...waiting][0]);
-  end(problem ? "refused" : "ready");
-  $("problem").textContent = problem;
+  if (waiting.size && !own.problem) return run([...waiting][0]);
+  end(own.problem ? "refused" : "ready");
+  if (own.problem) showProblem(own.problem, lastChanged, answered);
 }
 
 function end(state) {
@@ -183,9 +193,18 @@ function end(state) {
   job = null;
   waiting.clear();
   document.body.dataset.state = state;
-  if ($("status").contains(document.activeElement) && state !== "cancelled") $("reading-title").focus();
+  if ($("status").contains(document.activeElement) && state !== "cancelled") $("file-name").focus();
   $("status").hidden = true;
-  $("problem").textContent = "";
+  clearProblem();
+}
+
+function answered(values) {
+  for (const [name, value] of Object.entries(values)) choose(name, value);
+  if ("sheet" in values) known.columns = [];
+  lastChanged = null;
+  $("file-name").focus();
+  layOut();
+  update();
 }
 
 function update() {
@@ -202,37 +221,72 @@ function update() {
 function close() {
   end("empty");
   sent?.forget();
-  [sent, known, asked] = [null, {}, null];
+  [sent, known, asked, lastChanged] = [null, {}, null, null];
   form.reset();
   for (const hidden of form.querySelectorAll("[type=hidden]")) hidden.value = "";
   showNoAnswer();
-  $("more-reading").open = false;
+  for (const part of form.querySelectorAll("details")) part.open = part.id === "order-part";
   listSeries();
-  URL.revokeObjectURL($("own-file").href);
-  $("file").value = $("file-name").textContent = "";
-  document.title = "bassfit";
+  $("file").value = $("newer").value = "";
+  showName();
   layOut();
 }
 
-function open(file, preset = {}) {
+function open(file, preset = {}, project = null) {
   close();
-  sent = new Sent(file);
+  sent = new Sent(file, project);
   for (const [name, value] of Object.entries(preset)) choose(name, value);
-  Object.assign($("own-file"), { href: URL.createObjectURL(file), download: file.name, textContent: file.name });
-  $("file-name").textContent = file.name;
-  document.title = `${file.name} - bassfit`;
+  if ("by" in preset) known.columns = [{}]; // so that "just one" stands, if that was chosen
+  for (const part of form.querySelectorAll("aside details:not(#reading)")) {
+    part.open ||= [...part.querySelectorAll("[name]")].some(({ name }) => preset[name]);
+  }
+  linkTo("own-file", file);
+  Object.assign($("own-file"), { download: file.name, textContent: file.name });
+  showName();
   layOut();
-  $("reading-title").focus();
+  $("file-name").focus();
   update();
+}
+
+async function openProject(name, newer = null) {
+  try {
+    const { file, choices } = await projectCalled(name, newer);
+    sayOfProjects("");
+    open(file, choices, name);
+  } catch (error) {
+    goHome();
+    sayOfProjects(error instanceof Refused ? error.message : STOPPED);
+  }
+}
+
+function goHome() {
+  close();
+  listProjects(openProject);
+}
+
+async function loadProducts(file) {
+  const table = new Sent(file);
+  try {
+    for await (const { products } of sent.ask("products", { ...choices(), table: await table.token() })) {
+      if (products) setProducts(new Map(Object.entries(products)));
+    }
+    update();
+  } catch (error) {
+    showProblem({ text: error instanceof Refused ? error.message : STOPPED, field: "products" }, null);
+  }
+  table.forget();
+  $("products-file").value = "";
 }
 
 // What the user does
 
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("change", ({ target }) => {
+  if (target.type !== "hidden") lastChanged = target;
   if (!target.name) return;
   if (target.closest("#reading")) {
-    const columns = target.name === "sheet" ? ["date", "sales", "by", "driver"] : [];
+    const columns = target.name === "sheet" ? ["date", "sales", "by", "driver", "against"] : [];
+    if (["sheet", "by", "each"].includes(target.name)) columns.push("products");
     for (const name of ["until", "series", ...columns]) field(name).value = "";
     if (target.name === "sheet") known.columns = [];
   }
@@ -245,6 +299,7 @@ form.addEventListener("input", ({ target }) => {
     showCutOff();
     update();
   } else if (target.matches("input[name]")) {
+    lastChanged = target;
     clearTimeout(typing);
     typing = setTimeout(update, TYPING_PAUSE);
   }
@@ -278,10 +333,12 @@ $("copy").addEventListener("click", async () => {
 });
 
 $("start-again").addEventListener("click", () => {
-  close();
+  goHome();
   $("file").focus();
 });
-$("file").addEventListener("change", ({ target }) => target.files.length && open(target.files[0]));
+$("file").addEventListener("change", ({ target }) => target.files.length && open(target.files[0], {}, ""));
+$("newer").addEventListener("change", ({ target }) => target.files.length && openProject(sent.project, target.files[0]));
+$("products-file").addEventListener("change", ({ target }) => target.files.length && loadProducts(target.files[0]));
 for (const button of document.querySelectorAll("[data-example]")) {
   const { example, choices } = button.dataset;
   button.addEventListener("click", async () => {
@@ -297,8 +354,16 @@ for (const type of ["dragover", "dragleave", "drop"]) {
   document.addEventListener(type, (event) => {
     if (!event.dataTransfer.types.includes("Files")) return;
     event.preventDefault();
-    document.body.classList.toggle("dropping", type === "dragover");
-    if (type === "drop") open(event.dataTransfer.files[0]);
+    const row = event.target.closest?.("[data-project]");
+    for (const marked of document.querySelectorAll(".dropping")) marked.classList.remove("dropping");
+    if (type === "dragover") (row ?? document.body).classList.add("dropping");
+    if (type !== "drop") return;
+    const [file, project] = [event.dataTransfer.files[0], row?.dataset.project ?? sent?.project];
+    if (project) openProject(project, file);
+    else open(file, {}, "");
   });
 }
 addEventListener("pagehide", () => sent?.forget());
+
+if (location.hash) openProject(decodeURIComponent(location.hash.slice(1)));
+else listProjects(openProject);

@@ -2,7 +2,7 @@
 
 export class Refused extends Error {}
 
-async function checked(response) {
+export async function checked(response) {
   if (response.ok) return response;
   const text = await response.text();
   throw new Refused(text.startsWith("{") ? JSON.parse(text).error : text);
@@ -11,8 +11,14 @@ async function checked(response) {
 export class Sent {
   #token = null;
 
-  constructor(file) {
-    this.file = file;
+  // `project` is its name, or "" if the file is to get one, or null if it is not to be kept.
+  constructor(file, project = null) {
+    Object.assign(this, { file, project });
+  }
+
+  async token(signal) {
+    if (!this.#token) await this.#send(signal);
+    return this.#token;
   }
 
   // The server's events, as they come. Aborting the signal stops its work too.
@@ -52,7 +58,8 @@ export class Sent {
     }
     // The size alone gets an oversized file its refusal.
     const body = size > document.body.dataset.mostBytes ? null : this.file;
-    const response = await fetch(`files?${new URLSearchParams({ name, size })}`, { method: "POST", body, signal });
+    const query = new URLSearchParams({ name, size, ...(this.project === null ? {} : { project: this.project }) });
+    const response = await fetch(`files?${query}`, { method: "POST", body, signal });
     this.#token = (await (await checked(response)).json()).token;
   }
 }

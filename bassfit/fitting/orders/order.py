@@ -1,5 +1,6 @@
 """How many to order, and what that order is likely to bring."""
 
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,9 +16,9 @@ from bassfit.inference.decisions.orders import (
 from bassfit.periods.calendar import labels, span_words
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval, interval_frame
-from bassfit.results.report import Picture, Section
+from bassfit.results.report import Picture, Section, Tile
 from bassfit.results.result import Result
-from bassfit.results.table import AMOUNT, CHANCE, ROUGH, UNITS, Column, Table
+from bassfit.results.table import AMOUNT, CHANCE, UNITS, Column, Table
 from bassfit.wording import amount, counted, percent, quoted, units
 
 if TYPE_CHECKING:
@@ -42,8 +43,10 @@ class Order(Result):
     _NAME = "order"
 
     def __init__(
-        self, future: Future, terms: Terms, name: str, period_name: str, whole: bool
+        self, future: Future, terms: Terms, name: str, period_name: str, whole: bool, plan: str = ""
     ) -> None:
+        """Find the order. `plan` is a sentence on whether the future includes one."""
+        self._plan = plan
         draws, periods = future.draws, future.periods
         lead, count = terms.lead_time, terms.periods_within(len(periods), period_name)
         self._terms, self._name, self._period_name = terms, name, period_name
@@ -140,6 +143,11 @@ class Order(Result):
     def _facts(self) -> dict[str, Any]:
         return self.to_dict()
 
+    def _tiles(self) -> list[Tile]:
+        risk = f"chance of running out {percent(self.chance_of_running_out)}"
+        details = [f"for {span_words(self.periods)}", risk, self._plan]
+        return [Tile("Order", units(self.quantity), list(filter(None, details)))]
+
     def _section(self) -> Section:
         caption = (
             "What each size of order would earn."
@@ -149,7 +157,7 @@ class Order(Result):
         prices = ", and prices are for one such unit" if self._terms.priced else ""
         return Section(
             "How many to order",
-            sentences=[self._advice()],
+            sentences=list(filter(None, [self._advice(), self._plan])),
             points=self._consequences(),
             tables=[self._table()],
             figures=[Picture(caption, self.plot)],
@@ -164,8 +172,8 @@ class Order(Result):
         if len(self.periods) > 1 and isinstance(self.periods, pd.PeriodIndex):
             span = f"the {counted(len(self.periods), self._period_name)} from {span}"
         stock = f", on top of the {units(terms.on_hand)} on hand" if terms.on_hand else ""
-        if terms.pack and self.quantity:
-            stock = f", in packs of {units(terms.pack)}{stock}"
+        if terms.pack not in (None, 1) and self.quantity:
+            stock = f", in packs of {units(self._step)}{stock}"
         advice = f"Order {units(self.quantity) if self.quantity else 'nothing'} for {span}{stock}."
         if terms.service_level is not None:
             level = f"{100 * terms.service_level:g}%"
@@ -185,7 +193,7 @@ class Order(Result):
         said = [f"Demand in that time should be {_about(Interval.of(demand.covered))}."]
         if terms.priced and self.quantity:
             expected = Interval(found["expected_profit"], found["profit_10"], found["profit_90"])
-            profit = f"The order's expected profit is {expected.words(3, 3)}"
+            profit = f"The order's expected profit is {expected.words(3)}"
             loss = f" The chance of a loss is {percent(found['chance_of_loss'])}."
             said.append(f"{profit}.{loss}")
         out = f"The chance of running out is {percent(self.chance_of_running_out)}."
@@ -212,8 +220,15 @@ class Order(Result):
         if self._terms.priced:
             columns.append(Column("expected profit", frame["expected_profit"], AMOUNT))
         columns.append(Column("runs out", frame["chance_of_running_out"], CHANCE))
-        return Table([*columns, Column("median left", frame["left_50"], ROUGH)])
+        return Table([*columns, Column("median left", frame["left_50"], AMOUNT)])
+
+
+def beside_a_plan(order: Order) -> Order:
+    """Return the same order, saying that it leaves out a plan, unless it includes one."""
+    marked = copy(order)
+    marked._plan = order._plan or "The order does not include the plan."
+    return marked
 
 
 def _about(found: Interval) -> str:
-    return f"about {found.words(3)}" if found.median else f"none {found.range_words()}".strip()
+    return f"about {found.words(3)}" if found.median else f"none {found.range_words(3)}".strip()

@@ -11,7 +11,7 @@ from bassfit.periods.calendar import frequency_of, labels
 from bassfit.periods.deadline import deadline_position
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.results.interval import Interval, interval_frame
-from bassfit.results.report import Picture, Section
+from bassfit.results.report import Picture, Section, Tile
 from bassfit.results.result import Result
 from bassfit.wording import amount, counted, percent, quoted, units
 
@@ -112,6 +112,10 @@ class Target(Result):
 
     def _facts(self) -> dict[str, Any]:
         return self.to_dict()
+
+    def _tiles(self) -> list[Tile]:
+        chance = "Reached" if self.reached else percent(self.chance).capitalize()
+        return [Tile(f"Chance of {self._goal}", chance, [f"by the end of {self._named(self.by)}"])]
 
     def _section(self) -> Section:
         title = f"Selling {self._goal}"

@@ -26,4 +26,4 @@ def hindsight_sentence(draws: np.ndarray, periods: pd.Index, whole: Sales) -> st
     said = f"In {span}{gaps}, {amount(sold)} were sold: {where} the 80% range"
     if covered.all():  # the forecast's own total has been said
         return f"{said}."
-    return f"{said} for that time, {amount(low, 2)} to {amount(high, 2)}."
+    return f"{said} for that time, {amount(low)} to {amount(high)}."

@@ -8,6 +8,8 @@ from bassfit.inference.prediction.course import span_of
 from bassfit.periods.calendar import labels
 from bassfit.wording import amount, counted
 
+RATE_WORDS = {"p": "unprompted buying", "q": "word of mouth", "r": "the fading of word of mouth"}
+
 _MOST_ACTIONS = 4  # that are spelt out
 
 
@@ -20,7 +22,9 @@ def plan_words(problem: Problem, plan: Sequence[Action]) -> str:
 
 
 def _action_words(problem: Problem, action: Action) -> str:
-    changes = [f"multiply {rate} by {action[rate]:g}" for rate in RATES if rate in action]
+    changes = [
+        f"multiply {RATE_WORDS[rate]} by {action[rate]:g}" for rate in RATES if rate in action
+    ]
     changes += [
         f'set "{name}" to {amount(value, 6)}' for name, value in action.get("set", {}).items()
     ]

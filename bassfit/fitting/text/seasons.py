@@ -1,5 +1,6 @@
 """What the calendar does to a product's sales, in words."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,22 @@ _SHORTEST_FOR_HINT = 400  # days, in which a yearly holiday can have come twice
 def calendar_notes(problem: Problem) -> list[str]:
     """Say what seasons and holidays were found, and what the sales cannot tell of them."""
     return [*season_notes(problem), *_holiday_notes(problem), *_first_christmas_notes(problem)]
+
+
+def calendar_doubts(problem: Problem) -> list[str]:
+    """Say in brief what the forecast may get wrong about the calendar."""
+    said = []
+    if rise := problem.first_christmas:
+        start = labels(problem.periods(rise.start, rise.start + 1))[0]
+        said.append(
+            f"The rise from {start} on may be Christmas or growth, and the range allows for both."
+        )
+    if names := _unasked_names(problem):
+        said.append(
+            f"Sales seem to move with {listed(names)}. Name your country's holidays, and the "
+            "forecast will too."
+        )
+    return said
 
 
 def season_notes(problem: Problem) -> list[str]:
@@ -140,16 +157,20 @@ def _holiday_notes(problem: Problem) -> list[str]:
     return [f"No holiday of {country} shows in the sales, so none is in the forecast.{months}"]
 
 
-def _unasked_holidays(problem: Problem) -> list[str]:
-    """Point to `--holidays` if the history's spikes line up with one that moves."""
-    sales = problem.sales
-    if not problem.spec.seasons or sales.frequency not in ("day", "week", "month"):
+@lru_cache(1)
+def _unasked_names(problem: Problem) -> list[str]:
+    """Name the moving holidays that the history's spikes line up with, if no country is given."""
+    sales, spec = problem.sales, problem.spec
+    if spec.holidays or not spec.seasons or sales.frequency not in ("day", "week", "month"):
         return []
     if (sales.periods[-1].end_time - sales.periods[0].start_time).days < _SHORTEST_FOR_HINT:
         return []
     found = unasked_events(sales, problem.launch, problem.history, problem.seasons, problem.drivers)
-    names = list(dict.fromkeys(x.name for x in found if abs(x.lift) > np.log(_NOTABLE)))
-    if not names:
+    return list(dict.fromkeys(x.name for x in found if abs(x.lift) > np.log(_NOTABLE)))
+
+
+def _unasked_holidays(problem: Problem) -> list[str]:
+    if not (names := _unasked_names(problem)):
         return []
     return [
         f"Sales jump or dip around {listed(names)}, whose date moves from year to year, and the "

@@ -21,9 +21,9 @@ from bassfit.sales.promotions import Promoted
 from bassfit.wording import amount, counted, listed, percent, quoted
 
 _MOVED = {
-    "p": "own adoption (p)",
-    "q": "word of mouth (q)",
-    "both": "both p and q",
+    "p": "unprompted buying",
+    "q": "word of mouth",
+    "both": "both unprompted buying and word of mouth",
     "sales": "that period's sales",
 }
 _WORTH_SAYING = 0.02
@@ -52,7 +52,9 @@ def total_sentence(problem: Problem, future: Future) -> str:
 
 def reading_sentence(problem: Problem) -> str:
     if not problem.steps:
-        basis = "the prior and the market size" if problem.spec.market_size else "past launches"
+        basis = (
+            "earlier launches and the market size" if problem.spec.market_size else "past launches"
+        )
         return f"There are no sales yet, so this rests on {basis} alone."
     return f"Read {problem.whole.describe()}."
 
@@ -180,7 +182,7 @@ def _effects(problem: Problem, findings: Findings) -> list[Card]:
 
 def effect_sentence(driver: Driver, findings: Findings) -> str:
     """Say what raising a driver does, and how soon its returns diminish."""
-    effect = findings.interval(f"effect of {driver.name}").words(3, 3)
+    effect = findings.interval(f"effect of {driver.name}").words(3)
     change = f"from {amount(driver.base)} to {amount(driver.base + driver.step)}"
     text = f'Raising "{driver.name}" {change} multiplies {_MOVED[driver.target]} by {effect}.'
     if not np.ptp(driver.past):
@@ -188,7 +190,7 @@ def effect_sentence(driver: Driver, findings: Findings) -> str:
     if not driver.saturates:
         return text
     median, low, high = findings.interval(name := f"saturation of {driver.name}")
-    basis = ", going mostly by the prior" if findings.decided_by(name) == "prior" else ""
+    basis = ", going mostly by what is usual" if findings.decided_by(name) == "prior" else ""
     return (
         f"{text} Half that rise brings {median:.0%} of the change (80% range {low:.0%} to "
         f"{high:.0%}){basis}."
@@ -248,4 +250,4 @@ def period_words(problem: Problem, position: int) -> str:
 
 def about(draws: np.ndarray, digits: int = 2) -> str:
     """Write "about 2 (80% range 1 to 3)"."""
-    return f"about {Interval.of(draws).words(digits, digits)}"
+    return f"about {Interval.of(draws).words(digits)}"

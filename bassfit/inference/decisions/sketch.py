@@ -15,6 +15,7 @@ from bassfit.results.quantiles import points_of
 
 _END, _KNOTS_PER_UNIT = 3, 7
 _KNOTS = np.linspace(-_END, _END, 2 * _END * _KNOTS_PER_UNIT + 1)  # normal scores
+_HIGH = int(np.searchsorted(_KNOTS, 1.28))  # the knot at 90%
 _RANKED = 1000  # draws are enough for three coefficients a period
 
 
@@ -32,9 +33,9 @@ class Sketch(NamedTuple):
 
     @property
     def upsides(self) -> np.ndarray:
-        """How far the mean lies above the point. It is above zero if anything may sell."""
+        """How far the mean lies above the point, within the 80% range. Never 0 if any may sell."""
         means = np.average(self.quantiles, axis=1, weights=np.exp(-(_KNOTS**2) / 2))
-        return np.maximum(means - self.points, 1e-3 * means)
+        return np.maximum(np.minimum(means, self.quantiles[:, _HIGH]) - self.points, 1e-3 * means)
 
     def paths(self, shocks: np.ndarray) -> np.ndarray:
         """Simulate sales from standard normal `shocks`. Both are periods x draws."""

@@ -5,7 +5,7 @@ import hashlib
 import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ from bassfit.portfolio.total.result import Makeup, Total, Totals
 from bassfit.sales.series import Sales
 
 _DRAWS = 2000
+_ONE_ORDER = "That is one order for all the series together, as if they shared one stock."
 _MOST_ROWS = 25_000  # groups x periods, whose draws take 400 MB
 _EXACT = 2.0**52  # two whole numbers up to this have an exact sum
 
@@ -192,8 +193,15 @@ class Adder:
             np.ones(len(values), int),
             name="Total" if group is None else group,
             source=series[0].source,
-            against=self._against(series, first),
+            against=self._summed({x: x.against for x in series if x.against is not None}, first),
         )
+        if cut := {x: pd.Series(x.uncut.values, x.uncut.periods) for x in series if x.uncut}:
+            later = self._summed(cut, first, lacking_is_zero=True)
+            assert later is not None
+            uncut = Sales(
+                later.index, np.r_[summed.values, later[len(summed) :]], np.ones(len(later), int)
+            )
+            summed = replace(summed, uncut=uncut)
         draws = sums[0].draws if len(sums) == 1 else np.sum([one.draws for one in sums], axis=0)
         history = History(
             summed,
@@ -202,6 +210,7 @@ class Adder:
             all(in_whole_units(sales) for sales in series if sales.total),
             draws[0] - filled,
             year_starts=self._spec.year_starts,
+            plan=_ONE_ORDER + (" It does not include the plan." if self._spec.plan else ""),
         )
         ahead = {name: self.calendar.ahead(self._series[name]) for name in names}
         makeup = Makeup(
@@ -215,21 +224,23 @@ class Adder:
         )
         return Total(history, draws[1:].T, makeup, points)
 
-    def _against(self, series: list[Sales], first: int) -> pd.Series | None:
-        """Sum the user's own figures, in the periods in which every series on sale has one."""
-        given = [sales for sales in series if sales.against is not None]
-        if not given:
+    def _summed(
+        self, figures: Mapping[Sales, pd.Series], first: int, lacking_is_zero: bool = False
+    ) -> pd.Series | None:
+        """Sum further figures of some series, in the periods in which each on sale has one."""
+        if not figures:
             return None
         count = len(self.calendar.periods) - first
-        sums, lacking = np.zeros(count), np.zeros(count)
-        for sales in given:
-            assert sales.against is not None
+        sums, given, wanted = np.zeros((3, count))
+        for sales, own in figures.items():
             periods = run_of(sales.periods, 0, len(sales) + len(self.calendar.ahead(sales)))
-            places, own = self.calendar.places(periods) - first, sales.against.reindex(periods)
+            places, own = self.calendar.places(periods) - first, own.reindex(periods)
             sums += np.bincount(places, own.fillna(0), count)
-            lacking += np.bincount(places, own.isna(), count)
+            given += np.bincount(places, own.notna(), count)
+            wanted += np.bincount(places, minlength=count)
+        known = given > 0 if lacking_is_zero else given == wanted
         periods = run_of(self.calendar.periods, first, len(self.calendar.periods))
-        return pd.Series(np.where(lacking, np.nan, sums), periods, name=own.name)
+        return pd.Series(np.where(known, sums, np.nan), periods, name=own.name)
 
     def _latest(self, sales: Sales) -> np.ndarray:
         start, values = self.calendar.history(sales)

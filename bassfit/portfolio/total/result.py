@@ -11,7 +11,7 @@ from bassfit.inference.decisions.correlations import Correlation
 from bassfit.periods.calendar import labels, span_words
 from bassfit.results.chart import BAND_CAPTION
 from bassfit.results.report import Section
-from bassfit.results.table import AMOUNT, ROUGH, WHOLE, Column, RangeColumn, Table
+from bassfit.results.table import AMOUNT, WHOLE, Column, RangeColumn, Table
 from bassfit.wording import amount, counted, listed, printable, quoted
 
 
@@ -64,6 +64,11 @@ class Totals(NamedTuple):
     why_not: str = ""  # there is no total
     grid: Mapping[str, np.ndarray] = {}  # the same figures, in the total's periods
 
+    @property
+    def ended(self) -> list[str]:
+        """The series whose figures end long before the others'."""
+        return [] if self.whole is None else self.whole._makeup.off_sale
+
     def subtotals(self) -> list[Table]:
         """List the groups, largest first, if there are any."""
         if not self.groups:
@@ -77,7 +82,7 @@ class Totals(NamedTuple):
             Column("series", [total._makeup.members for total in totals], WHOLE),
             Column("sold", [history_of(total).sold for total in totals], AMOUNT),
             Column(f"next {ahead}", [own.median for own in sums], AMOUNT),
-            RangeColumn("80% range", sums, ROUGH),
+            RangeColumn("80% range", sums, AMOUNT),
         ]
         return [Table(columns)]
 

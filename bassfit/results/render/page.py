@@ -1,5 +1,6 @@
 """A report as one self-contained HTML page, and its tables and figures as fragments of one."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +10,7 @@ from bassfit.results.chart import Chart
 from bassfit.results.render.chart import chart_html
 from bassfit.results.render.sparklines import sparkline
 from bassfit.results.render.templating import render
-from bassfit.results.report import Medium, Picture, Report, flagged
+from bassfit.results.report import Medium, Picture, Report, Tile, dateline, flagged, without_flags
 from bassfit.results.table import Column, IntervalColumn, SparklineColumn, Table
 
 _FOLDED_ROWS = 250  # in a group; a browser lays out only the groups that are open
@@ -21,10 +22,17 @@ def page_html(report: Report) -> str:
         "page.html",
         report=report,
         sections=report.sections_for(Medium.PAGE),
-        flagged=flagged,
+        flagged=lambda warning: flagged(without_flags(warning)),
+        dateline=dateline(report),
+        tiles_html=tiles_html,
         figure_html=figure_html,
         table_html=table_html,
     )
+
+
+def tiles_html(tiles: Sequence[Tile]) -> Markup:
+    """Render the figures that open a page."""
+    return Markup(render("tiles.html", tiles=tiles))
 
 
 def figure_html(figure: Chart | Picture) -> Markup:

@@ -132,11 +132,11 @@ class Sheet:
 
 
 def rounded(values: Any, start: float = 0.0) -> np.ndarray:
-    """Round to four significant figures, or three below 1,000, of the rise from `start`."""
+    """Round to three significant figures of the rise from `start`, as the text does."""
     values = np.asarray(values, float)
     with np.errstate(all="ignore"):
         powers = np.floor(np.log10(np.abs(values - start)))
-        places = np.clip(np.where(powers >= 3, 3, 2) - powers, -20, 12)
+        places = np.clip(2 - powers, -20, 12)
         scale = 10.0 ** np.abs(places)
         return np.where(
             places > 0, np.round(values * scale) / scale, np.round(values / scale) * scale

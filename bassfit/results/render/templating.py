@@ -24,7 +24,7 @@ def chart_script() -> str:
 
 
 def chart_style() -> str:
-    """Return the charts' style sheet. Every rule in it is confined to the charts."""
+    """Return the style sheet of charts and tiles. Every rule in it is confined to those."""
     return _asset("chart.css")
 
 

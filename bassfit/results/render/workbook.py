@@ -7,7 +7,15 @@ from itertools import zip_longest
 import numpy as np
 
 from bassfit.results.render.sheets import Book, Sheet, width_of
-from bassfit.results.report import Medium, Report, Section, SheetChart, flagged
+from bassfit.results.report import (
+    Medium,
+    Report,
+    Section,
+    SheetChart,
+    dateline,
+    flagged,
+    without_flags,
+)
 from bassfit.results.table import LongTable, Table
 
 _PROSE_WIDTHS = (26, 18, 18, 18, 18)
@@ -18,6 +26,7 @@ _LINES = {
     "Forecast": {"color": "#0072B2", "width": 2.25},
     "Low (10%)": _EDGE,
     "High (90%)": _EDGE,
+    "What happened": {"color": "#D55E00", "width": 1.5},
     "Against": {"color": "#A8487F", "width": 1.5, "dash_type": "long_dash"},
 }
 
@@ -27,8 +36,8 @@ def workbook_bytes(report: Report) -> bytes:
     book, sheets = Book(), report.sheets()
     summary = Sheet(book, "Summary", _PROSE_WIDTHS)
     summary.say([report.title], "title")
-    summary.say(filter(None, [report.subtitle]), "quiet")
-    summary.say(map(flagged, report.warnings), "warning")
+    summary.say([dateline(report)], "quiet")
+    summary.say((flagged(without_flags(warning)) for warning in report.warnings), "warning")
     for news in report.news:
         summary.say(news.sentences)
         for table in news.tables:

@@ -26,4 +26,4 @@ def cut_off(sales: Sales, until: object) -> Sales:
     kept = sales.head(figures[-1] + 1)
     later = counted(len(sales) - len(kept), sales.frequency)
     note = f"The file was read up to {labels(kept.periods[-1:])[0]}, which leaves out {later}."
-    return replace(kept, notes=(*kept.notes, note))
+    return replace(kept, notes=(*kept.notes, note), uncut=sales.uncut or sales)

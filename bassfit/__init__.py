@@ -2,7 +2,7 @@
 
 import lazy_loader as _lazy_loader
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that `bassfit --help` and `bassfit read` import neither JAX nor PyMC.
 # They are listed in `__init__.pyi`, where editors and type checkers see them too.

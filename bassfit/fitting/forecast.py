@@ -20,9 +20,11 @@ from bassfit.inference.model.problem import Problem, pose
 from bassfit.periods.calendar import labels, run_of
 from bassfit.periods.timescales import PERIODS_PER_YEAR, TIMESCALES
 from bassfit.periods.years import within
+from bassfit.results import nixtla
 from bassfit.results.chart import BAND_CAPTION
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval, interval_frame
+from bassfit.results.nixtla import Levels
 from bassfit.results.quantiles import points_of, quantile_columns
 from bassfit.results.report import Section
 from bassfit.results.result import Result
@@ -94,6 +96,27 @@ class FutureSales(Result):
         cumulative = self._frame.filter(like="cumulative_").iloc[ends].reset_index(drop=True)
         own = pd.DataFrame({"period": list(periods), **quantile_columns("sales", totals[:-1])})
         return own.join(cumulative).assign(sales_point=totals[-1])
+
+    def to_nixtla(self, level: Levels = (80,), *, unique_id: Any = None) -> pd.DataFrame:
+        """List the forecast as Nixtla's libraries do, for `utilsforecast` to score or plot.
+
+        Args:
+            level: the central ranges to give, in percent.
+            unique_id: the series' name. By default, that of the sales.
+
+        Returns:
+            The columns `unique_id`, `ds`, `bassfit`, which is `sales_point`, and for each level
+            such as 80, `bassfit-lo-80` and `bassfit-hi-80`.
+
+        Example:
+            >>> import bassfit
+            >>> list(bassfit.fit([30, 50, 90, 160]).forecast(3).to_nixtla(level=[80]))
+            ['unique_id', 'ds', 'bassfit', 'bassfit-lo-80', 'bassfit-hi-80']
+        """
+        name = self.sales.name if unique_id is None else unique_id
+        table = {"unique_id": name, "ds": nixtla.timestamps(self.periods, self.sales)}
+        table[nixtla.MODEL] = self._future.points
+        return pd.DataFrame(table | nixtla.range_columns(self.draws, level))
 
     def plot(self, ax: "Axes | None" = None, *, cumulative: bool = False) -> "Axes":
         """Draw the sales so far, and the forecast's median with its 50% and 80% bands.

@@ -116,6 +116,7 @@ def _sales_dict(sales: Sales) -> dict[str, Any]:
         "against": None if sales.against is None else _against_dict(sales),
         "reading": dict(sales.reading),
         "unit": sales.unit,
+        "dated_by_last_day": sales.dated_by_last_day,
     }
 
 
@@ -145,4 +146,5 @@ def _sales_from(stored: dict[str, Any]) -> Sales:
         stored.get("unit", ""),
         against,
         stored.get("reading", {}),
+        dated_by_last_day=stored.get("dated_by_last_day", False),
     )

@@ -181,8 +181,8 @@ class WhatIf(Result):
 
     def _notes(self) -> list[str]:
         notes = [
-            "The plan and the baseline share the same chance events, so their difference is surer than "
-            "either total."
+            "The plan and the baseline share the same chance events, so their difference is "
+            "surer than either total."
         ]
         if any("give_away" in action for action in self._plan):
             notes.append("Units given away are not sales.")

@@ -24,6 +24,7 @@ from bassfit.portfolio.assumptions import Stock
 from bassfit.portfolio.exceptions import Alert, alerts_of, order_of, reach_for
 from bassfit.portfolio.total.adding import packed
 from bassfit.results.interval import INTERVAL_LEVELS, Interval
+from bassfit.results.nixtla import range_columns
 from bassfit.results.report import flagged
 from bassfit.results.result import section_of
 from bassfit.results.timeline import Timeline
@@ -97,6 +98,7 @@ def forecast_series(
         "notes": list(dict.fromkeys([*map(flagged, warnings), *notes])),
         "warnings": warnings,
         "forecast": {name: own.tolist() for name, own in forecast.to_frame().items()},
+        "ranges": {name: own.tolist() for name, own in range_columns(forecast.draws).items()},
         "what_if": planned,
         "sketch": packed(sketch_of(further[:, :reach])),
         "order": order_of(decided, stock),
@@ -167,6 +169,7 @@ class Outlook:
     figures: dict[str, Any]  # its row of the summary
     notes: tuple[str, ...]
     forecast: Quantiles  # as `Forecast.to_frame`
+    ranges: Quantiles  # as `Forecast.to_nixtla`
     what_if: Quantiles | None  # as `WhatIf.to_frame`, if there is a plan
     order: dict[str, Any] | None = None
     alerts: list[Alert] = field(default_factory=list)
@@ -181,6 +184,7 @@ class Outlook:
             {intern(name): value for name, value in found["figures"].items()},
             (*sales.notes, *map(intern, found["notes"])),
             Quantiles.of(found["forecast"]),
+            Quantiles.of({"period": [], **found["ranges"]}),
             Quantiles.of(found["what_if"]) if found["what_if"] else None,
             found.get("order"),
             [Alert(*alert) for alert in found.get("alerts", ())],
@@ -214,10 +218,14 @@ class Outlook:
         return stacked({"": self.forecast}).drop(columns="series")
 
     @property
+    def periods(self) -> pd.Index:
+        """The future periods."""
+        start = len(self.sales)
+        return run_of(self.sales.periods, start, start + len(self.forecast.periods))
+
+    @property
     def timeline(self) -> Timeline:
         """The history and the forecast."""
         sales, figures = self.sales, self.figures
-        future = run_of(sales.periods, len(sales), len(sales) + len(self.forecast.periods))
-        return Timeline(
-            sales, future, self.frame, figures["sold"] - sales.total, figures["frequency"]
-        )
+        before = figures["sold"] - sales.total
+        return Timeline(sales, self.periods, self.frame, before, figures["frequency"])

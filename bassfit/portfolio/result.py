@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from bassfit.briefings.monthly import looking_back
@@ -16,7 +17,9 @@ from bassfit.portfolio.outlook import stacked
 from bassfit.portfolio.overview import Overview
 from bassfit.portfolio.report import brief_section, plot_totals, portfolio_report
 from bassfit.portfolio.total.result import Total
+from bassfit.results import nixtla
 from bassfit.results.briefing import Briefing
+from bassfit.results.nixtla import Levels
 from bassfit.results.report import Medium, Report, Section
 from bassfit.results.result import Result
 from bassfit.sales.series import Sales
@@ -87,6 +90,24 @@ class Portfolio(Result):
             The column `series`, and then those of `Forecast.to_frame`, in the order of the data.
         """
         return stacked({name: outlook.forecast for name, outlook in self._outlooks.items()})
+
+    def to_nixtla(self, level: Levels = (80,)) -> pd.DataFrame:
+        """List every series' forecast as Nixtla's libraries do.
+
+        Args:
+            level: the central ranges to give, in percent: any of 50, 80, 90, 95 and 99.
+
+        Returns:
+            The columns of `Forecast.to_nixtla`, with each series' name as its `unique_id`.
+        """
+        outlooks, frame = self._outlooks.values(), self.to_frame()
+        dates = [nixtla.timestamps(own.periods, own.sales) for own in outlooks]
+        table = {"unique_id": frame["series"], "ds": dates[0].append(dates[1:])}
+        table[nixtla.MODEL] = frame["sales_point"]
+        ranges = nixtla.kept_columns(
+            lambda name: np.concatenate([own.ranges.column(name) for own in outlooks]), level
+        )
+        return pd.DataFrame(table | ranges)
 
     @property
     def what_if(self) -> pd.DataFrame | None:

@@ -41,6 +41,7 @@ class Sales:
         against: the user's own figures, such as a budget, by period, past and future.
         reading: the keywords that they were read with.
         uncut: with `until`, all the sales in the file.
+        dated_by_last_day: the file gave each month, quarter or year by its last day.
     """
 
     periods: pd.Index
@@ -55,6 +56,7 @@ class Sales:
     against: pd.Series | None = None
     reading: Mapping[str, Any] = field(default_factory=dict)
     uncut: "Sales | None" = None
+    dated_by_last_day: bool = False
 
     def __len__(self) -> int:
         return len(self.periods)

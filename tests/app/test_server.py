@@ -255,8 +255,8 @@ def test_stopping_during_an_upload_is_quiet(caplog):
         ("year,a,b / 2020,1,7 / 2021,5,2", "All of them, each as a product"),
         ("units / " + " / ".join(str(n * n) for n in range(1, 40)), "A running total"),
         ("date,units / 01/02/2024,5 / 05/03/2024,9 / 03/02/2024,4 / 01/02/2024,7", "1 February"),
-        ("year,metric,value / 2020,sold,4 / 2020,stock,9 / 2021,sold,6 / 2021,stock,15", "Only sold"),
-        ("date,amount,currency / 2024-01-01,4.5,USD / 2024-01-02,9,EUR / 2024-01-03,5,USD", "Only USD"),
+        ("year,metric,value / 2020,sold,4 / 2020,stock,9 / 2021,sold,6", "Only sold"),
+        ("date,amount,currency / 2024-01-01,4.5,USD / 2024-01-02,9,EUR", "Only USD"),
         ("date,units / 2024-01-20,4 / 2024-01-20,9 / 2024-01-21,5", "Sum all by day"),
     ],
 )  # fmt: skip

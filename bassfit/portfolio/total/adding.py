@@ -194,6 +194,7 @@ class Adder:
             name="Total" if group is None else group,
             source=series[0].source,
             against=self._summed({x: x.against for x in series if x.against is not None}, first),
+            dated_by_last_day=series[0].dated_by_last_day,
         )
         if cut := {x: pd.Series(x.uncut.values, x.uncut.periods) for x in series if x.uncut}:
             later = self._summed(cut, first, lacking_is_zero=True)

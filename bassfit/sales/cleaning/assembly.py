@@ -7,7 +7,7 @@ import pandas as pd
 
 from bassfit.errors import Refusal
 from bassfit.periods.label import DAYS, MONTHS
-from bassfit.periods.spacing import Spacing, place, single
+from bassfit.periods.spacing import MONTHS_IN, Spacing, month_of, place, single
 from bassfit.sales.cleaning.absent_periods import (
     closed_phases,
     is_slow_seller,
@@ -134,7 +134,13 @@ def assemble(
         entries.unit,
         against,
         options.keywords(),
+        dated_by_last_day=spacing.unit in MONTHS_IN and _are_month_ends(entries),
     )
+
+
+def _are_month_ends(entries: Entries) -> bool:
+    days = entries.starts
+    return entries.kind == DAYS and bool((month_of(days + 1) > month_of(days)).all())
 
 
 def _calendar(entries: Entries, options: Options, running: bool) -> Spacing:

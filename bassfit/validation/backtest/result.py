@@ -5,6 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from bassfit.periods.calendar import labels
+from bassfit.results import nixtla
+from bassfit.results.nixtla import Levels
 from bassfit.results.report import Picture, Report, Section
 from bassfit.results.result import Result
 from bassfit.results.table import BY_SIZE, SHARE, WHOLE, Column, Style, Table
@@ -25,7 +28,8 @@ class Backtest(Result):
     _NAME = "backtest"
 
     def __init__(self, sales: Sales, frame: pd.DataFrame, period_name: str, window: int) -> None:
-        self._sales, self._frame = sales, frame
+        self._for_nixtla = frame.filter(regex=f"^{nixtla.MODEL}")
+        self._sales, self._frame = sales, frame.drop(columns=self._for_nixtla.columns)
         self._period_name, self._window = period_name, window
 
     def to_frame(self) -> pd.DataFrame:
@@ -37,6 +41,29 @@ class Backtest(Result):
             log of the median over the truth.
         """
         return self._frame.copy()
+
+    def to_nixtla(self, level: Levels = (80,), *, unique_id: Any = None) -> pd.DataFrame:
+        """List bassfit's forecasts as Nixtla's `cross_validation` does.
+
+        Args:
+            level: the central ranges to give, in percent: any of 50, 80, 90, 95 and 99.
+            unique_id: the series' name. By default, that of the sales.
+
+        Returns:
+            The columns of `Forecast.to_nixtla`, with `cutoff`, the last period that was fitted,
+            and `y`, what then sold.
+        """
+        sales, own = self._sales, self._frame["method"] == MODEL
+        rows, kept = self._frame[own], self._for_nixtla[own]
+        dates = pd.Series(nixtla.timestamps(sales.periods, sales), labels(sales.periods))
+        table = {
+            "unique_id": sales.name if unique_id is None else unique_id,
+            "ds": dates[rows["period"]].to_numpy(),
+            "cutoff": dates[rows["cut"]].to_numpy(),
+            "y": rows["sales"].to_numpy(),
+            nixtla.MODEL: kept[nixtla.MODEL].to_numpy(),
+        }
+        return pd.DataFrame(table | nixtla.kept_columns(lambda x: kept[x].to_numpy(), level))
 
     def summary(self) -> pd.DataFrame:
         """Score the forecasts.

@@ -20,7 +20,8 @@ from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.periods.calendar import labels
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.progress import progress
-from bassfit.results.quantiles import quantiles
+from bassfit.results import nixtla
+from bassfit.results.quantiles import points_of, quantiles
 from bassfit.sales.series import Sales
 from bassfit.validation.backtest.result import MODEL, NAIVE, PLAIN_BASS, Backtest
 from bassfit.workers import workers_for
@@ -109,7 +110,8 @@ def score_cut(sales: Sales, spec: ModelSpec, cut: int, horizon: int, seed: int) 
             columns[f"{name}_error"] = np.log(
                 np.maximum(columns[f"{name}_50"], floor) / np.maximum(truth, floor)
             )
-        frames.append(pd.DataFrame({**columns, "converged": converged}))
+        for_nixtla = {nixtla.MODEL: points_of(sums), **nixtla.range_columns(sums)}
+        frames.append(pd.DataFrame({**columns, "converged": converged, **for_nixtla}))
     return pd.concat(frames, ignore_index=True)
 
 

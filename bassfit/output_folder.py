@@ -87,6 +87,17 @@ def write_archive(folder: Path, files: Mapping[str, Content], set_aside: Collect
     _written(folder, files, [], set_aside)
 
 
+def remove_results(folder: Path) -> None:
+    """Remove what bassfit wrote in a folder and its `earlier-N`. The user's own files stay."""
+    shelves = [path for path in folder.iterdir() if re.fullmatch(r"earlier-\d+", path.name)]
+    for place in (*shelves, folder):
+        for name in {name for names in FILES.values() for name in names}:
+            if _holds_something(place / name) and _is_a_result(place / name):
+                (place / name).unlink()
+    for shelf in filter(Path.is_dir, shelves):
+        _remove(shelf)
+
+
 def _written(
     folder: Path, files: Mapping[str, Content], stale: list[str], set_aside: Collection[str]
 ) -> list[str]:

@@ -1,4 +1,4 @@
-"""How often the report's "safe nine times in ten" holds, on real launches.
+"""How often the range of the report's first tile holds, on real launches.
 
     python benchmarks/opening.py FOLDER --work DIR [--every N]
 
@@ -30,7 +30,9 @@ def main() -> None:
         sold = case.launch.sales.values[case.cut :][:count].sum()
         low, high = np.percentile(draws[:, :count].sum(axis=1), (10, 90))
         rows.append((case.launch.frequency, case.launch.source, sold >= low, sold <= high))
-    table = pd.DataFrame(rows, columns=["frequency", "source", "reached the low", "stock lasted"])
+    table = pd.DataFrame(
+        rows, columns=["frequency", "source", "reached the low", "stayed within the high"]
+    )
     by_source = table.groupby(["frequency", "source"]).mean()
     print(f"{len(cases):,} cases from {len(by_source)} sources")
     print(

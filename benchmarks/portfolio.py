@@ -1,11 +1,10 @@
-"""What `--by` costs: python benchmarks/portfolio.py [SIZE ...] [--released CHECKOUT]
+"""What `--by` costs: python benchmarks/portfolio.py [SIZE ...]
 
 Each size runs the whole command, from start-up to the page, on simulated series of 6 to 10 years,
 and then again to time resuming. Memory is the peak sum over the command and its worker processes.
 The disk cache of compiled code is warm. DRIFT=0 in the environment gives smooth series.
 
-The release in CHECKOUT is far slower, so it gets the first few of the same series, and a run on
-two series is taken off as its start-up. Ours is left in.
+speed_real.py sets real series beside a peer.
 """
 
 import argparse
@@ -24,7 +23,6 @@ import psutil
 
 HERE = Path(__file__).parents[1]
 COMMAND = "import sys; from bassfit.cli.main import main; sys.exit(main())"
-START_UP_SERIES = 2
 DRIFT = float(os.environ.get("DRIFT", "0.3"))  # of the log level in a year
 
 
@@ -82,17 +80,6 @@ def once(checkout, size):
         return run(checkout, folder)
 
 
-def released_seconds_a_series(checkout, size):
-    once(checkout, START_UP_SERIES)  # to fill the cache
-    start_up, whole = once(checkout, START_UP_SERIES), once(checkout, size)
-    each = (whole.seconds - start_up.seconds) / (size - START_UP_SERIES)
-    print(
-        f"The release, on {size:,} series: {whole.seconds:.1f} s, of which start-up "
-        f"{start_up.seconds:.1f} s; {1000 * each:.0f} ms a series; {whole.megabytes:.0f} MB"
-    )
-    return each
-
-
 def measure(size):
     with folder_with(size) as folder:
         cost = run(HERE, folder)
@@ -112,18 +99,11 @@ def measure(size):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[1000, 10_000], metavar="SIZE")
-    parser.add_argument("--released", type=Path, metavar="CHECKOUT", help="of commit 1adc866")
-    parser.add_argument("--released-size", type=int, default=100, metavar="N")
     args = parser.parse_args()
-    if args.released and not (args.released / "bassfit").is_dir():
-        parser.error(f"{args.released} is not a checkout of bassfit")
 
     once(HERE, min(200, *args.sizes))  # to fill the cache, also with what only a few series need
     table = pd.DataFrame.from_dict({size: measure(size) for size in args.sizes}, "index")
     table["time, against the first size"] = table["seconds"] / table["seconds"].iloc[0]
-    if args.released:
-        each = released_seconds_a_series(args.released, args.released_size)
-        table["times as fast as the release"] = 1000 * each / table["ms a series"]
     print(table.T.rename_axis(columns="series").to_string(float_format="{:,.2f}".format))
 
 

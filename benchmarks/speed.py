@@ -1,9 +1,8 @@
-"""Speed and memory beside the first release and pymc-marketing's BassModel, in the same run.
+"""Speed and memory, beside pymc-marketing's BassModel in the same run.
 
-    python benchmarks/speed.py RELEASED PEER_PYTHON
+    python benchmarks/speed.py PEER_PYTHON
 
-RELEASED is a checkout of commit 1adc866, which also needs `charset-normalizer`. PEER_PYTHON is the
-interpreter of an environment with pymc-marketing, which pins its own PyMC.
+PEER_PYTHON is the interpreter of an environment with pymc-marketing, which pins its own PyMC.
 """
 
 import argparse
@@ -47,34 +46,27 @@ def fresh(folder: Path, **more: str) -> dict:
     return os.environ | caches | more
 
 
-def measured(code: Path, folder: Path) -> dict:
-    environment = fresh(folder, PYTHONPATH=str(code))
+def measured(folder: Path) -> dict:
+    environment = fresh(folder, PYTHONPATH=str(HERE.parent))
     forecast = ["-c", _MAIN, "forecast", FIRST, "--out", folder / "out"]
     found = dict(
         zip(("first command", "its memory, GB"), timed(forecast, environment), strict=True)
     )
     found["later command"] = best(forecast, environment)
-    print(code, found, file=sys.stderr)
     return found | printed([sys.executable, HERE / "speed_fits.py"], environment)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("released", type=Path)
     parser.add_argument("peer_python")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        ours, released = (
-            measured(*pair)
-            for pair in ((HERE.parent, Path(name, "a")), (args.released, Path(name, "b")))
-        )
+        ours = measured(Path(name, "ours"))
         peer = printed(
             [args.peer_python, HERE / "speed_peer.py", FIRST, FURTHER], fresh(Path(name))
         )
     for what, now in ours.items():
-        print(
-            f"{what:26} {now:10.4g} against {released[what]:8.4g}: {now / released[what]:.3g} of it"
-        )
+        print(f"{what:26} {now:10.4g}")
     imports = best(["-c", "import jax, pandas, matplotlib.figure"], dict(os.environ))
     print(f"importing JAX, pandas and Matplotlib: {imports:.2f} s")
     theirs = peer["draws"] / peer["further"]

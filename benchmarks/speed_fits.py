@@ -1,7 +1,6 @@
-"""The warm fits of speed.py, run under each release in turn. It prints seconds, as JSON."""
+"""The warm fits of speed.py, in a process of their own. It prints seconds, as JSON."""
 
 import json
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -29,8 +28,10 @@ def simulated_days(count: int) -> pd.Series:
     rng = np.random.default_rng(0)
     shares = np.diff(bassfit.adoption(np.arange(count + 1), p=2e-4, q=6e-3, r=2e-3))
     days = pd.period_range("2020-01-01", periods=count, freq="D")
-    luck = np.cumsum(0.02 * rng.standard_normal(count)) + 0.15 * rng.standard_normal(count)
-    return pd.Series(rng.poisson(5e5 * shares * np.exp(luck + 0.4 * (days.day_of_week > 4))), days)
+    errors = np.cumsum(0.02 * rng.standard_normal(count)) + 0.15 * rng.standard_normal(count)
+    return pd.Series(
+        rng.poisson(5e5 * shares * np.exp(errors + 0.4 * (days.day_of_week > 4))), days
+    )
 
 
 def main() -> None:
@@ -48,9 +49,7 @@ def main() -> None:
     effective = [arviz.ess(fit.idata, var_names=["p", "q", "r", "market_size"]) for fit in fits]
     fewest = [min(float(one[name]) for name in one.data_vars) for one in effective]
     found["effective draws a second"] = float(np.median(fewest)) / fitting
-    print(json.dumps(found), file=sys.stderr)  # the long histories can take minutes
     found["200 days"] = seconds(lambda _: bassfit.fit(short).forecast(), 1)
-    print(json.dumps(found), file=sys.stderr)
     found["2,000 days"] = seconds(lambda _: bassfit.fit(long).forecast(), 1)
     print(json.dumps(found))
 

@@ -20,7 +20,7 @@ from bassfit.inference.prediction.horizons import market_limit, step_ends
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.prediction.scatter import level_walk
 from bassfit.inference.sampling.sampler import Effort, sample
-from bassfit.inference.track_record.learnt_law import sight_of
+from bassfit.inference.track_record.learnt_law import summary_of
 from training.exact_curve import solved_hazard
 from training.launches import FINER_OF_SOURCE, FLOOR, TASK, Launch, coarser
 
@@ -104,7 +104,7 @@ def example_of(history: History) -> dict[str, Any]:
         means = np.add.reduceat(values, starts) / (ends - starts)[:, None]
         return np.pad(means, ((0, len(ENDS) - len(ends)), (0, 0)), "edge")
 
-    sight = sight_of(curves)
+    summary = summary_of(curves)
     steps, totals = curves.steps(ENDS), np.full(len(ENDS), np.nan)
     totals[: len(ends)] = np.cumsum(later)[ends - 1] / curves.best
     return {
@@ -112,8 +112,8 @@ def example_of(history: History) -> dict[str, Any]:
         "frequency": launch.frequency,
         "like": spec.like,
         "counts": problem.counts,
-        "sales": sight.sales,
-        "fit": sight.fit,
+        "sales": summary.sales,
+        "fit": summary.fit,
         "curve": np.float32(by_stretch(curve).clip(max=1e30)),
         "passing": np.float32(by_stretch(curve * passing) / by_stretch(curve)),
         "walk": np.float32(by_stretch(walk)),

@@ -13,7 +13,7 @@ from bassfit.inference.model import law as the_law
 from bassfit.inference.model.law import KNOTS, Lasting, Law, Steps
 from bassfit.inference.model.priors.defaults import LIKES
 from bassfit.inference.track_record.guide import Weights
-from bassfit.inference.track_record.learnt_law import OUTPUTS, Sight, law_from, read
+from bassfit.inference.track_record.learnt_law import OUTPUTS, FitSummary, law_from, net_inputs
 from bassfit.inference.track_record.traits import (
     CALENDAR,
     FLOOR,
@@ -50,7 +50,7 @@ def arrays_of(examples: list[dict], guide: Weights) -> dict[str, Any]:
     for one, curve, now, count in zip(
         examples, found["curve"], found["now"], known.sum(1), strict=True
     ):
-        sight = Sight(
+        summary = FitSummary(
             one["sales"],
             one["frequency"],
             one["counts"],
@@ -59,7 +59,7 @@ def arrays_of(examples: list[dict], guide: Weights) -> dict[str, Any]:
             one["times"][:count, 0],
             np.median(np.log(curve / now), axis=1)[:count],
         )
-        readings.append(read(sight, one["like"], guide)[1])
+        readings.append(net_inputs(summary, one["like"], guide)[1])
     found["reading"] = jax.tree.map(lambda *rows: np.array(rows), *readings)
     return jax.tree.map(lambda x: np.nan_to_num(x).astype("float32"), found)
 

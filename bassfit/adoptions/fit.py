@@ -35,7 +35,8 @@ def fit_adoptions(
             adopted before it may sway others, but their own adoptions are not explained.
         end: the last period observed; by default that of the last adoption.
         every: group dates by "day", "week", "month", "quarter" or "year", the unit of the rates.
-        node, time: the names of a table's two columns, where they are not found unaided.
+        node: a table's column of people, where it is not found unaided.
+        time: its column of times.
         dayfirst: whether 01/02/2024 is in February, where the dates leave that open.
 
     Returns:

@@ -6,7 +6,7 @@ import json
 import os
 import shlex
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 from bassfit.errors import BassfitError
@@ -43,6 +43,7 @@ class Choices:
 
     def __init__(self, form: Mapping[str, str]) -> None:
         self.form = form
+        self.in_file: Container[str] | None = None  # the series' names, once they are known
         self._given = {name: text.strip() for name, text in form.items() if text.strip()}
 
     def get(self, name: str) -> str | None:
@@ -151,7 +152,9 @@ class Choices:
         if not self.is_many or not (cells or self.order):
             return None
         text = io.StringIO()
-        guarded = ([spreadsheet_text(row[0]), *map(_tidied, row[1:])] for row in cells)
+        # What was typed for a product is kept, for a later file that has it again.
+        cells = [x for x in cells if self.in_file is None or x[0] in self.in_file or x[-1]]
+        guarded = ([spreadsheet_text(name), *map(_tidied, _OWN, own)] for name, *own in cells)
         csv.writer(text, lineterminator="\n").writerows([["series", *_OWN], *guarded])
         return text.getvalue()
 
@@ -209,7 +212,8 @@ def _flags(values: Mapping[str, Any]) -> list[str]:
     return words
 
 
-def _tidied(text: str) -> str:
+def _tidied(column: str, text: str) -> str:
     """Write a typed number plainly, so that one column never mixes decimal marks."""
-    number = None if text.isdecimal() else typed_number(text)
+    is_amount = column in (*_ORDER, "market_size")
+    number = None if text.isdecimal() or not is_amount else typed_number(text)
     return spreadsheet_text(text) if number is None else f"{number:.15g}"

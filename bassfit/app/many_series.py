@@ -41,6 +41,7 @@ class ManySeries(Subject):
         super().__init__(upload, choices)
         self._read = ("catalogue", choices.by, choices.reading)
         self.uncut = self._catalogue_until(None)
+        choices.in_file = self.uncut.series
         self._whole = [own for own in self.uncut.series.values() if isinstance(own, Sales)]
         self.whole = max(
             self._whole, key=lambda x: (getattr(x.periods[-1], "end_time", x.periods[-1]), len(x))
@@ -86,13 +87,17 @@ class ManySeries(Subject):
             for name, cause in overview.failures.items()
             if _NOT_YET not in cause
         ]
-        chosen = self._chosen
-        details = chosen and Section("", tables=[forecast_table(chosen.frame)], notes=chosen.notes)
+        shown = ""
+        if chosen := self._chosen:
+            details = Section("", tables=[forecast_table(chosen.frame)], notes=chosen.notes)
+            shown = part("product", chosen.alerts, details)
+        elif cause := overview.failures.get(self.choices.form.get("series", "")):
+            shown = part("failed_product", cause)
         return {
             "rows": rows,
             "ahead": overview.ahead.capitalize(),
             "ended": " ".join(overview.ended_notes()),
-            "chosen": part("product", chosen.alerts, details) if chosen else "",
+            "chosen": shown,
         }
 
     def _catalogue_until(self, until: str | None) -> Catalogue:

@@ -102,9 +102,9 @@ def own_files() -> dict[str, OwnFile]:
     }
 
 
-def part(macro: str, *values: Any, **named: Any) -> str:
+def part(macro: str, *values: Any) -> str:
     """A piece of the page's HTML, by its name in parts.html."""
-    return str(getattr(_templates().get_template("parts.html").module, macro)(*values, **named))
+    return str(getattr(_templates().get_template("parts.html").module, macro)(*values))
 
 
 @cache

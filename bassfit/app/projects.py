@@ -4,7 +4,6 @@ import filecmp
 import json
 import os
 import re
-import shutil
 from contextlib import suppress
 from datetime import date
 from itertools import count
@@ -17,6 +16,8 @@ from bassfit.app.choices import PRODUCTS, Choices
 from bassfit.errors import BassfitError, cause_of, unreadable
 from bassfit.files import Content, PathLike, as_path, write_files
 from bassfit.output_files import FILES, FINISHED, PROJECT
+from bassfit.output_folder import remove_results
+from bassfit.portfolio.finished import Finished
 from bassfit.wording import quoted
 
 FORMAT = 1
@@ -85,7 +86,10 @@ class Projects:
             files[folder / file] = sales.read_bytes()
         if (folder / PROJECT).is_file():
             earlier = folder / _stored(folder)["file"]
-            files |= {earlier: None} if earlier != folder / file and earlier.is_file() else {}
+            # Where names ignore case, "Sales.csv" and "sales.csv" are one file.
+            new = folder / file
+            if earlier.is_file() and not (new.exists() and earlier.samefile(new)):
+                files[earlier] = None
         if products := choices.products:
             files[folder / PRODUCTS] = products
         write_files(files)
@@ -108,14 +112,15 @@ class Projects:
         """Delete a project's own files. Any others in its folder stay."""
         folder = self.folder_of(name)
         try:
-            for own in (self.opened(name)["file"], *_OWN_FILES - {PROJECT}, PROJECT):
+            remove_results(folder)
+            Finished(folder / FINISHED).forget_the_rest()
+            for own in (self.opened(name)["file"], PRODUCTS, PROJECT):
                 (folder / own).unlink(missing_ok=True)
-            for own in (FINISHED, *(path.name for path in folder.glob("earlier-[0-9]*"))):
-                shutil.rmtree(folder / own, ignore_errors=True)
         except OSError as error:
             raise BassfitError(f"{folder}: cannot delete it ({cause_of(error)}).") from error
-        with suppress(OSError):
-            folder.rmdir()
+        for emptied in (folder / FINISHED, folder):
+            with suppress(OSError):
+                emptied.rmdir()
 
 
 def name_in_project(sales: Path) -> str:

@@ -162,7 +162,6 @@ def _table(preview: Preview, choices: Choices) -> dict[str, Any]:
     roles |= {sales.key: "sales"} if sales else {}
     return {
         "sheets": preview.sheets,
-        "word": preview.word,
         "columns": [
             {"key": column.key, "name": column.name, "is_figures": column.is_figures}
             for column in preview.columns

@@ -53,7 +53,8 @@ COMMANDS = (
 )
 
 
-def run(argv: Sequence[str] | None) -> int:
+def new_parser() -> argparse.ArgumentParser:
+    """Build the parser of every command."""
     parser = argparse.ArgumentParser(
         prog="bassfit",
         description=_START,
@@ -64,6 +65,11 @@ def run(argv: Sequence[str] | None) -> int:
     commands = parser.add_subparsers(title="all commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
         command.register(commands)
+    return parser
+
+
+def run(argv: Sequence[str] | None) -> int:
+    parser = new_parser()
     args = parser.parse_args(argv)
     if args.run is forecast.run and Path(args.file, PROJECT).is_file():
         from bassfit.app.projects import arguments_in

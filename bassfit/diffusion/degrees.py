@@ -6,7 +6,7 @@ theta_k = 1 - q z_k / k, and sigma the chance that a neighbour is still a non-ad
     z_k' = 1 - sigma - (q / k + r) z_k        sigma = exp(-p t) sum_k (k P(k) / <k>) theta_k^(k-1)
     S = exp(-p t) sum_k P(k) theta_k^k
 
-One degree gives the k-regular tree, and k = 2 is exact for the ring. docs/network-equations.md has
+One degree gives the k-regular tree, and k = 2 is exact for the ring. docs/methods/networks.md has
 the derivation; degree_steps.py is the cheap form for a likelihood.
 """
 

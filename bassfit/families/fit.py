@@ -34,7 +34,9 @@ def fit_family(
         relation: "generations", which replace each other in the order of their first sales; or
             "rivals", which draw on one market.
         upcoming: the launch date of each member that has no sales yet, by name.
-        seed, model, settings: as for `fit`. Beliefs about p and q are about the first member, and
+        seed: as for `fit`.
+        model: as for `fit`.
+        settings: as for `fit`. Beliefs about p and q are about the first member, and
             the others lie around it. Settings for one product, such as drivers, are refused.
 
     Returns:

@@ -116,7 +116,8 @@ class FamilyFit(Result):
 
         Args:
             member: its name.
-            plan, action: as for `Fit.what_if`.
+            plan: as for `Fit.what_if`.
+            action: one action, as keywords.
             horizon: how many periods ahead.
 
         Returns:

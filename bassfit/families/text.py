@@ -11,7 +11,7 @@ from bassfit.results.report import Picture, Section
 from bassfit.results.table import AMOUNT, ROUGH, SHARE, Column, IntervalColumn, Table
 from bassfit.wording import counted, listed, quoted
 
-# From benchmarks/families.py; docs/families.md has the figures.
+# From benchmarks/families.py; docs/evidence/families.md has the figures.
 RECORDS = {
     "generations": (
         "On 12 real lines, this model forecast a very young generation better than its own fit "

@@ -13,6 +13,7 @@ from bassfit.results.report import Section, Tile
 from bassfit.results.result import Result
 from bassfit.results.table import AMOUNT, CHANCE, UNITS, Column, Table
 from bassfit.results.timeline import Timeline
+from bassfit.sales.series import per_period
 from bassfit.wording import amount, counted, percent, quoted, units
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ class Comparison(Result):
         assert sales.against is not None
         self._name = str(sales.against.name)
         self._theirs = sales.against.reindex(timeline.periods).to_numpy()
-        sold = np.where(sales.spans == 1, sales.values, np.nan)[: timeline.past]
+        sold = np.where(sales.spans == 1, per_period(sales), np.nan)[: timeline.past]
         self._sold = np.r_[sold, np.full(len(future.periods), np.nan)]
 
     def to_frame(self) -> pd.DataFrame:
@@ -121,7 +122,10 @@ class Comparison(Result):
             f"The chance of meeting {name} for {row.periods}, {units(row.against)}, is "
             f"{percent(row.chance)}. We expect {amount(row.sales_point)}."
             for row in years.itertuples()
-        ] or [f"{name} has no figure for the periods ahead. Add future rows for it."]
+        ] or [
+            f"{name} has no figure for the periods ahead. Add future rows for it. In a total, "
+            "every product of the file needs both those and some sales."
+        ]
         ahead = frame.dropna(subset="chance")
         tables = [
             _table("year", years.index, years, name, "By year, with what has already sold"),

@@ -29,7 +29,7 @@ from bassfit.results.quantiles import points_of, quantile_columns
 from bassfit.results.report import Section
 from bassfit.results.result import Result
 from bassfit.results.timeline import Timeline
-from bassfit.sales.series import Sales
+from bassfit.sales.series import Sales, per_period
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +47,7 @@ class History(NamedTuple):
     unreported: Any = 0.0  # for each draw, how far the truth lies above estimates among the sales
     as_read: Sales | None = None  # with any false start, which counts in a year's total
     year_starts: Any = None  # the month's name
+    lead: int = 0  # periods from the launch to the first of the sales
     plan: str = ""  # a sentence for an order, if these draws include a plan or are of many series
 
 
@@ -224,10 +225,14 @@ class FutureSales(Result):
             within(periods, every, self._history.year_starts)
             for periods in (self.periods, self.periods + 1, history.periods)
         )
-        ends = np.flatnonzero(groups != following)
+        ends, sold = np.flatnonzero(groups != following), per_period(history)
+        if history.opening_total:  # which counts only if the launch lies in the same period
+            first = history.periods[:1] - self._history.lead
+            launch = within(first, every, self._history.year_starts)
+            sold[0] = history.values[0] if launch[0] == past[0] else np.nan
         totals = np.zeros((len(rows), len(ends)))
         for at, end in enumerate(ends):
-            already = np.nansum(history.values[past == groups[end]])
+            already = np.nansum(sold[past == groups[end]])
             totals[:, at] = already + rows[:, groups == groups[end]].sum(axis=1)
         return groups[ends], totals, ends
 
@@ -250,6 +255,7 @@ class Forecast(FutureSales):
             in_whole_units(problem.sales),
             as_read=problem.whole,
             year_starts=problem.spec.year_starts,
+            lead=problem.launch.lead,
             plan="The order includes the plan." if is_planned else "",
         )
         super().__init__(history, draws)
@@ -265,7 +271,10 @@ class Forecast(FutureSales):
         cut = max(*given[:1], len(sales) - TIMESCALES[problem.period_name].near, launch + 3)
         if not (given >= cut).any():
             return None
-        earlier = solve(pose(sales.head(cut), problem.spec), seed=0)
+        try:
+            earlier = solve(pose(sales.head(cut), problem.spec), seed=0)
+        except BassfitError:  # such as a driver that had no value yet
+            return None
         points = points_of(earlier.paths.sales(len(sales) - cut).T)
         origin = labels(sales.periods[cut - 1 : cut])[0]
         basis = f"Ours is a backtest, from the sales up to {origin} alone."

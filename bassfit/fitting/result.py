@@ -58,6 +58,11 @@ class Fit(Result):
     @seed.setter
     def seed(self, seed: int) -> None:
         self._solution = self._solution.with_seed(seed)
+        vars(self).pop("_surprise", None)
+        if "idata" in vars(self):  # whose market size comes from the paths
+            sizes = self.idata["posterior"].dataset["market_size"]
+            drawn = self._solution.paths.market_size.reshape(sizes.shape)
+            self.idata["posterior/market_size"] = sizes.copy(data=drawn)
 
     @property
     def sales(self) -> Sales:
@@ -186,9 +191,11 @@ class Fit(Result):
         problem, horizon = self._solution.problem, checked_horizon(horizon)
         sales = self._solution.paths.sales(horizon, plan := checked_plan(plan))
         issue(problem, plan_warnings(problem, plan, horizon))
-        if any("set" in action for action in plan):  # the chart must not mark what was overruled
-            known = problem.sales.drivers.iloc[: len(problem.sales)]
-            problem = replace(problem, sales=replace(problem.sales, drivers=known))
+        if names := {name.casefold() for action in plan for name in action.get("set", ())}:
+            # Neither the chart nor the notes may speak of values that the plan overrules.
+            whole = replace(problem.whole, drivers=problem.whole.drivers.head(len(problem.whole)))
+            others = tuple(x for x in problem.drivers if x.name.casefold() not in names)
+            problem = replace(problem, whole=whole, drivers=others)
         return Forecast(problem, sales.T, bool(plan))
 
     def what_if(self, plan: Any = None, horizon: int = 12, **action: Any) -> WhatIf:
@@ -241,8 +248,9 @@ class Fit(Result):
             horizon: how many periods to plan.
             margin: the profit on one unit of sales. With it the aim is profit, after the spending.
             discount: a rate per year, such as 0.08, by which later periods count for less.
-            least, most: limits on a driver's spending in one period, or a dict of them by driver.
-                By default, the lowest and the highest in the history.
+            least: the least to spend on a driver in one period, or a dict of that by driver. By
+                default, the lowest in the history.
+            most: the most, likewise.
 
         Returns:
             The plan, beside simpler ones.

@@ -80,6 +80,10 @@ class Solution:
         planned, baseline = (self.paths.sales(horizon, x, counted=False).T for x in (plan, ()))
         return Future(periods, planned), Future(periods, baseline)
 
+    def totals_under(self, plan: Sequence[Action], horizon: int) -> np.ndarray:
+        """Sum each path's sales as a forecast under the plan does, with the scatter of counting."""
+        return self.paths.sales(horizon, plan).sum(axis=0)
+
     def interval_of(self, draws: np.ndarray) -> Interval:
         """Summarise the draws of a quantity in a summary."""
         return Interval.of(draws)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from bassfit.fitting.old_formats.solution import OldSolution, completed
+from bassfit.fitting.old_formats.solution import OldSolution, completed, old_supply_marks
 from bassfit.fitting.solution import Solution
 from bassfit.inference.model.law import PLAIN, Law
 from bassfit.inference.model.network.shape import Shape
@@ -71,6 +71,8 @@ def restored(tree: xr.DataTree, stored: dict[str, Any]) -> tuple[Solution, xr.Da
     seasons = Seasons.from_dict(settings["seasons"])
     shape = Shape.from_dict(settings["shape"]) if settings["shape"] else None
     sales, spec = _sales_from(settings["sales"]), ModelSpec(**settings["spec"], network=shape)
+    if spec.supply_limited and settings["format"] <= OldSolution.FORMAT:
+        spec = replace(spec, supply_limited=old_supply_marks(spec.supply_limited, sales.periods))
     prior = Prior.from_dict(settings["prior"])
     if settings["launched"]:
         problem = pose(sales, spec, prior, seasons, settings["early"])

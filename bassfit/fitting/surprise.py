@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bassfit.errors import BassfitError
 from bassfit.fitting.solution import Solution
 from bassfit.inference.model.level import MISSING
 from bassfit.inference.model.problem import Problem, pose
@@ -60,7 +61,11 @@ def surprise_in(solution: Solution) -> Surprise | None:
     whole, spec = problem.whole, problem.spec
     if spec.network is not None:
         spec = replace(spec, network=problem.shape)
-    earlier = _posed(whole.head(len(whole) - count), replace(spec, sampler="importance"), problem)
+    try:
+        before = whole.head(len(whole) - count)
+        earlier = _posed(before, replace(spec, sampler="importance"), problem)
+    except BassfitError:  # such as a driver that had no value yet
+        return None
     found = sample(earlier, solution.seed)  # as the last run did, so that the figures agree
     totals = (
         Solution.with_track_record(earlier, found, solution.seed).paths.sales(count).sum(axis=0)

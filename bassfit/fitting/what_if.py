@@ -110,10 +110,8 @@ class WhatIf(Result):
 
     @cached_property
     def _totals(self) -> dict[str, Interval]:
-        """Those of the two forecasts, with the scatter of counting that their difference lacks."""
-        paths, horizon = self._solution.paths, len(self.periods)
-        plans = {"plan": self._plan, "baseline": ()}
-        return {name: Interval.of(paths.sales(horizon, x).sum(axis=0)) for name, x in plans.items()}
+        horizon, plans = len(self.periods), {"plan": self._plan, "baseline": ()}
+        return {k: Interval.of(self._solution.totals_under(x, horizon)) for k, x in plans.items()}
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         return {"what_if.csv": self.to_frame()}

@@ -79,21 +79,21 @@ def priors_from_the_others(
 
 
 def expectations(prior: Prior, launches: Sequence[WeightedDraws]) -> tuple[np.ndarray, ...]:
-    """For each kind: its launches, and Student-t weighted sums of 1, x and x x'."""
-    kinds, size = prior.centres.shape
+    """For each component: its launches, and Student-t weighted sums of 1, x and x x'."""
+    components, size = prior.centres.shape
     if not launches:
         return (
-            np.zeros(kinds),
-            np.zeros(kinds),
-            np.zeros((kinds, size)),
+            np.zeros(components),
+            np.zeros(components),
+            np.zeros((components, size)),
             np.zeros_like(prior.scales),
         )
     positions = np.vstack([launch.positions for launch in launches])
     densities, distances = prior.by_component(positions)
-    chances = densities.reshape(kinds, len(launches), -1)
+    chances = densities.reshape(components, len(launches), -1)
     chances = chances * np.array([launch.weights for launch in launches])
     chances /= chances.sum(axis=(0, 2))[:, None]
-    chances = chances.reshape(kinds, -1)
+    chances = chances.reshape(components, -1)
     pulls = chances * (DEGREES + size) / (DEGREES + distances)
     squares = np.array([(positions.T * pull) @ positions for pull in pulls])
     return chances.sum(axis=1), pulls.sum(axis=1), pulls @ positions, squares

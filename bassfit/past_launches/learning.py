@@ -8,9 +8,10 @@ import numpy as np
 from bassfit.errors import BassfitError
 from bassfit.fitting.settings import Settings
 from bassfit.fitting.solving import sorted_keywords
+from bassfit.inference.model.history.supply import without_marked
 from bassfit.inference.model.priors.student import Mixture
 from bassfit.inference.model.problem import frequency_for, pose
-from bassfit.inference.model.seasons.shared import learnt_seasons, lesson_of, seasons_in
+from bassfit.inference.model.seasons.shared import learnt_seasons, seasonal_evidence, seasons_in
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.inference.model.spec_prior import base_prior
 from bassfit.inference.track_record.evened import evened, filled
@@ -42,7 +43,7 @@ def learn_prior(
     spec, reading = sorted_keywords(None, settings)
     series = read_launches(launches, by, reading)
     frequency = common_frequency(series, spec)
-    series = {name: from_launch(sales, spec) for name, sales in sorted(series.items())}
+    series = {x: from_launch(without_marked(series[x], spec), spec) for x in sorted(series)}
     draws = []
     with progress("Learning from past launches", min(len(series), MOST_FITTED)) as advance:
         for sales in some_of(series, MOST_FITTED).values():
@@ -67,7 +68,7 @@ def some_of(series: Mapping[str, Sales], most: int) -> dict[str, Sales]:
 def record_of(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Any]:
     """The seasons that the launches share, and their sales without them."""
     kept = some_of(series, MOST_KEPT)
-    seasons = learnt_seasons(map(lesson_of, kept.values())) if spec.seasons else None
+    seasons = learnt_seasons(map(seasonal_evidence, kept.values())) if spec.seasons else None
     launches = {}
     for name, whole in kept.items():
         sales = whole.head(2 * TIMESCALES[frequency_for(whole, spec)].launch_phase)

@@ -1,5 +1,7 @@
 """A launch with no sales yet: its shape and its size, from the user's past launches."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -8,6 +10,7 @@ from bassfit.inference.model.law import KNOTS, PLAIN, Law
 from bassfit.inference.model.priors.prior import NAMES, Prior
 from bassfit.inference.model.priors.student import Mixture, mixed
 from bassfit.inference.model.problem import Problem, pose
+from bassfit.inference.model.seasons.pattern import NO_SEASONS
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.prediction.curves import Curves
 from bassfit.inference.prediction.draws import draws_at
@@ -51,6 +54,7 @@ def shape_of_launches(spec: ModelSpec, seed: int) -> Mixture:
 def sized_like_launches(problem: Problem, found: Sample, seed: int) -> tuple[Sample, Law]:
     """Give draws that have no scale of their own the sizes and the course of past launches."""
     frequency = problem.period_name
+    problem = replace(problem, seasons=NO_SEASONS)  # the launches are kept without theirs
     unscaled = draws_at(problem, found.positions, np.zeros_like(found.log_remaining))
     curves, ends = (
         Curves(problem, unscaled),
@@ -88,7 +92,7 @@ def _quantiles_of_totals(problem: Problem, curve: np.ndarray) -> np.ndarray:
     """
     learnt, frequency = problem.spec.prior, problem.period_name
     ratio = 1.0
-    if learnt["frequency"] != frequency:
+    if "period" not in (learnt["frequency"], frequency):
         ratio = PERIODS_PER_YEAR[learnt["frequency"]] / PERIODS_PER_YEAR[frequency]
     ends = ratio * HORIZONS[: len(curve)]
     running = [np.cumsum([0.0, *values]) for values in learnt["launches"].values()]

@@ -14,6 +14,7 @@ from bassfit.fitting.fit import fit
 from bassfit.fitting.result import Fit
 from bassfit.fitting.settings import Settings
 from bassfit.fitting.solving import sorted_keywords
+from bassfit.inference.model.history.supply import without_marked
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.model.spec_prior import base_prior
 from bassfit.past_launches.hierarchy import catalogue_prior, launch_draws, priors_from_the_others
@@ -47,7 +48,9 @@ def fit_pooled(
     Args:
         data: a dict of anything that `fit` takes; or, with `by`, one long table.
         by: the column that names the series.
-        seed, model, settings: as for `fit`.
+        seed: as for `fit`.
+        model: as for `fit`.
+        settings: as for `fit`.
 
     Returns:
         Each series' fit, by name.
@@ -68,6 +71,7 @@ def pooled_specs(series: Mapping[str, Sales], spec: ModelSpec) -> dict[str, Mode
         raise BassfitError("pooling learns the prior, but the model has one. Use one or the other.")
     if not series:
         return {}
+    series = {name: without_marked(sales, spec) for name, sales in series.items()}
     catalogue = _Catalogue(series, spec, common_frequency(series, spec))
     specs: dict[str, ModelSpec] = {}
     times = {name: _times(series[name]) for name in sorted(series)}

@@ -79,8 +79,9 @@ def prelaunch(
 
 
 def _frequency(spec: ModelSpec) -> str:
-    if spec.frequency or spec.prior:
-        return str(spec.frequency or spec.prior["frequency"])
+    known = spec.frequency or (spec.prior and spec.prior["frequency"])
+    if known and (known != "period" or spec.launch is None or spec.launch.isdecimal()):
+        return str(known)
     code = "" if spec.launch is None else _date(spec.launch).freqstr[0].lower()
     for name in PERIODS_PER_YEAR:
         if name[0] == code:

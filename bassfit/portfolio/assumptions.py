@@ -1,21 +1,25 @@
 """What holds for each series: the settings for all, and over them its own row of the products."""
 
+import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bassfit.errors import BassfitError
 from bassfit.fitting.forecast import in_whole_units
 from bassfit.inference.decisions.orders import Terms
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import position_of
+from bassfit.periods.timescales import TIMESCALES
 from bassfit.portfolio.products import MODEL_COLUMNS, ORDER_COLUMNS, read_products
 from bassfit.portfolio.reading import Catalogue
 from bassfit.portfolio.total.calendar import calendar_of
 from bassfit.sales.layout.groups import NO_GROUP
 from bassfit.sales.series import Sales
+from bassfit.wording import quoted
 
 _UNSOLD = ("every figure is zero", "there are no figures", "holds no figures")
 
@@ -59,7 +63,9 @@ def with_products(
                 settings[name] = ModelSpec(**given).to_dict()
             unit = {}
             if "launch" in own and _has_no_sales(series.get(name)):
-                series[name], launches[name] = _before_launch(catalogue, name, own["launch"])
+                unclaimed = [other for other in catalogue.series if other not in rows]
+                found = _before_launch(catalogue, name, own["launch"], unclaimed)
+                series[name], launches[name] = found
                 unit = {"pack": 1} if _are_whole(catalogue) else {}
             if given := shared | {key: own[key] for key in ORDER_COLUMNS if key in own}:
                 stocks[name] = _stock(unit | given)
@@ -91,12 +97,25 @@ def _has_no_sales(found: Sales | Exception | None) -> bool:
     return not isinstance(found, Sales) and (found is None or any(x in str(found) for x in _UNSOLD))
 
 
-def _before_launch(catalogue: Catalogue, name: str, launch: str) -> tuple[Sales, int]:
+def _before_launch(
+    catalogue: Catalogue, name: str, launch: str, unclaimed: list[str]
+) -> tuple[Sales, int]:
     """Return the portfolio's last period, in which none sold, and the wait from the next."""
     others = [own for own in catalogue.series.values() if isinstance(own, Sales)]
     last = calendar_of(others, 1).periods - 1
     wait = position_of(launch, last) - 1
     sales = Sales(last, np.zeros(1), np.ones(1, int), name=name, source=catalogue.source)
+    if name in catalogue.series and any(own.against is not None for own in others):
+        sales = replace(sales, against=pd.Series(np.nan, last))  # its budget could not be read
+    if wait < 0 and name not in catalogue.series:
+        # A launch may slip a little. Otherwise the name is mistyped, or the product has ended.
+        is_long_past = -wait > TIMESCALES[sales.frequency].soon
+        if is_long_past or difflib.get_close_matches(name, unclaimed, 1, cutoff=0.7):
+            close = difflib.get_close_matches(name, unclaimed or catalogue.series, 1, cutoff=0)
+            raise BassfitError(
+                f"no series has that name, though its launch has passed. Is it {quoted(close[0])}? "
+                "If it is still to come, give it a later launch."
+            )
     if wait < 0:
         late = f"It was to launch in {launch}, but has no sales, so it starts in the next period."
         return replace(sales, notes=(late,)), 0

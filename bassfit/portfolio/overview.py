@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import pandas as pd
 
 from bassfit.fitting.findings import SURE
 from bassfit.fitting.text.display import settings
+from bassfit.inference.model.network.names import shape_and_graph
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.timescales import TIMESCALES
@@ -140,7 +141,10 @@ class Overview:
         """Say what the user set."""
         sold = next(own.sales for own in self.ranked.values() if own.sales.total)
         own = [f"{len(self.own.settings):,} series have settings of their own."]
-        return settings(pose(sold, self.spec)) + (own if self.own.settings else [])
+        # The largest may need its own settings to be posed at all.
+        problem = pose(sold, ModelSpec(frequency=self.spec.frequency, seasons=False))
+        problem = replace(problem, spec=self.spec, shape=shape_and_graph(self.spec.network)[0])
+        return settings(problem) + (own if self.own.settings else [])
 
     def notes(self) -> list[str]:
         """Say what was assumed: each note once with its series, the commonest first."""

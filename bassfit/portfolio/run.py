@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -17,6 +17,7 @@ from bassfit.fitting.portable import portable
 from bassfit.fitting.settings import PortfolioSettings
 from bassfit.fitting.solving import sorted_keywords
 from bassfit.fitting.text.trust import ConvergenceWarning
+from bassfit.inference.model.history.supply import without_marked
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
 from bassfit.past_launches.learning import learn_prior, some_of
@@ -70,9 +71,10 @@ def forecast_portfolio(
         by: the column that names each row's series. Without it, each column of figures is a series.
         group: a second column, for subtotals; or a dict from each series' name to its group.
         horizon: how many periods to forecast, after each series' own last one.
-        seed, model, settings: as for `fit`, and the same for every series. A model file may also
-            set `by`, `group` and `pool`. With `plan=`, each series gets a what-if as well.
-            With the terms of `Forecast.order`, each gets an order.
+        seed: as for `fit`.
+        model: as for `fit`. A model file may also set `by`, `group` and `pool`.
+        settings: as for `fit`, and the same for every series. With `plan=`, each gets a what-if
+            as well. With the terms of `Forecast.order`, each gets an order.
         products: a file or a table with a row for each series, and any of the columns `like`,
             `market_size`, `successor`, `ignore`, `launch` and the terms of an order. A blank cell
             takes the keyword's value.
@@ -117,13 +119,20 @@ def forecast_catalogue(
     spec, finished = portable(spec), Finished(resume)
     series = {name: x for name, x in catalogue.series.items() if isinstance(x, Sales)}
     launched = {name: sales for name, sales in series.items() if name not in own.launches}
-    faults = _unusable(launched, spec) if pool or own.launches else {}
+
+    def with_own(shared: ModelSpec, name: str) -> ModelSpec:
+        return spec_from(shared, own.settings[name]) if name in own.settings else shared
+
+    faults = _unusable(launched, partial(with_own, spec)) if pool or own.launches else {}
     catalogue.failures(faults)
     series = {name: sales for name, sales in series.items() if name not in faults}
     launched = {name: sales for name, sales in launched.items() if name not in faults}
-    specs = _pooled(launched, spec, finished) if pool else dict.fromkeys(launched, spec)
+    teachers = {}
+    if pool or own.launches:
+        teachers = {x: without_marked(sales, with_own(spec, x)) for x, sales in launched.items()}
+    specs = _pooled(teachers, spec, finished) if pool else dict.fromkeys(launched, spec)
     if own.launches:
-        specs |= dict.fromkeys(own.launches, _for_launches(launched, spec, finished))
+        specs |= dict.fromkeys(own.launches, _for_launches(teachers, spec, finished))
 
     compared = some_of(launched, _MOST_COMPARED) if pool else {}
     adder = adder_for(series, catalogue.groups, spec, horizon, seed, own.launches)
@@ -137,9 +146,6 @@ def forecast_catalogue(
         further = max(adder.reach(name) - horizon, 0)
         reach = horizon + (further // _SPARE_PERIODS + 1) * _SPARE_PERIODS - 1
         return min(reach, LONGEST_HORIZON), with_own(spec, name) if name in compared else None
-
-    def with_own(shared: ModelSpec, name: str) -> ModelSpec:
-        return spec_from(shared, own.settings[name]) if name in own.settings else shared
 
     def known(name: str) -> dict[str, Any]:
         found = {"stock": own.stocks.get(name), "wait": own.launches.get(name)}
@@ -226,12 +232,14 @@ def backtester(
     return forecast
 
 
-def _unusable(series: dict[str, Sales], spec: ModelSpec) -> dict[str, Exception]:
+def _unusable(
+    series: dict[str, Sales], spec_of: Callable[[str], ModelSpec]
+) -> dict[str, Exception]:
     """What cannot be fitted must take no part in pooling either."""
-    faults, quick = {}, spec_from(spec, {"seasons": False})
+    faults = {}
     for name, sales in series.items():
         try:
-            pose(sales, quick)
+            pose(sales, replace(spec_of(name), seasons=False))
         except Exception as error:
             faults[name] = error
     return faults

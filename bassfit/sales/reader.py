@@ -218,6 +218,9 @@ def _again(sales: Sales, options: Options) -> Sales:
             f"{sales.source}: these sales were read without the column {quoted(missing[0])}. "
             "Read the file again with drivers= or against=."
         )
+    asked = options.keywords()
+    if any(asked.get(x) and asked[x] != sales.reading.get(x) for x in ("where", "count")):
+        raise BassfitError(f"{sales.source}: give where= and count= when reading the file.")
     filling = options.missing == "zero" and np.isnan(sales.values).any()
     if not options.cumulative and not filling and options.every in (None, sales.frequency):
         return sales

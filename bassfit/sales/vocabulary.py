@@ -67,7 +67,7 @@ SUMMARY = any_word(
     r"forecast budget plan target projected projection to.date (?<=\d{4})\s?\(?[fb]",
     "%",
 )
-ACTUAL = any_word("actuals? historical history observed ist reel real")
+ACTUAL = any_word(r"(actuals?|historical|history|observed|ist|reel|real)(\W(sales|data|\d+))?")
 PLANNED = any_word("forecasts? budget plan target projected projection prognose prevision")
 MEASURE = any_word(
     r"(parameter|metric|measure|indicator|variable|element|statistic|kennzahl)(\s(name|code))? "
@@ -76,19 +76,22 @@ MEASURE = any_word(
 UNIT = any_word(
     r"((sales|base|order|quantity|qty)\s)?(uom|units?\sof\smeasure(ment)?) units?(\s(name|code))? "
     r"unit\s(measure|mult|multiplier) (sales|quantity|qty)\sunit scalar\sfactor "
-    "(mengen)?einheit unite unidad unidade unita eenheid"
+    "measurement (mengen)?einheit unite unidad unidade unita eenheid"
 )
 PIECE = any_word(r"(pcs?|pieces?|ea|each|units?|items?|stk?|stuck)\.?")
 KNOWN_UNIT = any_word(
-    rf"{PIECE.pattern} kgs? kilo(gram)?s? grams? tonnes? tons? lbs? oz litres? liters? ml gal "
+    rf"{PIECE.pattern} k?gs? kilo(gram)?s? grams? tonnes? tons? lbs? oz litres? liters? ml gal "
     "gallons? [kmg]wh? box(es)? cases? cartons? pallets? dozen percent thousands? millions?",
     "%",
 )
-CURRENCY = any_word(r"currency curr? ccy wahrung waehrung devise moneda moeda valuta", "通貨 货币")
+CURRENCY = any_word(
+    r"currency curr? ccy wahrung waehrung devise divisa moneda moeda valuta", "通貨 货币"
+)
 # This one is matched against text in capitals.
 CURRENCY_CODE = any_word(
     "USD EUR GBP JPY CNY RMB CHF CAD AUD NZD INR BRL MXN COP ARS CLP KRW SEK NOK DKK PLN CZK HUF "
-    "RON TRY RUB UAH ZAR NGN EGP AED SAR ILS HKD SGD TWD THB IDR MYR PHP VND",
+    "RON TRY RUB UAH ZAR NGN EGP AED SAR ILS HKD SGD TWD THB IDR MYR PHP VND PEN PKR BDT LKR "
+    "KES GHS TZS UGX MAD QAR KWD JOD IQD KZT BGN RSD ISK UYU BOB PYG CRC GTQ DOP XOF XAF",
     "[$€£¥₹]",
 )
 CONVERTED = any_word(
@@ -98,8 +101,10 @@ MONEY = any_word(
     "amount revenues? turnover prices? total gross net value proceeds earnings payout paid charged "
     "costs? fees? umsatz betrag preis montant prix importe monto precio valor"
 )
+EARNINGS = any_word("revenues? turnover proceeds earnings umsatz")
+OTHER_MEASURE = any_word(rf"{EARNINGS.pattern} stock share price")  # than the sales in units
 QUANTITY = any_word(
-    "units? quantity qty count orders items pieces pcs installs downloads licen[cs]es seats "
+    "units? quantity qty count orders items pieces pcs installs downloads licen[cs]es seats sold "
     "tickets copies volume shipments customers users subscribers menge stuck stuckzahl anzahl "
     "absatz quantite unites cantidad unidades quantidade aantal"
 )

@@ -15,8 +15,8 @@ _NO = frozenset({"no", "n", "false", "f", "off", "nein", "nee", "non", "nao", "f
 
 _DASHES = frozenset("-\u2010\u2011\u2012\u2013\u2014\u2212")
 _MISSING = re.compile(
-    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|:(?: [a-z])?|"
-    r"\?|tb[adc]|missing|unknown|no data|not available",
+    r"|#?n[./]?\s?[adv]\.?|nan|nat|null|none|<na>|\\n|k\.\s?a\.|\.{1,3}|\u2026|"
+    r":(?: [a-z]{1,3})?|\?|tb[adc]|missing|unknown|no data|not available",
     re.I,
 )
 _MONEY = (
@@ -24,14 +24,17 @@ _MONEY = (
     r"PLN|MXN|COP|ARS|CLP|KRW|ZAR|NZD|HKD|SGD|TRY|CZK|HUF|IDR|kr\.?|zł|Kč|Rs\.?)"
 )
 _CURRENCY = re.compile(_MONEY)
-_SAME_CURRENCY = {"€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "₹": "INR", "kr.": "kr"}
+_SAME_CURRENCY = {
+    "€": "EUR", "£": "GBP", "$": "USD", "US$": "USD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD",
+    "R$": "BRL", "₹": "INR", "kr.": "kr",
+}  # fmt: skip
 _NUMBER = re.compile(
     rf"""(?:="|['~≈])?\s*(?P<before>[-+\u2212\u2013(]?\s*(?:{_MONEY}\s*[-\u2212(]?)?)\s*
     (?P<digits>\d{{1,3}}(?:[\s'\u2019]\d{{3}})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)
     (?:[eE](?P<power>[-+]?\d{{1,3}}))?
     \s*(?P<scale>(?i:k|thousand|m|mn|mm|mio\.?|millions?|bn|billions?)|B|(?<=\d)b|%)?
     \s*(?:{_MONEY}|(?i:units?|pcs\.?|stk\.?|stück|ea)|[台個])?\s*(?P<after>\)?-?)\s*(?:{_MONEY})?
-    "?\s*(?:[*†‡¹²³]+|(?:\[[\w ]{{1,8}}\])+|\((?:[a-z]|est\.?)\)|\s[bdeprsu]{{1,2}})?""",
+    "?\s*(?:[*†‡¹²³]+|(?:\[[\w ]{{1,8}}\])+|\((?:[a-z]|est\.?)\)|\s[bcdefinprsuz]{{1,3}})?""",
     re.X,
 )
 _GROUPED = {

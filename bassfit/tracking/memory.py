@@ -100,11 +100,11 @@ class Memory:
             origins = old["place"] - old["lead"]
             ends = {name: len(sales) - 1 for name, sales in self._series.items()}
             ahead = origins - old["series"].map(ends).astype(float)
-            is_late = bool((ahead > 0).any())
-            kept = np.ones(len(old), bool) if is_late else (ahead != 0).to_numpy()
-            if is_late:
-                have = _named(today)["series"].isin(old.loc[ahead == 0, "series"])
-                new = today[~have].assign(kind=BACKTEST)
+            is_late = old["series"].isin(old.loc[ahead > 0, "series"].unique())
+            kept = (is_late | (ahead != 0)).to_numpy()
+            names = _named(today)["series"]
+            late, have = (names.isin(old.loc[is_late & x, "series"]) for x in (True, ahead == 0))
+            new = today.assign(kind=np.where(late, BACKTEST, FORECAST))[~have]
             earlier.insert(0, old[ahead < 0])
         now = placed(_named(today), self._series)
         earlier = [x if "place" in x else placed(x, self._series) for x in earlier] or [now[:0]]

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 _FEWEST_SCORED = 3  # forecasts at one lead
 _CHARTED, _MOST_LEADS = 12, 24
 _SIGNED = Style("{:+z,.0%}".format, "+0%;-0%;0%")
+_LEAST_COVERED = 0.95
 
 
 class Today(NamedTuple):
@@ -200,20 +201,31 @@ def record_of(tracking: Tracking, periods: pd.Index) -> Record | None:
 def _summed(
     table: pd.DataFrame, series: Mapping[str, Sales], periods: pd.Index
 ) -> dict[str, np.ndarray]:
-    """Sum the series' figures to plan on in these periods, for each origin, the oldest first."""
+    """Sum each series' latest figures to plan on, as they stood at each origin, the oldest first.
+
+    A sum is NaN where it lacks series that made up a noticeable share of that origin's sales.
+    """
     names = table["series"].astype("category").cat
     offsets = np.full(len(names.categories), np.nan)
+    sold = np.zeros((len(offsets), len(periods)), np.float32)
     for at, name in enumerate(names.categories):
         if name in series and series[name].periods.dtype == periods.dtype:
-            gap = series[name].periods[0] - periods[0]
-            offsets[at] = getattr(gap, "n", gap)
-    places = table["place"].to_numpy() + offsets[names.codes.to_numpy()]
+            gap, values = series[name].periods[0] - periods[0], series[name].values
+            offsets[at] = start = getattr(gap, "n", gap)
+            inside = values[max(-start, 0) : max(len(periods) - start, 0)]
+            sold[at, max(start, 0) :][: len(inside)] = np.nan_to_num(inside)
+    codes = names.codes.to_numpy()
+    places = table["place"].to_numpy() + offsets[codes]
     inside = (places >= 0) & (places < len(periods))
     own = table.loc[inside, ["origin", "lead", "sales_point"]].assign(
-        place=places[inside].astype(int)
+        place=places[inside].astype(int), code=codes[inside]
     )
-    lines = {}
-    for _, rows in own.groupby(own["place"] - own["lead"]):
-        sums = rows.groupby("place")["sales_point"].sum()
-        lines[str(rows["origin"].iloc[0])] = sums.reindex(range(len(periods))).to_numpy()
+    lines, latest = {}, np.full(sold.shape, np.nan)
+    for origin, rows in own.groupby(own["place"] - own["lead"]):
+        latest[rows["code"].unique()], latest[:, : max(origin + 1, 0)] = np.nan, np.nan
+        latest[rows["code"], rows["place"]] = rows["sales_point"]
+        known, weights = ~np.isnan(latest), sold[:, max(origin, 0)]
+        is_whole = known.any(axis=0) & (weights @ known >= _LEAST_COVERED * weights.sum())
+        if is_whole.any():
+            lines[str(rows["origin"].iloc[0])] = np.where(is_whole, np.nansum(latest, 0), np.nan)
     return lines

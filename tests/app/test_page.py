@@ -249,6 +249,7 @@ def test_a_project_comes_back_month_after_month(tab, save, projects, capsys):
     tab.set(ignore="")
 
     page.click("#start-again")
+    page.wait_for_selector('[data-project="kettle"]')
     assert str(projects) in tab.text("#start")
     row = page.locator('[data-project="kettle"]')
     row.get_by_role("button", name="Rename").click()
@@ -430,7 +431,7 @@ def test_a_portfolio_is_a_workbench(tab, save):
     tab.set(order_price="9", order_cost="4")
 
     def names():
-        return page.locator("#series-rows td:first-child button").all_text_contents()
+        return page.locator("#series-rows td:first-child button:not(.failed)").all_text_contents()
 
     assert names() == [odd, "Zug", "Zürich"] and '"Old"' in tab.text("#series-count")
     page.get_by_label("On hand of Zürich").fill("5k")

@@ -254,7 +254,7 @@ def test_stopping_during_an_upload_is_quiet(caplog):
         ("year,a,b / 2020,1,7 / 2021,5,2", "b"),
         ("year,a,b / 2020,1,7 / 2021,5,2", "All of them, each as a product"),
         ("units / " + " / ".join(str(n * n) for n in range(1, 40)), "A running total"),
-        ("date,units / 01/02/2024,5 / 05/03/2024,9 / 03/02/2024,4 / 01/02/2024,7", "1 February"),
+        ("date,units / 01/02/2024,5 / 02/03/2024,9 / 05/06/2024,4", "1 February"),
         ("year,metric,value / 2020,sold,4 / 2020,stock,9 / 2021,sold,6", "Only sold"),
         ("date,amount,currency / 2024-01-01,4.5,USD / 2024-01-02,9,EUR", "Only USD"),
         ("date,units / 2024-01-20,4 / 2024-01-20,9 / 2024-01-21,5", "Sum all by day"),
@@ -315,3 +315,24 @@ def test_another_user_of_the_machine_is_refused(tmp_path, monkeypatch):
     for user, is_refused in ((os.getuid(), False), (os.getuid() + 1, True)):
         table.write_text(f"header\n0: 0100007F:9C40 0100007F:1F90 01 0:0 0:0 0 {user} 0 1")
         assert guard._is_another_users(scope) == is_refused
+
+
+@pytest.mark.slow
+def test_deleting_a_project_leaves_the_users_own_files(address, projects):
+    name = ask(address, send(address, SALES, "own.csv", project="")["token"])["answer"]["project"]
+    own = [projects / name / x for x in ("orders.csv", "earlier-1/plan.csv", "earlier-1 x/a.txt")]
+    for path in own:
+        path.parent.mkdir(exist_ok=True)
+        path.write_text("mine")
+    request(address, "/projects/delete", json.dumps({"name": name}))
+    assert {path for path in (projects / name).rglob("*") if path.is_file()} == set(own)
+
+
+@pytest.mark.slow
+def test_a_product_that_is_gone_or_has_failed_blocks_nothing(address):
+    rows = [f"{x},{2020 + at},{sold}" for x in "AB" for at, sold in enumerate((30, 50, 90, 70))]
+    token = send(address, "\n".join(["product,year,units", *rows]).encode())["token"]
+    products = json.dumps({"A": {"market_size": "5"}, "C": {"price": "9"}})
+    answer = ask(address, token, by="product", products=products, series="A")["answer"]
+    assert "\nC," not in answer["products"]
+    assert "already sold" in answer["workbench"]["chosen"]

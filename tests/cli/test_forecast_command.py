@@ -15,6 +15,9 @@ from bassfit.cli.main import main
 COMMAND = Path(sys.executable).with_name("bassfit")
 SALES = "month,units\n2024-01,3\n2024-02,5\n2024-03,9\n2024-04,16\n"
 
+ARCHIVE = {"archive.csv", "archive_sales.csv"}
+WRITTEN = {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html", *ARCHIVE}
+
 
 @pytest.fixture(autouse=True)
 def in_an_empty_folder(tmp_path, monkeypatch):
@@ -31,7 +34,7 @@ def test_other_processes_at_once_give_the_same_files(capsys):
     assert main(["forecast", "sales.csv", "--seed", "3", "--horizon", "5"]) == 0
     assert "market size" in capsys.readouterr().out
     ours = contents()
-    assert set(ours) == {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html"}
+    assert set(ours) == WRITTEN
     others = [
         subprocess.Popen([COMMAND, "forecast", *source, "--horizon", "5", "--out", out])
         for out, source in (
@@ -183,13 +186,15 @@ def test_an_earlier_plan_and_fit_do_not_stay_beside_other_results(capsys):
     assert main(["forecast", "sales.csv", "--what-if", "p=2"]) == 0
     first = contents()
     assert main(["forecast", "sales.csv", "--by"]) == 0
-    gone = set(first) - {path.name for path in Path("bassfit-out").iterdir()}
+    gone = set(first) - {path.name for path in Path("bassfit-out").iterdir()} | ARCHIVE
     assert contents("bassfit-out/earlier-1") == {name: first[name] for name in gone}
-    assert "fit.nc and what_if.csv went to" in capsys.readouterr().err
+    assert (
+        "fit.nc, what_if.csv, archive.csv and archive_sales.csv went to" in capsys.readouterr().err
+    )
     assert main(["forecast", "sales.csv"]) == 0
-    assert set(contents("bassfit-out/earlier-2")) == {"series.csv", "total.csv"}
+    assert set(contents("bassfit-out/earlier-2")) == {"series.csv", "total.csv", *ARCHIVE}
     left = {path.name for path in Path("bassfit-out").iterdir() if path.is_file()}
-    assert left == {"forecast.csv", "forecast.xlsx", "fit.nc", "report.html"}
+    assert left == WRITTEN
 
 
 def test_every_public_name_loads():

@@ -21,7 +21,7 @@ def test_four_rising_values_leave_the_market_to_the_prior():
     assert (fit.forecast(12).to_frame()["sales_05"] > 0).all()
     assert fit.idata["posterior"]["market_size"].min() >= 33
     assert fit.summary().loc["market_size", "decided_by"] == "prior"
-    assert "The prior decides this" in " ".join(repr(fit).split())
+    assert "rests on earlier launches more than" in " ".join(repr(fit).split())
 
 
 def test_falling_sales_peak_at_launch():

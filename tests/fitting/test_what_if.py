@@ -82,8 +82,8 @@ def test_an_empty_plan_changes_nothing(ipod, plan):
 
 
 def test_an_answer_that_rests_on_the_prior_for_r_says_so(ipod, known):
-    assert "rests on the prior for r" in repr(ipod.what_if(r=0.5))
-    assert "prior for r" not in repr(known.what_if(r=0.5))
+    assert "how soon adopters stop" in " ".join(repr(ipod.what_if(r=0.5)).split())
+    assert "how soon adopters stop" not in " ".join(repr(known.what_if(r=0.5)).split())
 
 
 def test_both_totals_are_said(known):
@@ -140,7 +140,8 @@ def test_a_driver_set_beyond_its_past_is_warned_of(promoted, value, warned, recw
         ({"p": -1}, "0 or more"),
         ({"p": 2, "start": "2003Q1"}, "is past"),
         ({"set": {"price": 3}}, "does not have"),
-        ("p=2,1,000", "without '='"),
+        ("p=2,soon", "without '='"),
+        ("p=2,1,000", "must be a number"),
         ({"periods": 1.5}, "whole number"),
     ],
 )

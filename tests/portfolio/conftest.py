@@ -43,7 +43,7 @@ def fitted(monkeypatch, portfolio):
     from bassfit.portfolio import run
 
     north, names = portfolio._outlooks["North"], []
-    luck = np.exp(np.random.default_rng(0).normal(0, 0.1, (400, 60)).cumsum(axis=1))
+    shocks = np.exp(np.random.default_rng(0).normal(0, 0.1, (400, 60)).cumsum(axis=1))
 
     def record(sales, spec, horizon, seed, reach, alone):
         pose(sales, spec)
@@ -56,8 +56,9 @@ def fitted(monkeypatch, portfolio):
             "notes": [repr(spec)],
             "warnings": [],
             "forecast": north.frame.to_dict("list"),
+            "ranges": {"bassfit-lo-80": north.frame["sales_10"].tolist()},
             "what_if": None,
-            "sketch": packed(sketch_of(np.nanmean(sales.values) * luck[:, :reach])),
+            "sketch": packed(sketch_of(np.nanmean(sales.values) * shocks[:, :reach])),
         }
 
     monkeypatch.setattr(run, "forecast_series", record)

@@ -43,7 +43,7 @@ def test_a_plan_is_compared_for_each_series(folder, long_table):
     pd.testing.assert_frame_equal(written.drop(columns="series"), alone.to_frame())
     extra = pd.read_csv(folder / "series.csv")["extra_sales_50"][0]
     assert extra == pytest.approx(alone.summary().loc["extra_sales", "median"])
-    assert "multiply p by 2" in (folder / "report.html").read_text("utf-8")
+    assert "multiply unprompted buying by 2" in (folder / "report.html").read_text("utf-8")
 
 
 def test_a_model_file_can_ask_for_a_portfolio(folder, fitted, capsys):

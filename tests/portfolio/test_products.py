@@ -128,3 +128,25 @@ def test_series_in_different_currencies_have_no_total(fitted):
     table["currency"] = np.where(table["product"] == "Kettle", "EUR", "USD")
     with pytest.raises(BassfitError, match='"USD" and "EUR", which cannot be added'):
         bassfit.forecast_portfolio(table, "product", sales="revenue", horizon=3).total()
+
+
+@pytest.mark.parametrize(("name", "launch"), [("Ketle", "2025-09"), ("Grill", "2024-01")])
+def test_a_past_launch_does_not_make_a_product_of_a_wrong_name(name, launch):
+    catalogue = read_catalogue(long_table(), "product", {"sales": "units"})
+    with pytest.raises(BassfitError, match="no series has that name"):
+        with_products(catalogue, {name: {"launch": launch}}, {})
+    assert with_products(catalogue, {"Grill": {"launch": "2025-09"}}, {})[1].launches == {
+        "Grill": 0
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("pool", [False, True])
+def test_a_products_own_market_size_overrules_the_shared_one(pool):
+    products = {"=Mug": {"market_size": 90_000}}
+    portfolio = bassfit.forecast_portfolio(
+        long_table(8), "product", products=products, market_size=6000, pool=pool, workers=1
+    )
+    assert not portfolio.failures and "market size 6,000" in " ".join(
+        portfolio._overview.settings()
+    )

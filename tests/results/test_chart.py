@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -30,10 +31,10 @@ def chart(values, later=(), spread=1.0, key=""):
     drivers = pd.DataFrame({NAME: (np.arange(len(periods)) == 1) * 1.0}, periods)
     figures = np.array([*values, *later], float)
     whole = Sales(periods, figures, np.ones(len(periods), int), name=NAME, drivers=drivers)
-    sales = whole.head(len(values))
+    sales = replace(whole.head(len(values)), uncut=whole if later else None)
     draws = np.tile(1000 + 10 * spread * np.arange(101.0), (3, 1)).T
     future = Future(History(sales, sales.total + 5, "month", False), draws)
-    return chart_html(timeline_of(future).chart(actual=whole if later else None, key=key))
+    return chart_html(timeline_of(future).chart(key=key))
 
 
 @QUICK

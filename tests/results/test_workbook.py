@@ -46,7 +46,8 @@ def test_the_history_and_forecast_share_a_sheet_with_real_dates(ipod, forecast, 
     truth = np.percentile(forecast.draws, (50, 10, 90), axis=0).T
     running = ipod.sales.total + np.median(forecast.draws.cumsum(axis=1), axis=0)
     truth[:, 0] = np.diff(running, prepend=ipod.sales.total)
-    np.testing.assert_allclose(table[RANGE][20:], truth, rtol=5e-4)
+    truth[:, 1:] = [[float(f"{end:.3g}") for end in ends] for ends in truth[:, 1:]]  # as in text
+    np.testing.assert_allclose(table[RANGE][20:], truth, rtol=1e-9)
     assert (table[RANGE[1:]][20:] % 100 == 0).all(axis=None)
     np.testing.assert_allclose(
         table["Running total"], [*ipod.sales.values.cumsum(), *running], 5e-4

@@ -10,7 +10,7 @@ from bassfit.adoptions.sampling.sweep import DURATIONS, TRIES, State, Walk
 
 _ACCEPTANCE = 0.3
 _TUNING_SWEEPS = 10
-_SWEEPS_A_LOOK = 5
+_SWEEPS_A_SNAPSHOT = 5
 
 
 class Chain:
@@ -51,12 +51,12 @@ class Chain:
         self, count: int
     ) -> tuple[np.ndarray, list[tuple[np.ndarray, np.ndarray]]]:
         """Draw, and every few sweeps keep the log rates and who ends up contagious, in bits."""
-        traces, looks, state = [], [], self.state
-        for done in range(0, count, _SWEEPS_A_LOOK):
-            traces.append(self.draw(min(_SWEEPS_A_LOOK, count - done)))
+        traces, snapshots, state = [], [], self.state
+        for done in range(0, count, _SWEEPS_A_SNAPSHOT):
+            traces.append(self.draw(min(_SWEEPS_A_SNAPSHOT, count - done)))
             contagious = state.times + state.durations > self._contacts.span
-            looks.append((state.position[:3].copy(), np.packbits(contagious)))
-        return np.concatenate(traces), looks
+            snapshots.append((state.position[:3].copy(), np.packbits(contagious)))
+        return np.concatenate(traces), snapshots
 
     def _shape_steps(self) -> None:
         for move, step in enumerate(np.exp(self._log_steps)):

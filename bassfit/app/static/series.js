@@ -92,7 +92,8 @@ function newRow({ name, failure }, shown) {
   const row = made("tr");
   row.dataset.name = name;
   if (failure) {
-    row.append(made("td", { textContent: name }), made("td", { textContent: failure, colSpan: shown.length - 1, className: "failure" }));
+    const opener = made("td", {}, made("button", { type: "button", className: "link failed", textContent: name }));
+    row.append(opener, made("td", { textContent: failure, colSpan: shown.length - 1, className: "failure" }));
     return row;
   }
   for (const { key, title } of shown) {

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
+import pandas as pd
 
 from bassfit.fitting.old_formats.correction import Correction
 from bassfit.fitting.old_formats.intervals import interval_of_draws
@@ -16,6 +17,7 @@ from bassfit.inference.model.plan import Action
 from bassfit.inference.model.problem import Problem
 from bassfit.inference.prediction.milestones import Peak
 from bassfit.inference.sampling.sampler import Sample
+from bassfit.periods.calendar import labels, position_of, run_of
 from bassfit.results.interval import Interval
 
 _SILENT_IN_1: dict[str, Any] = {"early": 0, "evidence": (), "correction": None, "resemblance": None}
@@ -42,6 +44,9 @@ class OldSolution(Solution):
     def peak(self, plan: Sequence[Action] = (), horizon: int = 0) -> Peak:
         return old_peak(self.paths, self.past, plan, horizon, self.plain_peak)
 
+    def totals_under(self, plan: Sequence[Action], horizon: int) -> np.ndarray:
+        return self.paths.sales(horizon, plan, counted=False).sum(axis=0)
+
     def interval_of(self, draws: np.ndarray) -> Interval:
         return interval_of_draws(draws)
 
@@ -60,3 +65,9 @@ def completed(settings: dict[str, Any]) -> dict[str, Any]:
         if settings["spec"].get("drivers"):  # whose log effects were all straight
             settings["spec"] = settings["spec"] | {"saturation": False}
     return {"stops": False, "capped": False, "first_christmas": None} | settings
+
+
+def old_supply_marks(marks: list[str], periods: pd.Index) -> list[str]:
+    """Spell out the periods that were marked, when a month among weeks meant only its first."""
+    places = ([position_of(text, periods) for text in mark.split("..") if text] for mark in marks)
+    return ["..".join(labels(run_of(periods, at, at + 1))[0] for at in own) for own in places]

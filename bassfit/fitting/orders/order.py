@@ -34,9 +34,11 @@ class Order(Result):
 
     Attributes:
         quantity: how many to order, in the units of the sales.
-        expected_profit, profit_range: what the order adds to the profit. None without prices.
+        expected_profit: what the order adds to the profit. None without prices.
+        profit_range: the range of that profit.
         chance_of_running_out: that demand in `periods` passes the order and the stock.
-        left_over, left_over_range: the median of what is left at the end, and its range.
+        left_over: the median of what is left at the end.
+        left_over_range: its range.
         periods: the periods that the order is for, which begin after the lead time.
     """
 

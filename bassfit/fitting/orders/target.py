@@ -25,8 +25,9 @@ class Target(Result):
     Attributes:
         chance: of reaching it by the end of the period `by`.
         by: that period's label.
-        when, when_range: the period by whose end it is as likely as not to be reached, and the
-            80% range. None stands for some time after the forecast ends, or never.
+        when: the period by whose end it is as likely as not to be reached. None stands for some
+            time after the forecast ends, or never.
+        when_range: its 80% range.
         reached: whether the sales so far are enough already. Then `when` is when they were.
     """
 

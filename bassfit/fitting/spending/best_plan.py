@@ -57,13 +57,14 @@ class BestPlan(Result):
         self.plan = actions_for(problem, drivers, best)
 
         after = min(horizon, _LONGEST_AFTERMATH)
-        sales, values, later = {}, {}, {}
+        sales, totals, values, later = {}, {}, {}, {}
         for name, spent in amounts.items():
             actions = actions_for(problem, drivers, spent)
             drawn = solution.paths.sales(horizon + after, actions, counted=False)
             sales[name], later[name] = drawn[:horizon].sum(axis=0), drawn[horizon:].sum(axis=0)
+            totals[name] = solution.totals_under(actions, horizon)
             values[name] = worth @ drawn[:horizon] - costs @ spent.sum(axis=1)
-        table = _compared(amounts, sales, values, aim)
+        table = _compared(amounts, totals, values, aim)
         self.chance_beats_even = float(table.loc["even", "chance"])
 
         others = [driver for driver in problem.drivers if driver not in drivers]

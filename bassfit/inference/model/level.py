@@ -63,14 +63,14 @@ def steps_by_kind(
     period: Period,
     log_share: Array,
     scatter: Scatter,
-    excuse: Array = None,
+    zero_inflation: Array = None,
 ) -> tuple[Callable[[], tuple[Level, Array]], ...]:
     """Return the filter's update for a MISSING, a POSITIVE and a ZERO period, as three functions.
 
-    `excuse` is the chance of a zero whatever the level. By default it is that of a surprise.
+    `zero_inflation` is the chance of a zero whatever the level. By default, a surprise's.
     """
     chance = scatter.surprises
-    excuse = chance if excuse is None else excuse
+    zero_inflation = chance if zero_inflation is None else zero_inflation
     drift = scatter.drift**2 * period.drift_weight
     noise = scatter.noise**2 * period.noise_weight + drift * period.smear + period.own_variance
     error = period.log_sales - log_share - level.mean
@@ -86,7 +86,7 @@ def steps_by_kind(
         lambda: moved(
             *_positive(xp, error, level.variance, drift, noise, period.spike_variance, chance)
         ),
-        lambda: moved(*_zero(xp, error, drifted(), noise, excuse)),
+        lambda: moved(*_zero(xp, error, drifted(), noise, zero_inflation)),
     )
 
 

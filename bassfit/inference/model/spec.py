@@ -86,7 +86,9 @@ class ModelSpec:
             returns. False makes every driver's log effect a straight line.
         holidays: a country's code, such as "DE", or a region's, such as "DE-BY". Its holidays, and
             Easter, the lunar new year, Ramadan and Black Friday, may each move the sales.
-        where, count, against: as for `read_sales`, whose own keywords override them.
+        where: as for `read_sales`, whose own keyword overrides it.
+        count: the same.
+        against: the same.
         ignore: periods, or ranges of them, to leave out of the fit. They still count in totals.
         year_starts: the month in which years and quarters begin, for all totals.
     """

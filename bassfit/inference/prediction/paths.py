@@ -18,7 +18,7 @@ from bassfit.inference.prediction.innovations import Stream, generator, once_per
 from bassfit.inference.prediction.tiles import in_tiles
 
 _LARGEST_LOG = 30.0
-# Of a rise at a first Christmas, all is the season on this share of the paths, and some on this.
+# A rise at a first Christmas is all seasonal on 25% of the paths, partly on 15%, and growth on 60%.
 _ALL_SEASONAL, _SOME_SEASONAL = 0.25, 0.4
 
 

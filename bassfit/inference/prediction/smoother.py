@@ -89,10 +89,10 @@ def smoothed(
     stopped, gaps = np.zeros_like(log_share), np.zeros(log_share.shape[1])
     if stops is not None and watched:
         stopped, gaps = 1.0 * (coins < stops.chances), stops.available.gap_share()
-    excuse = np.maximum(gaps, 1e-3) if watched else scatter.surprises
+    zero_inflation = np.maximum(gaps, 1e-3) if watched else scatter.surprises
     cells = [_summed(history, log_share), stopped]
     *others, means, variances, log_likelihood = _in_lanes(
-        _smoother, np.column_stack(history), cells, (*scatter, excuse)
+        _smoother, np.column_stack(history), cells, (*scatter, zero_inflation)
     )
     trend, left_out = Level(means + log_share, variances), Level(others[0] + log_share, others[1])
     if stops is None or not watched:
@@ -170,11 +170,11 @@ def _filter(steps: Array, rows: Array, cells: list[Array], per_draw: Array) -> t
 
 def _smoother(steps: Array, rows: Array, cells: list[Array], per_draw: Array) -> tuple[Array, ...]:
     """The level without each period's figure and with it, and that figure's log density."""
-    (log_share, stopped), scatter, excuse = cells, Scatter(*per_draw[:3]), per_draw[3]
+    (log_share, stopped), scatter, zero_inflation = cells, Scatter(*per_draw[:3]), per_draw[3]
     drift = scatter.drift**2 * (1 + scatter.surprises * (SHIFT_FACTOR - 1))
 
     def learnt(k: Array, level: Level, known: Period) -> tuple[Level, Array]:
-        cases = steps_by_kind(jnp, level, known, log_share[k], scatter, excuse)
+        cases = steps_by_kind(jnp, level, known, log_share[k], scatter, zero_inflation)
         after, log_density = lax.switch(known.kind.astype(int), cases)
         idle = (level.mean, level.variance + drift * known.drift_weight)
         kept = (jnp.where(stopped[k] > 0, *pair) for pair in zip(idle, after, strict=True))

@@ -22,6 +22,7 @@ from bassfit.inference.model.seasons.history import (
 from bassfit.inference.model.seasons.regression import regression
 
 _FEWEST = 12  # figures beyond one for each driver; in fewer, the curve is a better trend
+_MOST_SAMPLED = 6  # flags; more would need NUTS, so half as many figures will do
 _LONGEST_RUN = 1 / 6  # of the history; a flag that stays on for longer is mixed up with the trend
 
 
@@ -51,7 +52,8 @@ def flag_effects(problem: Problem) -> FlagEffects | None:
     columns = driver_columns(problem.drivers, len(problem.sales))
     stopped = away_from_the_level(own, usable, np.zeros(len(usable), int))
     usable &= ~stopped | columns[:, places].any(axis=1)
-    if usable.sum() < _FEWEST + len(problem.drivers):
+    fewest = _FEWEST if len(places) <= _MOST_SAMPLED else _FEWEST / 2
+    if usable.sum() < fewest + len(problem.drivers):
         return None
     weights = even_weights(own, usable)
     fitted = regression(own.log_sales, weights, columns, ())

@@ -30,6 +30,7 @@ _WIDE_SHARE, _WIDER = 0.15, 3.0  # and a wider copy of the rest fills the holes 
 _START_SHARE = 0.07  # of the proposal stays with the prior, so that no place is out of reach
 _MOST_SEARCHING, _MOST_KEPT, _ATTEMPTS = 30, 64, 5  # rounds, rounds, and tries at agreeing
 _MOST_R_HAT, _APART = 1.02, 1.1
+_MOST_MISSED = 0.05  # of the posterior, as a third run finds it
 _EVIDENCE_GAP = 4.0  # standard errors by which the runs' integrals may differ
 
 
@@ -51,6 +52,7 @@ def importance_sample(
     The copies of a point stay side by side, so that ArviZ counts them as the one draw they are.
     """
     runs = [_Run(evaluate, start, own) for own in rng.spawn(_RUNS)]
+    have_shared = False
     with ThreadPoolExecutor(_RUNS) as pool:
         for attempt in range(1, _ATTEMPTS + 1):
             wanted = [min(1 + attempt, 3) / 2 * effective / _RUNS] * _RUNS
@@ -60,8 +62,13 @@ def importance_sample(
             if convergence.converged or all(run.hopeless for run in runs):
                 break
             if convergence.r_hat > _APART or attempt > 1:  # each may have a mode of its own
+                have_shared = True
                 for run, other in zip(runs, reversed(found), strict=True):
                     run.learn_from(other)
+    if have_shared and convergence.converged:  # which is then no independent agreement
+        fresh = _Run(evaluate, start, *rng.spawn(1)).sample(effective / 10)
+        if runs[0].share_missed(found[0], fresh) > _MOST_MISSED:
+            convergence = replace(convergence, _passed_own_checks=False)
     points = np.vstack([one.points[pick] for one, pick in zip(found, picks, strict=True)])
     values = np.vstack([one.values[pick] for one, pick in zip(found, picks, strict=True)])
     return points, values, convergence
@@ -77,7 +84,7 @@ class _Run:
     def sample(self, effective: float) -> Weighted:
         """Draw fresh rounds, until they are worth `effective` draws.
 
-        None is dropped for its weights.
+        No round is discarded for uneven weights, which would bias the estimate.
         """
         if self._seen:  # the last try failed, most likely on a few points that were all but missed
             self._caution = 2.5
@@ -99,6 +106,14 @@ class _Run:
     def learn_from(self, other: Weighted) -> None:
         """Let the next proposal cover what another run has found too."""
         self._seen.append(other)
+
+    def share_missed(self, own: Weighted, other: Weighted) -> float:
+        """Return the mass that another run found where this one cannot reach, over its `own`."""
+        log_total = np.logaddexp.reduce(own.log_weights)
+        # Drawn by this run, one such point would outweigh all that it has.
+        unreached = other.values[:, 0] - np.log(self._proposal.density(other.points)) > log_total
+        shares = np.exp(np.minimum(other.log_weights[unreached] - log_total, 30))
+        return float(shares.sum() * len(own.points) / len(other.points))
 
     def _search(self) -> None:
         for done in range(_MOST_SEARCHING):

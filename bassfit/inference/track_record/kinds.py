@@ -7,7 +7,7 @@ from bassfit.inference.model.priors.defaults import KINDS, default_prior
 from bassfit.inference.model.priors.prior import NAMES
 from bassfit.inference.prediction.paths import Paths
 from bassfit.inference.track_record import guide
-from bassfit.inference.track_record.learnt_law import law_at, sight_of
+from bassfit.inference.track_record.learnt_law import law_at, summary_of
 from bassfit.inference.track_record.traits import traits_of
 from bassfit.periods.timescales import TIMESCALES
 
@@ -23,8 +23,11 @@ def resemblance_of(paths: Paths, positions: np.ndarray) -> Resemblance | None:
     own = (spec.like, spec.prior, spec.default_priors, spec.p, spec.q, spec.r, spec.influence)
     if paths.law is PLAIN or problem.is_bounded or any(own) or not problem.steps:
         return None
-    sight, curve = sight_of(curves), curves.lifetime.sales[: TIMESCALES[problem.period_name].near]
-    traits, level = traits_of(sight.sales[None], sight.frequency, np.array([sight.counts]))
+    summary, curve = (
+        summary_of(curves),
+        curves.lifetime.sales[: TIMESCALES[problem.period_name].near],
+    )
+    traits, level = traits_of(summary.sales[None], summary.frequency, np.array([summary.counts]))
     odds = np.exp(
         guide.outlook(np, guide.shipped(), traits, level, guide.like_flags(None)[None]).kinds[0]
     )
@@ -40,7 +43,7 @@ def resemblance_of(paths: Paths, positions: np.ndarray) -> Resemblance | None:
 
     untold, found = median_total(paths, problem.prior.weights), {}
     for kind, chance in zip(KINDS, odds / odds.sum(), strict=True):
-        told = Paths(curves, paths.seed, law_at(sight, kind))
+        told = Paths(curves, paths.seed, law_at(summary, kind))
         total = median_total(told, default_prior(problem.period_name, kind).weights)
         found[kind] = (float(chance), float(total / untold))
     return found

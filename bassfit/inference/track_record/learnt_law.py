@@ -19,7 +19,7 @@ from bassfit.inference.prediction.horizons import market_limit
 from bassfit.inference.track_record import guide
 from bassfit.inference.track_record.evened import sales_alone
 from bassfit.inference.track_record.guide import HORIZONS, MEDIAN, SPANS, Weights
-from bassfit.inference.track_record.own_launches import Lesson, lesson_of
+from bassfit.inference.track_record.own_launches import GuideCorrection, guide_correction
 from bassfit.inference.track_record.traits import (
     FLOOR,
     GAPS_SCALE,
@@ -38,7 +38,7 @@ OUTPUTS = 5 * len(KNOTS) + 5
 # misses on a user's own launches widen or narrow it.
 _WIDE, _TOO_BOLD, _OWN_SPREAD = 0.9, 0.5, 3.0
 
-_SIGHTED = 375  # draws, which are enough for the curves' quantiles
+_SUMMARISED = 375  # draws, which are enough for the curves' quantiles
 _GUIDED = np.searchsorted(
     HORIZONS, [1, 4, 12, 24, 48, 112]
 )  # the horizons that the neural net reads
@@ -58,7 +58,7 @@ class Anchors(NamedTuple):
     top: Any  # its highest 95% point over the best period so far; one number
 
 
-class Reading(NamedTuple):
+class NetInputs(NamedTuple):
     """All that the neural net is given of a history."""
 
     traits: Any
@@ -67,7 +67,7 @@ class Reading(NamedTuple):
     anchors: Anchors
 
 
-class Sight(NamedTuple):
+class FitSummary(NamedTuple):
     """A history and its curves. Sales are over the best period so far."""
 
     sales: np.ndarray  # as `sales_alone` gives them
@@ -85,14 +85,16 @@ def law_for(curves: Curves) -> Law:
     problem, spec = curves.problem, curves.problem.spec
     if not problem.steps or not has_track_record(spec):
         return PLAIN
-    sight, lesson = sight_of(curves), None
-    if (learnt := spec.prior or {}).get("launches") and learnt["frequency"] == sight.frequency:
-        sales = sight.sales * curves.best
-        lesson = lesson_of(learnt["launches"], sales, sight.frequency, sight.counts, spec.like)
-    return _heeding(law_at(sight, spec.like, lesson), spec)
+    summary, correction = summary_of(curves), None
+    if (learnt := spec.prior or {}).get("launches") and learnt["frequency"] == summary.frequency:
+        sales = summary.sales * curves.best
+        correction = guide_correction(
+            learnt["launches"], sales, summary.frequency, summary.counts, spec.like
+        )
+    return _shrunk_to_curve(law_at(summary, spec.like, correction), spec)
 
 
-def _heeding(law: Law, spec: ModelSpec) -> Law:
+def _shrunk_to_curve(law: Law, spec: ModelSpec) -> Law:
     """Move the law toward the curve's own course, as far as the user is sure of p and q.
 
     Past launches' curves were fitted without such knowledge, so they cannot show what it is worth.
@@ -106,11 +108,13 @@ def _heeding(law: Law, spec: ModelSpec) -> Law:
     )
 
 
-def sight_of(curves: Curves) -> Sight:
+def summary_of(curves: Curves) -> FitSummary:
     problem, ahead, sales = curves.problem, curves.lifetime, sales_alone(curves) / curves.best
-    curve, now = curves.relative(ahead.undriven[:, :: max(len(curves.draws.rates) // _SIGHTED, 1)])
+    curve, now = curves.relative(
+        ahead.undriven[:, :: max(len(curves.draws.rates) // _SUMMARISED, 1)]
+    )
     changes = np.sort(np.log(curve / now))
-    return Sight(
+    return FitSummary(
         sales,
         problem.period_name,
         problem.counts,
@@ -121,22 +125,24 @@ def sight_of(curves: Curves) -> Sight:
     )
 
 
-def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
-    quantiles, reading = read(sight, like, guide.shipped())
-    law = law_from(np, shipped(), reading)
+def law_at(summary: FitSummary, like: str | None, correction: GuideCorrection | None = None) -> Law:
+    quantiles, given = net_inputs(summary, like, guide.shipped())
+    law = law_from(np, shipped(), given)
     # The few launches that were followed past the far horizon are mostly those that lasted.
     last = np.searchsorted(
-        KNOTS, np.log(TIMESCALES[sight.frequency].far / max(len(sight.sales), 2))
+        KNOTS, np.log(TIMESCALES[summary.frequency].far / max(len(summary.sales), 2))
     )
     law.mean[:, last:] = np.minimum.accumulate(law.mean[:, last:], axis=1)
-    if lesson is None:
+    if correction is None:
         return law
-    totals = np.maximum(np.exp(quantiles + lesson.shift) - FLOOR, 1e-4) * HORIZONS
+    totals = np.maximum(np.exp(quantiles + correction.shift) - FLOOR, 1e-4) * HORIZONS
     moved = np.log(np.maximum.accumulate(totals, axis=1) / HORIZONS + FLOOR)
-    shift = _anchors(sight, moved).guided - reading.anchors.guided
+    shift = _anchors(summary, moved).guided - given.anchors.guided
     # A total up to some time says most of the rate at about 0.6 of that time.
-    ahead = KNOTS + np.log(max(len(sight.sales), 2) / 0.6)
-    above, below = (np.interp(ahead, np.log(HORIZONS), x) for x in (lesson.above, lesson.below))
+    ahead = KNOTS + np.log(max(len(summary.sales), 2) / 0.6)
+    above, below = (
+        np.interp(ahead, np.log(HORIZONS), x) for x in (correction.above, correction.below)
+    )
     return law._replace(
         mean=law.mean + shift,
         up=law.up * np.exp(_OWN_SPREAD * above),
@@ -145,18 +151,20 @@ def law_at(sight: Sight, like: str | None, lesson: Lesson | None = None) -> Law:
     )
 
 
-def read(sight: Sight, like: str | None, weights: Weights) -> tuple[np.ndarray, Reading]:
+def net_inputs(
+    summary: FitSummary, like: str | None, weights: Weights
+) -> tuple[np.ndarray, NetInputs]:
     """The quantiles of the guide that has these `weights`, and what the neural net is given."""
-    traits, level = traits_of(_demand(sight)[None], sight.frequency, np.array([sight.counts]))
+    traits, level = traits_of(_demand(summary)[None], summary.frequency, np.array([summary.counts]))
     likes = guide.like_flags(like)
     quantiles = guide.outlook(np, weights, traits, level, likes[None]).quantiles[0]
     low, median, high = quantiles[[1, MEDIAN, -2]][:, _GUIDED]
     said = [median - level, (high - median)[::2] - 0.7, (median - low)[::2] - 0.7]
-    inputs = np.concatenate([traits[0], sight.fit[:OF_THE_PAST], *said])
-    return quantiles, Reading(inputs, sight.fit, likes, _anchors(sight, quantiles))
+    inputs = np.concatenate([traits[0], summary.fit[:OF_THE_PAST], *said])
+    return quantiles, NetInputs(inputs, summary.fit, likes, _anchors(summary, quantiles))
 
 
-def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bool = False) -> Law:
+def law_from(xp: ModuleType, weights: Weights, given: NetInputs, in_training: bool = False) -> Law:
     """The neural net itself. Each array of `weights` starts with an axis for the members."""
 
     def layer(inputs: Any, name: str) -> Any:
@@ -168,21 +176,21 @@ def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bo
     def positive(x: Any) -> Any:
         return xp.logaddexp(x, 0.0)
 
-    hidden = layer(reading.traits, "first") + reading.likes @ weights["likes"]
+    hidden = layer(given.traits, "first") + given.likes @ weights["likes"]
     hidden = layer(hidden * share(hidden), "second")
     # Sales that have followed the curve closely over its crest get a law of their own, so that
     # the few such launches and the many others do not blur each other's.
-    fit = FitTraits(*reading.fit)
+    fit = FitTraits(*given.fit)
     closely = share(
-        layer(reading.fit, "gate") - 3 * (fit.drift + 2.6) - 2 * xp.maximum(fit.near_median, -1)
+        layer(given.fit, "gate") - 3 * (fit.drift + 2.6) - 2 * xp.maximum(fit.near_median, -1)
     )
     raw = (1 - closely) * layer(hidden * share(hidden), "last")
-    raw = raw + closely * layer(reading.fit[OF_THE_PAST:], "close")
+    raw = raw + closely * layer(given.fit[OF_THE_PAST:], "close")
 
     by_knot = raw[:, : 5 * len(KNOTS)].reshape(len(raw), 5, len(KNOTS))
     mean, up, down, walk = (xp.cumsum(by_knot[:, at], axis=1) for at in range(4))
     rise, fall, end, end_spread, comeback = (raw[:, at, None] for at in range(-5, 0))
-    rise, fall, anchors = share(rise + 1), share(fall + 1), reading.anchors
+    rise, fall, anchors = share(rise + 1), share(fall + 1), given.anchors
     missed = anchors.guided - believed_change(xp, xp.maximum(anchors.change, _LOWEST), rise, fall)
     unseen = (1 - closely) * (0.0 if in_training else 1.0)
     mean = 0.3 * mean + share(by_knot[:, 4] + 0.5) * missed
@@ -201,29 +209,32 @@ def law_from(xp: ModuleType, weights: Weights, reading: Reading, in_training: bo
     )
 
 
-def _demand(sight: Sight) -> np.ndarray:
+def _demand(summary: FitSummary) -> np.ndarray:
     """The sales with lumps spread over their gaps, which the guide would take for ends."""
-    fit = FitTraits(*sight.fit)
+    fit = FitTraits(*summary.fit)
     gaps, stopped = fit.gaps / GAPS_SCALE, fit.stopped / STOPPED_SCALE
     if (width := _LUMPS_SPREAD * gaps**2 / (1 - gaps)) < 0.3:
-        return sight.sales
-    spread = scipy.ndimage.gaussian_filter1d(sight.sales, width, mode="reflect")
-    return spread + stopped * (sight.sales - spread)
+        return summary.sales
+    spread = scipy.ndimage.gaussian_filter1d(summary.sales, width, mode="reflect")
+    return spread + stopped * (summary.sales - spread)
 
 
-def _anchors(sight: Sight, quantiles: np.ndarray) -> Anchors:
+def _anchors(summary: FitSummary, quantiles: np.ndarray) -> Anchors:
     """Convert the guide's quantiles of totals to rates of sales at the law's knots."""
-    mean, reach = sight.sales.mean(), np.searchsorted(HORIZONS, market_limit(sight.frequency)) + 1
+    mean, reach = (
+        summary.sales.mean(),
+        np.searchsorted(HORIZONS, market_limit(summary.frequency)) + 1,
+    )
     rates = np.diff((np.exp(quantiles) - FLOOR) * HORIZONS, prepend=0) / SPANS
     logs = np.log((np.maximum(rates, 0) + RATE_FLOOR) * mean)[:, :reach]
-    times = np.log((HORIZONS - SPANS / 2)[:reach] / max(len(sight.sales), 2))
+    times = np.log((HORIZONS - SPANS / 2)[:reach] / max(len(summary.sales), 2))
     low, median, high = (np.interp(KNOTS, times, logs[at]) for at in (1, MEDIAN, -2))
     # Beyond the guide's reach, its steepest fall goes on as a power of time. A rise does not.
     slope = min(((logs[MEDIAN, -1] - logs[MEDIAN, :-3]) / (times[-1] - times[:-3])).min(), 0)
     further = slope * np.maximum(KNOTS - times[-1], 0)
     return Anchors(
-        median + further - np.log(sight.now + 0.3 * FLOOR * mean),
-        np.interp(KNOTS, np.log(sight.times), sight.changes),
+        median + further - np.log(summary.now + 0.3 * FLOOR * mean),
+        np.interp(KNOTS, np.log(summary.times), summary.changes),
         high - median,
         median - low,
         max(logs[-1].max(), 0.0),

@@ -23,7 +23,7 @@ _USUAL_MISS = 0.15  # the mean miss to one side of a calibrated median, in width
 _ROBUST_ROUNDS, _ROBUST_SCALE = 2, 0.3
 
 
-class Lesson(NamedTuple):
+class GuideCorrection(NamedTuple):
     """What the launches say of this product. Each array has a value at each of HORIZONS."""
 
     shift: np.ndarray  # of the log of its total
@@ -31,9 +31,9 @@ class Lesson(NamedTuple):
     below: np.ndarray
 
 
-def lesson_of(
+def guide_correction(
     launches: Launches, sales: np.ndarray, frequency: str, counts: bool, like: str | None
-) -> Lesson | None:
+) -> GuideCorrection | None:
     """Learn how the user's own launches depart from the guide.
 
     None if no launch has run long enough to say anything.
@@ -58,7 +58,7 @@ def lesson_of(
         own = errors[np.arange(len(errors)), last]
         found.append(_regressed(features, own, nearness * (HORIZONS[last] / horizon) ** 2))
     shift, above, below = np.array(found).T
-    return Lesson(shift * widths[0], above, below)
+    return GuideCorrection(shift * widths[0], above, below)
 
 
 def _views(
@@ -84,7 +84,7 @@ def _views(
 
 
 def _regressed(features: np.ndarray, errors: np.ndarray, weights: np.ndarray) -> tuple[float, ...]:
-    """A `Lesson` at one horizon: a robust ridge regression's value at features of zero."""
+    """A `GuideCorrection` at one horizon: a robust ridge regression's value at features of zero."""
     total = weights.sum()
     centre = weights @ features / (total + 1e-9)
     design = np.column_stack([np.ones(len(features)), features - centre])

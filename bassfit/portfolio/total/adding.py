@@ -241,7 +241,8 @@ class Adder:
             wanted += np.bincount(places, minlength=count)
         known = given > 0 if lacking_is_zero else given == wanted
         periods = run_of(self.calendar.periods, first, len(self.calendar.periods))
-        return pd.Series(np.where(known, sums, np.nan), periods, name=own.name)
+        name = next((own.name for own in figures.values() if own.name), None)
+        return pd.Series(np.where(known, sums, np.nan), periods, name=name)
 
     def _latest(self, sales: Sales) -> np.ndarray:
         start, values = self.calendar.history(sales)

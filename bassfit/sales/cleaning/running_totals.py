@@ -122,9 +122,9 @@ def _without_falls(totals: np.ndarray, spacing: Spacing, ends: np.ndarray) -> np
 def net_of_returns(
     spacing: Spacing, values: np.ndarray, notes: list[str]
 ) -> tuple[Spacing, np.ndarray]:
-    """Take each negative figure off the one before, and leave a zero in its place.
+    """Take each negative figure off the last sales before it, and leave a zero in its place.
 
-    If that one is too small, it is a correction: figures are joined until their sum covers it.
+    If those are too small, it is a correction: figures are joined until their sum covers it.
     """
     negative = values < 0
     if not negative.any():
@@ -139,8 +139,10 @@ def net_of_returns(
     owed = 0.0
     for end, span, value in zip(spacing.ends, spacing.spans, values, strict=True):
         value, owed = value + owed, 0.0
-        if kept and 0 < -value < kept[-1][2]:
-            kept[-1], value = (*kept[-1][:2], round(kept[-1][2] + value, 10)), 0.0
+        if value < 0:
+            last = next((at for at in reversed(range(len(kept))) if kept[at][2]), None)
+            if last is not None and -value < kept[last][2]:
+                kept[last], value = (*kept[last][:2], round(kept[last][2] + value, 10)), 0.0
         while value < 0 and kept:
             last_end, last_span, last_value = kept.pop()
             touching = last_end == end - span

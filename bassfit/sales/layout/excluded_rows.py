@@ -1,5 +1,7 @@
 """Dated rows that must not count as sales: subtotals among the regions or days, and plans."""
 
+import re
+
 import numpy as np
 
 from bassfit.matching import plain
@@ -12,6 +14,7 @@ from bassfit.sales.layout.totals_beside_parts import counted_once
 from bassfit.wording import listed, quoted
 
 _MOST_LABELS = 30  # more name orders or customers, which nobody would choose among
+_ONLY_ACTUAL = re.compile(f"^(?:{words.ACTUAL.pattern})$")  # "A Short History of Tea" is a book
 
 
 def actual_sales(
@@ -67,7 +70,7 @@ def _planned(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) -> n
     texts, codes = rows.texts(column)
     codes = codes[chosen]
     plans = rows.marked(column, words.PLANNED)[codes]
-    if plans.any() and (rows.marked(column, words.ACTUAL)[codes] & ~plans).mean() > 0.2:
+    if plans.any() and (rows.marked(column, _ONLY_ACTUAL)[codes] & ~plans).mean() > 0.2:
         text = texts[codes[plans][0]]
         mark = quoted(text) if words.PLANNED.fullmatch(plain(text)) else "as a plan"
         notes.append(f"Rows marked {mark} were left out, since they are not actual sales.")

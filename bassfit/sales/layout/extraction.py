@@ -57,7 +57,7 @@ def entries_of(rows: Rows, column: int, chosen: np.ndarray, notes: list[str]) ->
         hours,
         rows.fiscal,
         rows.closing,
-        rows.starts_by_kind.get(int(stamps.kinds[0])) if rows.dates and rows.options.by else None,
+        rows.table_starts(int(stamps.kinds[0])),
         unit,
         rows.lists_orders,
         flags,

@@ -1,6 +1,7 @@
 """The rows of the chosen table, read column by column."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -18,7 +19,7 @@ from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.labels import Labels
 from bassfit.sales.layout.survey import NUMBER, TEXT
 from bassfit.sales.layout.table_finding import Table
-from bassfit.sales.layout.time_axis import labels_of
+from bassfit.sales.layout.time_axis import labels_of, names_time
 from bassfit.sales.options import Options
 from bassfit.sales.series import COVERS
 from bassfit.tables.grid import UNCALCULATED, as_typed, filled
@@ -52,6 +53,25 @@ class Rows:
                 self.options = replace(self.options, every=_own_unit(self.stamps))
             if self.options.every or options.by is not None:
                 self._fill_dates_down()
+            if (whole := self._unselected) and not filled(self.labels).all():
+                self.stamps = Stamps(*(x[self.lines - table.rows.start] for x in whole.stamps))
+
+    @cached_property
+    def _unselected(self) -> "Rows | None":
+        """All the rows, where --where keeps only some. Their dates say how far the file runs."""
+        table, whole = self.table, None
+        by_time = any(x in self.dates or names_time(table.names[x]) for x in table.selecting)
+        if table.selecting and not by_time:
+            with suppress(Refusal):  # the other rows' dates need not be readable
+                whole = Rows(replace(table, kept=None, selecting=()), self.dates, [], self.options)
+                whole._fill_dates_down()
+        return whole
+
+    def table_starts(self, kind: int) -> np.ndarray | None:
+        """Return the sorted stamps of all the series that share the table, if there are several."""
+        if not self.dates or not (self._unselected or self.options.by):
+            return None
+        return (self._unselected or self)._starts_by_kind.get(kind)
 
     def texts(self, column: int) -> tuple[list[str], np.ndarray]:
         if column not in self._texts:
@@ -111,7 +131,7 @@ class Rows:
         return bool(ends) if bool(ends) != bool(starts) else None
 
     @cached_property
-    def starts_by_kind(self) -> dict[int, np.ndarray]:
+    def _starts_by_kind(self) -> dict[int, np.ndarray]:
         kinds, starts, _ = self.stamps
         return {int(kind): np.unique(starts[kinds == kind]) for kind in np.unique(kinds)}
 

@@ -61,8 +61,10 @@ def _account_for(
         adds_up = any(
             abs(value - total) <= 1e-3 * value for total in sums[place] - sums[[0, since]]
         )
+        heads_the_rest = not sums[place] and abs(value - sums[-1]) <= 1e-3 * value
         summary = (
             words.is_summary(label)
+            or (heads_the_rest and not digits)
             or (yearless[place] and rows.stamps.lengths[chosen[place]] > 1)
             or (adds_up and not digits and place - since > 1)
         )

@@ -26,7 +26,10 @@ def selected(table: Table, where: Where, notes: list[str]) -> Table:
     lines, labels = table.lines, []
     columns = [named_column(table, name, "--where") for name in where]
     for name, column in zip(where, columns, strict=True):
-        labels.append(_filled_down(Labels(str(name), *distinct(table.grid.take(lines, column)))))
+        own = Labels(str(name), *distinct(table.grid.take(lines, column)))
+        labels.append(_filled_down(own, table))
+        if labels[-1] is not own:
+            notes.append(f"A blank in {quoted(own.name)} was read as the label above it.")
     return replace(table, kept=lines[_matching(labels, where)], selecting=tuple(columns))
 
 
@@ -71,9 +74,25 @@ def _absent(labels: Labels, value: str, is_first: bool) -> Refusal:
     )
 
 
-def _filled_down(labels: Labels) -> Labels:
-    """Where each label stands once, above a run of blanks, it holds for them as a merged cell."""
+def _filled_down(labels: Labels, table: Table | None = None) -> Labels:
+    """Let a label hold for the run of blanks below it, as a merged cell does.
+
+    That is where each label stands only once, or where the table's dates start again under each.
+    """
     blank = np.array([not text for text in labels.texts], bool)[labels.codes]
-    if blank[0] or blank.mean() < 0.5 or np.bincount(labels.codes[~blank]).max() > 1:
+    if blank[0] or blank.mean() < 0.5:
         return labels
-    return labels.among(np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank)))))
+    heads = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+    is_merged = np.bincount(labels.codes[~blank]).max() == 1 or _dates_recur(table, heads)
+    return labels.among(heads) if is_merged else labels
+
+
+def _dates_recur(table: Table | None, blocks: np.ndarray) -> bool:
+    """Whether the blocks of rows mostly have the same dates, as a pivot table's do."""
+    if table is None or table.axis is None:
+        return False
+    dates = distinct(table.grid.take(table.lines, table.axis.columns[-1]))[1].astype(np.int64)
+    dates_of_blocks = np.unique(dates * len(blocks) + blocks) // len(blocks)
+    # Orders in date order share a date only with the next block.
+    steps_back = np.count_nonzero(np.diff(dates) < 0)
+    return bool(len(dates_of_blocks) > 1.3 * (dates.max() + 1) and 0 < steps_back < len(dates) / 3)

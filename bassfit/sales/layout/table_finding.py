@@ -164,7 +164,8 @@ def _stacks(survey: Survey, columns: np.ndarray) -> Iterator[tuple[np.ndarray, i
             gap = row
         elif is_header:
             header = tuple(survey.texts[row, columns])
-            more_follow = has_figures[row:].sum() > 1 and not survey.grid.turned
+            is_wider = seen is not None and header.count("") < seen.count("")
+            more_follow = has_figures[row:].sum() > int(not is_wider) and not survey.grid.turned
             if gap is not None and figures and header != seen and more_follow:
                 cuts.append(gap)
                 gap, figures = None, 0

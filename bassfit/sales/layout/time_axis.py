@@ -192,7 +192,7 @@ def best_axis(axes: list[Axis], survey: Survey, columns: np.ndarray) -> Axis:
         return best
     # Of an order's several dates, the first that every row has is the likeliest date of sale.
     alike = [a for a in axes if a.daily and a.variety > max(best.variety / 2, 1)]
-    return next((axis for axis in alike if len(axis.rows) >= len(best.rows)), best)
+    return max(alike, key=lambda axis: len(axis.rows), default=best)
 
 
 def _rank(axis: Axis) -> tuple[bool, int, int]:

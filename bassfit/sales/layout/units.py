@@ -9,10 +9,11 @@ from bassfit.matching import header_words, plain
 from bassfit.sales import vocabulary as words
 from bassfit.sales.layout.labels import Labels, header_labels, where_flag, where_flags
 from bassfit.sales.layout.parsed_rows import Rows
-from bassfit.tables.numbers import currency_in
+from bassfit.tables.numbers import currency_in, is_missing
 from bassfit.wording import listed, quoted
 
 _MOST_UNITS = 30  # under the header "Unit", more labels than this are flats or shops
+_UNLIKE_SIZES = 20  # amounts that differ this much by currency have not been converted
 
 
 def unit_of(rows: Rows, column: int, chosen: np.ndarray, dates: np.ndarray) -> str:
@@ -60,11 +61,10 @@ def _kinds_of_labels(rows: Rows, column: int) -> tuple[list[Labels], list[Labels
         if named := _currency_for(rows, column, list(filter(_is_currency, labels))):
             currencies.append(named)
         naming = {plain(str(name)) for name in (rows.options.by, rows.options.group)}
-        rows.unit_labels[column] = (
-            currencies,
-            [own for own in labels if _is_unit(own) and plain(own.name) not in naming],
-            [own for own in labels if words.MEASURE.fullmatch(header_words(own.name))],
-        )
+        units = [own for own in labels if _is_unit(own) and plain(own.name) not in naming]
+        if words.EARNINGS.search(header_words(rows.table.names[column])):  # kilos or not, it adds
+            units = [own for own in units if any(map(_is_scale, own.texts))]
+        rows.unit_labels[column] = currencies, units, list(filter(_is_measure, labels))
     return rows.unit_labels[column]
 
 
@@ -76,11 +76,26 @@ def _is_currency(labels: Labels) -> bool:
 
 
 def _is_unit(labels: Labels) -> bool:
-    if not (body := _few_labels(labels)):
+    is_blank = np.array([not text for text in labels.texts])[labels.codes]
+    if not (body := _few_labels(labels)) or is_blank.mean() > 0.5:  # as in an address
         return False
     if words.UNIT.fullmatch(header_words(labels.name)):
         return True
     return len(body) > 1 and all(words.KNOWN_UNIT.fullmatch(plain(text)) for text in body)
+
+
+def _is_scale(text: str) -> bool:
+    return bool(re.search(r"thousand|illion|000|%", text, re.I) or currency_in(text))
+
+
+def _is_measure(labels: Labels) -> bool:
+    """Whether the header says so, or the labels set sales beside a stock or a revenue."""
+    if words.MEASURE.fullmatch(header_words(labels.name)):
+        return True
+    body = [plain(text) for text in _few_labels(labels)]
+    others = [text for text in body if words.OTHER_MEASURE.search(text)]
+    sales = [text for text in body if text not in others and words.SALES.search(text)]
+    return bool(sales and others) and len(sales) + len(others) == len(body)
 
 
 def _few_labels(labels: Labels) -> list[str]:
@@ -88,15 +103,18 @@ def _few_labels(labels: Labels) -> list[str]:
 
 
 def _currency_for(rows: Rows, column: int, currencies: list[Labels]) -> Labels | None:
-    """Pick the one of `currencies` that the figures are in. None if they are no money, or say."""
-    name = rows.table.names[column]
-    header = header_words(name)
-    if not currencies or words.QUANTITY.search(header) or words.CURRENCY_CODE.search(name.upper()):
+    """Pick the one of `currencies` that the figures are in.
+
+    None if they are no money, or have been converted to one currency.
+    """
+    if not currencies:
         return None
-    others = (header_words(own) for other, own in rows.table.names.items() if other != column)
-    is_whole = not np.nan_to_num(rows.figures(column).values % 1).any()
-    if is_whole and not words.MONEY.search(header) and any(map(words.MONEY.search, others)):
-        return None  # "Sales" beside "Price"
+    name, values = rows.table.names[column], np.nan_to_num(rows.figures(column).values)
+    header, is_whole = header_words(name), not (values % 1).any()
+    # "Total units" counts, but "Items total" with cents does not.
+    is_money = words.MONEY.search(re.sub("total|net", "", header) if is_whole else header)
+    if words.QUANTITY.search(header) and not is_money and (is_whole or "volume" not in header):
+        return None
 
     def qualifiers(text: str) -> set[str]:
         return set(re.findall(r"\w+", words.CURRENCY.sub("", header_words(text))))
@@ -105,15 +123,34 @@ def _currency_for(rows: Rows, column: int, currencies: list[Labels]) -> Labels |
         return len(qualifiers(own.name) & qualifiers(name)), -len(qualifiers(own.name))
 
     best = max(currencies, key=likeness)
+    others = [header_words(own) for other, own in rows.table.names.items() if other != column]
+    has_other_amount = any(map(words.MONEY.search, others))
     # "Amount (merchant currency)" is not in the "Buyer currency".
-    return None if words.CONVERTED.search(header) and not likeness(best)[0] else best
+    is_converted = words.CONVERTED.search(header) and not likeness(best)[0]
+    seems_exempt = (
+        words.CURRENCY_CODE.search(name.upper())
+        or (is_converted and "local" not in header and (qualifiers(best.name) or has_other_amount))
+        or (is_whole and has_other_amount and not words.MONEY.search(header))
+        or (is_whole and words.QUANTITY.search(header))
+    )
+    return None if seems_exempt and not _sizes_differ(values, best) else best
+
+
+def _sizes_differ(values: np.ndarray, currencies: Labels) -> bool:
+    codes, sizes = currencies.codes[values > 0], values[values > 0]
+    usual = [np.median(sizes[codes == code]) for code in np.unique(codes)[:200]]
+    return bool(usual) and max(usual) > _UNLIKE_SIZES * min(usual)
 
 
 def _different(labels: Labels) -> list[str]:
     """List the labels in use, with those that mean the same only once."""
     meanings: dict[str, str] = {}
     for text in labels.used():
-        meanings.setdefault("piece" if words.PIECE.fullmatch(plain(text)) else plain(text), text)
+        meaning = "piece" if words.PIECE.fullmatch(plain(text)) else plain(text)
+        if len(text) <= 3 and (currency := currency_in(text)):
+            meaning = plain(currency)
+        if not is_missing(text):
+            meanings.setdefault(meaning, text)
     return list(meanings.values())
 
 

@@ -47,7 +47,10 @@ def backtest(
     as a plan would give them.
 
     Args:
-        data, seed, model, settings: as for `fit`.
+        data: as for `fit`.
+        seed: as for `fit`.
+        model: as for `fit`.
+        settings: as for `fit`.
         horizon: how many periods ahead to score. The default suits the frequency.
         cuts: how many cuts to spread over the history, or a list of how many periods each keeps.
         client: a Dask client, or a scheduler's address, on which to fit the cuts.

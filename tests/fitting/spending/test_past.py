@@ -7,9 +7,9 @@ from scipy.integrate import solve_ivp
 import bassfit
 from bassfit.briefings.forecast import forecast_report
 from bassfit.fitting.result import solution_of
+from bassfit.inference.model.level import UNKNOWN_VARIANCE, Level, Period, step
 from bassfit.inference.model.problem import pose
 from bassfit.inference.model.rises import log_sales_shares
-from bassfit.inference.prediction.smoother import smoothed_for
 from bassfit.inference.sampling.density import Density
 from bassfit.results.render.page import page_html
 
@@ -95,9 +95,11 @@ def test_the_sampler_and_the_forecast_mean_the_same_by_saturation(advertised):
     positions[:, 7] = 0
     from_density = Density(problem).evaluate(positions)[1]
     rises = few.rises(problem, problem.steps)
-    level = smoothed_for(problem, few, rises).trend.mean - log_sales_shares(rises, few.repeats)
-    from_draws = level[-1] - rises.sum(axis=0) + np.log(problem.unit)
-    np.testing.assert_allclose(from_density, from_draws, atol=0.003)
+    level = Level(0.0, UNKNOWN_VARIANCE)
+    for at, log_share in enumerate(log_sales_shares(rises, few.repeats)):
+        level, _ = step(level, Period(*(x[at] for x in problem.history)), log_share, few.scatter)
+    from_draws = level.mean - rises.sum(axis=0) + np.log(problem.unit)
+    np.testing.assert_allclose(from_density, from_draws, atol=1e-5)
 
 
 def test_validate_covers_the_drivers(advertised):

@@ -22,7 +22,7 @@ def played(path, quantity, terms):
 def test_normal_demand_has_the_textbook_answer():
     demand = stats.norm(1000, 100).ppf((np.arange(20_000) + 0.5) / 20_000)
     terms, score = Terms(price=10, cost=4, salvage=2), stats.norm.ppf(6 / 8)
-    best = most_profitable(demand, terms, whole=False)
+    best = most_profitable(demand, terms, step=0)
     assert best == pytest.approx(1000 + 100 * score, rel=1e-4)
     expected = 6 * 1000 - 8 * 100 * stats.norm.pdf(score)
     assert profits(demand, best, terms).mean() == pytest.approx(expected, rel=1e-4)
@@ -42,7 +42,7 @@ def test_no_whole_order_beats_ours_when_stock_is_played_out(
     draws = np.random.default_rng(seed).gamma(2, 2, (15, 5))
     terms = Terms(price, 3, salvage, 2, None, on_hand, lead_time)
     demand = demand_of(draws, on_hand, lead_time, 2)
-    best = most_profitable(demand.unmet, terms, whole=True)
+    best = most_profitable(demand.unmet, terms, step=1)
     outcomes = np.array([[played(path, size, terms) for path in draws] for size in range(45)])
     gains, left, ran_out = outcomes[int(best)].T
     assert best.is_integer()

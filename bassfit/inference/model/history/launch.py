@@ -76,6 +76,11 @@ def _given_lead(sales: Sales, spec: ModelSpec) -> int:
 
 def _guessed_lead(sales: Sales, earlier: float) -> int:
     seen = np.flatnonzero(~np.isnan(sales.values))[int(sales.opening_total) :][:3]
+    if not len(seen):
+        raise BassfitError(
+            f"{sales.source}: no period's own sales are left beside the opening total. Ignore "
+            "fewer periods, or give --launch."
+        )
     pace = sales.values[seen].sum() / sales.spans[seen].sum()
     longest = TIMESCALES[sales.frequency].longest_lead
     age = int(np.clip(round(2 * earlier / max(pace, 1e-6 * earlier)), 1, longest))

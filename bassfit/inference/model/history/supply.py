@@ -1,9 +1,13 @@
 """Periods in which sales may not have been demand, as when stock ran short."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bassfit.errors import BassfitError
+from bassfit.inference.model.spec import ModelSpec
 from bassfit.periods.calendar import labels, position_of
+from bassfit.periods.deadline import deadline_position
 from bassfit.sales.series import Sales
 from bassfit.wording import quoted
 
@@ -22,11 +26,18 @@ def ignored_periods(sales: Sales, marks: list[str]) -> np.ndarray:
     return _marked(sales, marks, "the periods to ignore are", may_precede=True)
 
 
+def without_marked(sales: Sales, spec: ModelSpec) -> Sales:
+    """Make gaps of the periods that are ignored or limited, for other products to learn from."""
+    marked = ignored_periods(sales, [*(spec.ignore or ()), *(spec.supply_limited or ())])
+    return replace(sales, values=np.where(marked, np.nan, sales.values)) if marked.any() else sales
+
+
 def _marked(sales: Sales, marks: list[str], said: str, may_precede: bool) -> np.ndarray:
     marked = np.zeros(len(sales), bool)
     for mark in marks:
         first, _, last = mark.partition("..")
         start, end = (position_of(text, sales.periods) for text in (first, last or first))
+        end = max(end, deadline_position(last or first, sales.periods))  # all of a longer label
         # Later periods are no fault: a backtest has not reached them.
         if start > end or (end < 0 and not may_precede):
             known = " to ".join(labels(sales.periods[[0, -1]]))
@@ -34,7 +45,8 @@ def _marked(sales: Sales, marks: list[str], said: str, may_precede: bool) -> np.
                 f"{sales.source}: {said} {quoted(mark)}, but the sales run from {known}. Give "
                 "periods within them, the earlier one first."
             )
-        marked[max(start, 0) : max(end + 1, 0)] = True
+        # An opening total is of many periods, and sets the product's age.
+        marked[max(start, int(sales.opening_total)) : max(end + 1, 0)] = True
     return marked
 
 

@@ -18,10 +18,10 @@ _FEWEST = 8  # figures, for a product to show anything of a season
 _SETTLING = 2  # periods after launch, whose shape is no season
 _UNSURE = 0.3  # by what share of the others' seasons a product's own may differ
 
-type Lesson = tuple[np.ndarray, np.ndarray]  # a precision, and that times the mean
+type SeasonalEvidence = tuple[np.ndarray, np.ndarray]  # a precision, and that times the mean
 
 
-def lesson_of(sales: Sales) -> Lesson | None:
+def seasonal_evidence(sales: Sales) -> SeasonalEvidence | None:
     """What one product says of each phase, once a smooth trend is taken out."""
     usable = (sales.values > 0) & (sales.spans == 1) & (np.arange(len(sales)) >= _SETTLING)
     if not (phases := first_cycle(sales.periods)) or usable.sum() < _FEWEST:
@@ -39,7 +39,7 @@ def lesson_of(sales: Sales) -> Lesson | None:
     return products[:-1, :-1] / variance, products[:-1, -1] / variance
 
 
-def learnt_seasons(lessons: Iterable[Lesson | None]) -> dict[str, list[float]] | None:
+def learnt_seasons(lessons: Iterable[SeasonalEvidence | None]) -> dict[str, list[float]] | None:
     """The log factor of each phase, and its standard error. None if nothing was seen."""
     if not (seen := [lesson for lesson in lessons if lesson]):
         return None

@@ -1,6 +1,8 @@
 """`--where`: keeping only the rows that have certain labels."""
 
 import difflib
+import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +14,7 @@ from bassfit.sales.layout.labels import Labels, header_labels
 from bassfit.sales.layout.table_finding import Table, column_names
 from bassfit.sales.options import Where
 from bassfit.tables.grid import as_typed
-from bassfit.wording import listed, quoted
+from bassfit.wording import counted, listed, quoted
 
 
 def selected(table: Table, where: Where, notes: list[str]) -> Table:
@@ -30,6 +32,7 @@ def selected(table: Table, where: Where, notes: list[str]) -> Table:
         labels.append(_filled_down(own, table))
         if labels[-1] is not own:
             notes.append(f"A blank in {quoted(own.name)} was read as the label above it.")
+        notes += _near_misses(own, where[name])
     return replace(table, kept=lines[_matching(labels, where)], selecting=tuple(columns))
 
 
@@ -61,6 +64,20 @@ def _matching(labels: list[Labels], where: Where) -> np.ndarray:
                 raise _absent(left, value, is_first=at == 0)
         kept = kept[np.isin(texts, [plain(value) for value in values])[left.codes]]
     return kept
+
+
+def _near_misses(labels: Labels, values: Sequence[str]) -> list[str]:
+    """Say so if labels such as "North." differ from a wanted one only in marks or spaces."""
+    wanted = {plain(value) for value in values}
+    bare = {re.sub(r"\W", "", value) for value in wanted}
+    texts = [plain(as_typed(text)) for text in labels.texts]
+    is_near = [text not in wanted and re.sub(r"\W", "", text) in bare for text in texts]
+    if not (count := int(np.array(is_near, bool)[labels.codes].sum())):
+        return []
+    return [
+        f"Left out: {counted(count, 'row')} whose {quoted(labels.name)} differs only in its "
+        "punctuation or spaces. Correct the file if it is the same."
+    ]
 
 
 def _absent(labels: Labels, value: str, is_first: bool) -> Refusal:

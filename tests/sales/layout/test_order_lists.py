@@ -118,3 +118,9 @@ def test_eurostats_flags_are_no_part_of_a_figure():
 def test_sales_that_are_read_cannot_be_chosen_among():
     with pytest.raises(BassfitError, match="when reading the file"):
         read_sales(read_sales([3, 5]), where={"region": "North"})
+
+
+def test_a_label_that_is_nearly_the_chosen_one_is_named():
+    region = np.where(PESOS, "North.", "North")
+    sales = monthly({"Region": region, "Quantity": 1}, where={"Region": "North"})
+    assert f"Left out: {PESOS.sum()} rows whose" in " ".join(sales.notes)

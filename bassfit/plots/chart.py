@@ -50,7 +50,7 @@ def plot_chart(chart: Chart, ax: Axes | None = None, measure: str = "sales") -> 
         unit += " (log scale)"
     elif chart.signed:
         ax.axhline(0, color=INK, linewidth=0.8)
-    else:
+    elif ax.get_yscale() != "log":  # as axes that it shares may be
         ax.set_ylim(bottom=0)
     ax.set_ylabel(f"{shortened(chart.title)}, {unit}")
     label_time(ax, chart.periods)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
@@ -23,9 +24,10 @@ def frequency_of(periods: pd.Index) -> Frequency:
 
 def run_of(periods: pd.Index, start: int, stop: int) -> pd.Index:
     """The periods at positions `start` to `stop - 1`, which may lie before or after `periods`."""
-    first = periods[0] + start
     if isinstance(periods, pd.PeriodIndex):
-        return pd.period_range(first, periods=stop - start, name="period")
+        ordinals = periods.asi8[0] + np.arange(start, stop)
+        return pd.PeriodIndex(pd.arrays.PeriodArray(ordinals, periods.dtype), name="period")
+    first = periods[0] + start
     return pd.RangeIndex(first, first + stop - start, name="period")
 
 

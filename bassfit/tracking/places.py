@@ -1,6 +1,8 @@
 """Where the labelled periods of a long table fall in each series' own sales."""
 
 from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -23,7 +25,8 @@ def places_of(table: pd.DataFrame, column: str, series: Mapping[str, Sales]) -> 
     for calendar in set(calendars.tolist()) - {""}:
         sales = own[int(np.argmax(calendars == calendar))]
         assert sales is not None
-        numbers = np.array([_place(label, sales) for label in labels.categories], int)
+        first = sales.periods[0]
+        numbers = np.array([_place(label, first) for label in labels.categories], int)
         rows = (calendars == calendar)[codes]
         found = numbers[labels.codes.to_numpy()[rows]]
         places[rows] = np.where(
@@ -57,8 +60,9 @@ def _number(sales: Sales) -> int:
     )
 
 
-def _place(label: str, sales: Sales) -> int:
+@lru_cache(8192)  # each run, and each change in the app, reads the same labels several times
+def _place(label: str, first: Any) -> int:
     try:
-        return position_of(label, sales.periods)
+        return position_of(label, pd.Index([first]))
     except BassfitError:
         return NOWHERE

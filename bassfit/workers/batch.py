@@ -4,6 +4,7 @@ import multiprocessing
 import sys
 import time
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from bassfit.blas import one_blas_thread
@@ -13,6 +14,9 @@ type Job = Callable[[], Any]
 
 _SECONDS = 0.5  # a batch's aim: long beside the trip, and little to lose or to wait for at the end
 _LARGEST = 64
+
+# True within a job, whose own threads would only take cores from the other workers.
+has_one_core = ContextVar("has_one_core", default=False)
 
 
 class OtherCode(Exception):
@@ -45,10 +49,13 @@ def run_batch(jobs: Sequence[Job]) -> Done:
     """
     outcomes, start = [], time.perf_counter()
     for job in jobs:
+        token = has_one_core.set(True)
         try:
             outcomes.append(job())
         except Exception as error:
             outcomes.append(error)
+        finally:
+            has_one_core.reset(token)
         if time.perf_counter() - start > 2 * _SECONDS:
             break
     return Done(outcomes, time.perf_counter() - start)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -21,7 +20,7 @@ def in_tiles(
     The first axis of each array in `by_step` is the steps', and the last in `by_draw` the draws'.
     """
     steps, count = by_both[0].shape
-    found = np.empty((steps, count))
+    found, run = np.empty((steps, count)), None
     by_step = tuple(_filled(x, (-(-steps // _STEPS) * _STEPS, *x.shape[1:])) for x in by_step)
     for left in range(0, count, _DRAWS):
         columns = slice(left, left + _DRAWS)
@@ -30,9 +29,9 @@ def in_tiles(
             rows = slice(top, top + _STEPS)
             cells = tuple(_filled(x[rows, columns], (_STEPS, _DRAWS)) for x in by_both)
             inputs = tuple(x[rows] for x in by_step), own, cells
-            run = compiled_once(function.__name__, lambda: partial(function, jnp), *inputs)
+            run = run or compiled_once(function.__name__, lambda: partial(function, jnp), *inputs)
             tile = found[rows, columns]
-            tile[:] = jax.device_get(run(*inputs))[: len(tile), : tile.shape[1]]
+            tile[:] = np.asarray(run(*inputs))[: len(tile), : tile.shape[1]]
     return found
 
 

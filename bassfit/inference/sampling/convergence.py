@@ -114,15 +114,17 @@ def weighted_r_hat(points: Sequence[np.ndarray], weights: Sequence[np.ndarray]) 
 
     Values are clipped at three deviations, so that heavy tails do not hide a difference.
     """
-    runs = list(zip(points, weights, strict=True))
-    centre = np.mean([w @ x for x, w in runs], axis=0)
-    spread = np.sqrt(np.mean([w @ (x - centre) ** 2 for x, w in runs], axis=0)) + 1e-300
+    # Coordinates x points, since NumPy is slow along short rows.
+    runs = [(x.T.copy(), w) for x, w in zip(points, weights, strict=True)]
+    centre = np.mean([x @ w for x, w in runs], axis=0)
+    for x, _ in runs:
+        x -= centre[:, None]
+    spread = np.sqrt(np.mean([(x * x) @ w for x, w in runs], axis=0)) + 1e-300
     means, variances = [], []
     for x, w in runs:
-        scores = np.clip((x - centre) / spread, -3, 3)
-        scores = np.hstack([scores, np.abs(scores)])
-        means.append(w @ scores)
-        variances.append(w @ (scores - means[-1]) ** 2)
+        scores = np.clip(x / spread[:, None], -3, 3, out=x)
+        means.append(np.concatenate([scores @ w, np.abs(scores) @ w]))
+        variances.append(np.maximum(np.tile((scores * scores) @ w, 2) - means[-1] ** 2, 0))
     ratios = np.var(means, axis=0, ddof=1) / (np.mean(variances, axis=0) + 1e-9)
     return float(min(np.sqrt(1 + ratios.max()), 99.0))
 

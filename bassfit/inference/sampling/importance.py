@@ -15,6 +15,7 @@ from bassfit.inference.sampling.convergence import (
     weighted_r_hat,
 )
 from bassfit.inference.sampling.proposal import COMPONENTS, fitted_to
+from bassfit.workers.batch import has_one_core
 
 type Evaluate = Callable[[np.ndarray], np.ndarray]  # points to rows: the log density, and others
 
@@ -56,7 +57,7 @@ def importance_sample(
     with ThreadPoolExecutor(_RUNS) as pool:
         for attempt in range(1, _ATTEMPTS + 1):
             wanted = [min(1 + attempt, 3) / 2 * effective / _RUNS] * _RUNS
-            found = list(pool.map(_Run.sample, runs, wanted))
+            found = list((map if has_one_core.get() else pool.map)(_Run.sample, runs, wanted))
             picks = [_resampled(one.weights, draws // _RUNS, rng) for one in found]
             convergence = _judged(found, picks, attempt, effective)
             if convergence.converged or all(run.hopeless for run in runs):

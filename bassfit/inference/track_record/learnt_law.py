@@ -4,7 +4,7 @@
 its forecasts, with JAX as `xp`. A fit uses NumPy.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from types import ModuleType
 from typing import Any, NamedTuple
 
@@ -108,7 +108,9 @@ def _shrunk_to_curve(law: Law, spec: ModelSpec) -> Law:
     )
 
 
+@lru_cache(1)  # a report asks again, for what each kind would change
 def summary_of(curves: Curves) -> FitSummary:
+    """Sum up a history and its curves, for the neural net."""
     problem, ahead, sales = curves.problem, curves.lifetime, sales_alone(curves) / curves.best
     curve, now = curves.relative(
         ahead.undriven[:, :: max(len(curves.draws.rates) // _SUMMARISED, 1)]

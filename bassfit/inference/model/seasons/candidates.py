@@ -90,6 +90,8 @@ def events_in(
     others: np.ndarray,
 ) -> list[Event]:
     """Choose the events that the sales show beside the cycles, a trend and `others`."""
+    if not candidates or (_is_coarse(periods) and not cycles):  # see `_movement`
+        return []
     bounds, phases = day_bounds(periods), season_design(periods, cycles)
     candidates = [one for one in candidates if _times_seen(one.event, bounds, weights) >= one.times]
     if not candidates:
@@ -146,7 +148,5 @@ def _is_coarse(periods: pd.Index) -> bool:
 
 def _movement(columns: np.ndarray, phases: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """Take out each month's mean. Only a holiday's moves tell it from the month's own season."""
-    if not phases.size:
-        return np.zeros_like(columns)
     seen = phases.T * (weights > 0)
     return columns - phases @ (seen @ columns / np.maximum(seen.sum(axis=1), 1)[:, None])

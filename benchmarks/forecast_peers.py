@@ -2,14 +2,12 @@
 
     python benchmarks/forecast_peers.py FOLDER PEER --out FILE.npz
 
-It writes the quantiles of each case's running total, for accuracy.py to score. Prophet needs the
-package `prophet`. Chronos-2 needs `--python`, the interpreter of an environment of its own with
-`chronos-forecasting`.
+It writes the quantiles of each case's running total, for accuracy.py to score. Chronos-2 needs
+`--python`, the interpreter of an environment of its own with `chronos-forecasting`.
 """
 
 import argparse
 import json
-import logging
 import subprocess
 import warnings
 from itertools import product
@@ -46,21 +44,6 @@ def ets(case: Case) -> np.ndarray:
     return np.exp(np.clip(np.asarray(paths).T, -200, 200)) - floor
 
 
-def prophet(case: Case) -> np.ndarray:
-    """On log sales, with flat growth. A linear trend, stiff or flexible, scores worse."""
-    from prophet import Prophet
-
-    logging.getLogger("cmdstanpy").disabled = logging.getLogger("prophet").disabled = True
-    logs, floor = _logs(case)
-    step = {"year": 365, "quarter": 91, "month": 30, "week": 7, "day": 1}[case.launch.frequency]
-    dates = pd.date_range("1950-01-02", periods=case.cut + case.longest, freq=f"{step}D")
-    model = Prophet("flat", yearly_seasonality=False, uncertainty_samples=300)
-    model.fit(pd.DataFrame({"ds": dates[: case.cut], "y": logs}), algorithm="LBFGS", iter=300)
-    np.random.seed(0)  # noqa: NPY002 (Prophet draws from the global generator)
-    paths = model.predictive_samples(pd.DataFrame({"ds": dates[case.cut :]}))["yhat"]
-    return np.exp(np.clip(paths.T, -200, 200)) - floor
-
-
 def chronos(cases: list[Case], python: str) -> list[np.ndarray]:
     """Its quantiles for each period, summed. That scores better than logs or running totals."""
     asked = {
@@ -82,7 +65,7 @@ def _logs(case: Case) -> tuple[pd.Series, float]:
 
 
 def main() -> None:
-    peers = {"naive": naive, "ets": ets, "prophet": prophet}
+    peers = {"naive": naive, "ets": ets}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("peer", choices=[*peers, "chronos"])

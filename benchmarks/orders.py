@@ -83,6 +83,9 @@ def print_scores(orders: pd.DataFrame, targets: pd.DataFrame) -> None:
     own = orders[orders["method"] == "bassfit"].astype(dict.fromkeys(said, float))
     by_source = own.groupby(["margin", "source"])[said].mean()
     print(by_source.groupby("margin").mean().T.round(2).to_string(), end="\n\n")
+    size = own.groupby("source")["pace"].rank(pct=True).rename("rank in its source, by sales")
+    by_size = own.groupby([pd.cut(size, [0, 0.25, 0.9, 1]), "margin"])["ran out"].mean()
+    print("How often it ran out:", by_size.unstack().round(2).to_string(), sep="\n", end="\n\n")
     bins = targets.groupby(
         pd.cut(targets["said"], [0, 0.1, 0.3, 0.5, 0.7, 0.9, 1], include_lowest=True)
     )

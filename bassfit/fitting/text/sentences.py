@@ -100,7 +100,8 @@ def _peak(problem: Problem, findings: Findings) -> Card:
     top = Interval.of(peak.sales[story]).around(peak.line_sales)
     size = f"about {top.words(3, unit=per_period)}{evened}"
     at_launch = peak.line_position == 0
-    where = "at launch, in" if at_launch else "in"
+    preposition = "on" if problem.sales.frequency == "day" else "in"
+    where = f"at launch, {preposition}" if at_launch else preposition
     if verdict == "passed":
         headline = "At launch" if at_launch else f"Passed, {when}"
         text = (
@@ -115,13 +116,13 @@ def _peak(problem: Problem, findings: Findings) -> Card:
         headline = "Still to come" if verdict == "to come" else "Too early to say"
         text = "It is too early to say when sales peak. "
         if peak.is_open:
-            text += f"The median forecast is still rising in {when}."
+            text += f"The median forecast is still rising {preposition} {when}."
         elif peak.line_position >= problem.steps:
             text += f"The median forecast is highest around {when}{dates}, at {size}."
         else:
             text += (
-                f"The trend was highest in {when}, at {height}{evened}, and the median forecast "
-                "stays below that."
+                f"The trend was highest {preposition} {when}, at {height}{evened}, and the median "
+                "forecast stays below that."
             )
     if verdict in ("in sight", "to come"):
         if findings.peaked >= _WORTH_SAYING:

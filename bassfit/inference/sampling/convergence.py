@@ -23,7 +23,7 @@ class Convergence(Sequence):
         effective_draws: the fewest over all parameters.
         diverging: the share of NUTS's draws that diverged.
         attempts: how many tries it took.
-        sampler: "importance", "nuts", "smc" for a family, or "gibbs" for adoptions.
+        sampler: "importance", "nuts", "smc" (sequential Monte Carlo), or "gibbs" for adoptions.
         pareto_k: the tail shape of the importance weights; None for the other samplers.
     """
 

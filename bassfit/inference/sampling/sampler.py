@@ -11,9 +11,11 @@ from bassfit.inference.sampling.density import Density
 from bassfit.inference.sampling.flags import flag_effects
 from bassfit.inference.sampling.importance import importance_sample
 from bassfit.inference.sampling.nuts import CHAINS, nuts_sample
+from bassfit.inference.sampling.smc import tempered_sample
 from bassfit.progress import progress
 
 _MOST_COORDINATES = 16  # beyond this, importance weights are too uneven to be worth trying
+_LONG_HISTORY = 200  # periods from which NUTS can take minutes, so that SMC goes before it
 
 
 class Effort(NamedTuple):
@@ -50,7 +52,7 @@ def sample(problem: Problem, seed: int, effort: Effort = FULL) -> Sample:
 
 @one_blas_thread()
 def sample_from(density: Density, seed: int, effort: Effort = FULL) -> Sample:
-    """Sample by importance, and by NUTS where that fails its checks, unless the spec names one."""
+    """Sample by each route in turn, until one passes its checks, unless the spec names one."""
     asked, shape = density.problem.spec.sampler, (CHAINS, effort.draws)
     if asked == "importance" or (asked is None and density.size <= _MOST_COORDINATES):
         with progress("Sampling"):
@@ -59,7 +61,22 @@ def sample_from(density: Density, seed: int, effort: Effort = FULL) -> Sample:
                 effort.effective, CHAINS * effort.draws,
             )  # fmt: skip
         if convergence.converged or asked:
-            log_density, log_remaining = values.T.reshape(2, *shape)
-            stats = {"lp": log_density, "diverging": np.zeros(shape, bool)}
-            return Sample(points.reshape(*shape, -1), log_remaining, stats, convergence)
+            return _as_chains(points, values.T, shape, convergence)
+    if asked is None and len(density.problem.sales) >= _LONG_HISTORY:
+        with progress("Sampling in stages"):
+            particles, convergence = tempered_sample(
+                density.evaluate, density.start, np.random.default_rng([seed, 9])
+            )
+        if convergence.converged:
+            particles, count = particles.reshape(-1, density.size), CHAINS * effort.draws
+            points = particles[np.arange(count) * len(particles) // count]
+            return _as_chains(points, density.evaluate(points), shape, convergence)
     return Sample(*nuts_sample(density, np.random.default_rng(seed), effort.draws))
+
+
+def _as_chains(
+    points: np.ndarray, values: np.ndarray, shape: tuple[int, int], convergence: Convergence
+) -> Sample:
+    log_density, log_remaining = values.reshape(2, *shape)
+    stats = {"lp": log_density, "diverging": np.zeros(shape, bool)}
+    return Sample(points.reshape(*shape, -1), log_remaining, stats, convergence)

@@ -1,4 +1,4 @@
-"""Sequential Monte Carlo, for more coordinates than importance sampling can take.
+"""Sequential Monte Carlo, for families, and for long histories that defeat importance sampling.
 
 Particles are carried from a starting mixture to the posterior by tempering, in stages. Between
 stages each takes Metropolis steps that leave a mixture fitted to the particles unchanged

@@ -85,6 +85,21 @@ def test_a_failed_check_leads_to_nuts_unless_importance_was_asked_for(monkeypatc
         bassfit.fit([3, 5, 9, 16], sampler="importance")
 
 
+@pytest.mark.slow
+def test_a_long_history_goes_to_smc_before_nuts_and_gets_the_same_forecast(monkeypatch):
+    rng = np.random.default_rng(0)
+    sales = 300 * (1 - np.exp(-np.arange(1, 241) / 40)) * np.exp(rng.normal(0, 0.1, 240))
+    first = bassfit.fit(sales)
+    monkeypatch.setattr(sampler, "_MOST_COORDINATES", 7)
+    second = bassfit.fit(sales)
+    assert (first.convergence.sampler, second.convergence.sampler) == ("importance", "smc")
+    assert second.idata["posterior"]["p"].shape == first.idata["posterior"]["p"].shape
+    one, other = (
+        np.percentile(fit.forecast(30).draws.sum(axis=1), [10, 50, 90]) for fit in (first, second)
+    )
+    assert other == pytest.approx(one, rel=0.05)
+
+
 def test_many_parameters_lead_to_nuts(monkeypatch):
     monkeypatch.setattr(sampler, "_MOST_COORDINATES", 7)
     assert bassfit.fit([3, 5, 9, 16]).convergence.sampler == "nuts"

@@ -91,7 +91,7 @@ def add_model_flags(parser: argparse.ArgumentParser) -> None:
     flags.add_argument(
         "--sampler",
         choices=("auto", "importance", "nuts"),
-        help="default: importance sampling, and NUTS if that fails its checks",
+        help="default: importance sampling, and slower routes if that fails its checks",
     )
     for name, text in _SWITCHES.items():
         flags.add_argument(

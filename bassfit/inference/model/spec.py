@@ -72,7 +72,7 @@ class ModelSpec:
         network: "ring", "lattice-2d", "lattice-3d", "scale-free", or any network that
             `simulate` takes. By default everyone hears from everyone.
         prior: a prior learnt from past launches, as `learn_prior` writes it.
-        sampler: "nuts" or "importance". By default importance sampling, and NUTS if that fails.
+        sampler: "nuts" or "importance". By default importance sampling, and others if that fails.
         like: what is being launched: "product", "title", "app", "technology" or "rollout"; or,
             more finely, "cars", "films" or "groceries". By default the sales weigh the kinds.
         track_record: whether the future follows the law that past launches teach. False gives the

@@ -6,16 +6,15 @@ import numpy as np
 
 from bassfit.blas import one_blas_thread
 from bassfit.inference.model.problem import Problem
-from bassfit.inference.sampling.convergence import Convergence
+from bassfit.inference.sampling.convergence import FEWEST_EFFECTIVE, MOST_PARETO_K, Convergence
 from bassfit.inference.sampling.density import Density
 from bassfit.inference.sampling.flags import flag_effects
 from bassfit.inference.sampling.importance import importance_sample
 from bassfit.inference.sampling.nuts import CHAINS, nuts_sample
-from bassfit.inference.sampling.smc import tempered_sample
+from bassfit.inference.sampling.smc import moved_sample
 from bassfit.progress import progress
 
 _MOST_COORDINATES = 16  # beyond this, importance weights are too uneven to be worth trying
-_LONG_HISTORY = 200  # periods from which NUTS can take minutes, so that SMC goes before it
 
 
 class Effort(NamedTuple):
@@ -62,16 +61,22 @@ def sample_from(density: Density, seed: int, effort: Effort = FULL) -> Sample:
             )  # fmt: skip
         if convergence.converged or asked:
             return _as_chains(points, values.T, shape, convergence)
-    if asked is None and len(density.problem.sales) >= _LONG_HISTORY:
-        with progress("Sampling in stages"):
-            particles, convergence = tempered_sample(
-                density.evaluate, density.start, np.random.default_rng([seed, 9])
-            )
-        if convergence.converged:
-            particles, count = particles.reshape(-1, density.size), CHAINS * effort.draws
-            points = particles[np.arange(count) * len(particles) // count]
-            return _as_chains(points, density.evaluate(points), shape, convergence)
+        if _has_found_the_bulk(convergence):
+            with progress("Sampling again, with more care"):
+                particles, convergence = moved_sample(
+                    density.evaluate, density.start, np.random.default_rng([seed, 9]), points
+                )
+            if convergence.converged:
+                particles = particles.reshape(-1, density.size)
+                points = particles[np.arange(len(points)) * len(particles) // len(points)]
+                return _as_chains(points, density.evaluate(points), shape, convergence)
     return Sample(*nuts_sample(density, np.random.default_rng(seed), effort.draws))
+
+
+def _has_found_the_bulk(convergence: Convergence) -> bool:
+    """Whether importance sampling has draws enough, and failed on a few outsize weights."""
+    is_uneven = (convergence.pareto_k or 0) >= MOST_PARETO_K
+    return is_uneven and convergence.effective_draws >= FEWEST_EFFECTIVE
 
 
 def _as_chains(

@@ -1,4 +1,4 @@
-"""Sequential Monte Carlo, for families, and for long histories that defeat importance sampling.
+"""Sequential Monte Carlo, for families, and to mend importance draws whose weights are uneven.
 
 Particles are carried from a starting mixture to the posterior by tempering, in stages. Between
 stages each takes Metropolis steps that leave a mixture fitted to the particles unchanged
@@ -28,28 +28,61 @@ def tempered_sample(
     evaluate: Evaluate, start: Mixture, rng: np.random.Generator
 ) -> tuple[np.ndarray, Convergence]:
     """Return particles of equal weight, RUNS x draws x coordinates, and their diagnostics."""
+
+    def tempered(own: np.random.Generator) -> _Run:
+        run = _Run(evaluate, start, own, start.draw(own, PARTICLES), exponent=0.0)
+        run.reach_posterior()
+        return run
+
     with ThreadPoolExecutor(RUNS) as pool:
-        runs = list(pool.map(lambda own: _Run(evaluate, start, own), rng.spawn(RUNS)))
-        for attempt, rounds in enumerate(_ROUNDS, start=1):
-            states = np.array(list(pool.map(_Run.advance, runs, [rounds] * RUNS)))
-            convergence = _convergence_of(states, attempt, all(run.exponent == 1 for run in runs))
-            if convergence.r_hat < _GOOD_R_HAT and convergence.effective_draws > _GOOD_EFFECTIVE:
-                break
+        return _settled(list(pool.map(tempered, rng.spawn(RUNS))), pool)
+
+
+def moved_sample(
+    evaluate: Evaluate, start: Mixture, rng: np.random.Generator, points: np.ndarray
+) -> tuple[np.ndarray, Convergence]:
+    """Do as `tempered_sample`, from `points` that are already near the posterior.
+
+    Each run takes its own part of them. They keep narrow modes, which tempering can miss, but the
+    modes' shares move slowly, and so must be about right at the start.
+    """
+    runs = [
+        _Run(evaluate, start, own, own.choice(part, PARTICLES), exponent=1.0)
+        for own, part in zip(rng.spawn(RUNS), np.array_split(points, RUNS), strict=True)
+    ]
+    with ThreadPoolExecutor(RUNS) as pool:
+        return _settled(runs, pool)
+
+
+def _settled(runs: list["_Run"], pool: ThreadPoolExecutor) -> tuple[np.ndarray, Convergence]:
+    """Move the particles until the runs agree."""
+    for attempt, rounds in enumerate(_ROUNDS, start=1):
+        states = np.array(list(pool.map(_Run.advance, runs, [rounds] * RUNS)))
+        convergence = _convergence_of(states, attempt, all(run.exponent == 1 for run in runs))
+        if convergence.r_hat < _GOOD_R_HAT and convergence.effective_draws > _GOOD_EFFECTIVE:
+            break
     # A particle's two states stay side by side, so that ArviZ sees how alike they are.
     kept = states[:, 1:].swapaxes(1, 2)
     return kept.reshape(RUNS, 2 * PARTICLES, -1), convergence
 
 
 class _Run:
-    def __init__(self, evaluate: Evaluate, start: Mixture, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        evaluate: Evaluate,
+        start: Mixture,
+        rng: np.random.Generator,
+        particles: np.ndarray,
+        exponent: float,
+    ) -> None:
         self._evaluate, self._start, self._rng = evaluate, start, rng
-        self._particles = start.draw(rng, PARTICLES)
-        self._logs = self._measured(self._particles)
-        self._seen, self._seen_logs = (
-            self._particles,
-            self._logs,
-        )  # since the steps were last fitted
-        self._step_size, self.exponent = 0.7, 0.0
+        self._particles, self._logs = particles, self._measured(particles)
+        # What has been seen since the steps were last fitted.
+        self._seen, self._seen_logs = self._particles, self._logs
+        self._step_size, self.exponent = 0.7, exponent
+
+    def reach_posterior(self) -> None:
+        """Temper in stages, and move the particles after each."""
         for _ in range(_MOST_STAGES):
             if self.exponent == 1:
                 break

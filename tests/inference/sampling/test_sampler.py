@@ -9,7 +9,7 @@ from scipy import stats
 import bassfit
 from bassfit.fitting.result import solution_of
 from bassfit.inference.model.priors.student import Mixture
-from bassfit.inference.sampling import convergence, importance, nuts, sampler
+from bassfit.inference.sampling import convergence, importance, nuts, sampler, smc
 
 WIDE = Mixture(np.ones(1), np.zeros((1, 4)), 9 * np.eye(4)[None])
 
@@ -86,18 +86,33 @@ def test_a_failed_check_leads_to_nuts_unless_importance_was_asked_for(monkeypatc
 
 
 @pytest.mark.slow
-def test_a_long_history_goes_to_smc_before_nuts_and_gets_the_same_forecast(monkeypatch):
-    rng = np.random.default_rng(0)
-    sales = 300 * (1 - np.exp(-np.arange(1, 241) / 40)) * np.exp(rng.normal(0, 0.1, 240))
-    first = bassfit.fit(sales)
-    monkeypatch.setattr(sampler, "_MOST_COORDINATES", 7)
-    second = bassfit.fit(sales)
+def test_uneven_weights_are_mended_by_moving_the_draws(monkeypatch):
+    first = bassfit.fit([3, 5, 9, 16])
+    for module in (importance, sampler):
+        monkeypatch.setattr(module, "MOST_PARETO_K", -9)
+    second = bassfit.fit([3, 5, 9, 16])
     assert (first.convergence.sampler, second.convergence.sampler) == ("importance", "smc")
-    assert second.idata["posterior"]["p"].shape == first.idata["posterior"]["p"].shape
-    one, other = (
-        np.percentile(fit.forecast(30).draws.sum(axis=1), [10, 50, 90]) for fit in (first, second)
-    )
-    assert other == pytest.approx(one, rel=0.05)
+    ours, other = (solution_of(fit).sample.flat for fit in (first, second))
+    gaps = np.percentile(ours, [25, 50, 75], axis=0) - np.percentile(other, [25, 50, 75], axis=0)
+    assert ours.shape == other.shape
+    assert (np.abs(gaps) < 0.3 * ours.std(axis=0)).all()
+
+
+def test_moved_draws_keep_a_narrow_modes_share_and_fill_a_thin_tail():
+    rng = np.random.default_rng(0)
+    modes = [stats.multivariate_normal([x] * 4, size**2) for x, size in ((2, 0.02), (-1, 1))]
+    points = rng.permutation(np.vstack([modes[0].rvs(900, rng), rng.normal(-1, 0.7, (2100, 4))]))
+
+    def evaluate(x):
+        return np.logaddexp(np.log(0.3) + modes[0].logpdf(x), np.log(0.7) + modes[1].logpdf(x))[
+            None
+        ]
+
+    particles, found = smc.moved_sample(evaluate, WIDE, rng, points)
+    assert found.converged
+    is_narrow = (np.abs(particles - 2) < 0.2).all(axis=-1)
+    assert is_narrow.mean() == pytest.approx(0.3, abs=0.05)
+    assert particles[~is_narrow].std() == pytest.approx(1, abs=0.05)
 
 
 def test_many_parameters_lead_to_nuts(monkeypatch):

@@ -2,29 +2,17 @@
 
     python benchmarks/archive.py [--series N] [--runs N]
 
-The archive is the first run's forecasts, repeated for earlier origins.
+The archive is the first run's forecasts, repeated for earlier origins. Memory is the peak sum over
+the command and its workers.
 """
 
 import argparse
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-
-def run(sales: Path, out: Path) -> tuple[float, float]:
-    """Return the command's seconds, and its largest process's megabytes."""
-    command = [Path(sys.executable).with_name("bassfit"), "forecast", sales, "--by", "shop"]
-    start = time.perf_counter()
-    process = subprocess.Popen([*command, "--out", out], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    assert not status
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+from portfolio import HERE, run
 
 
 def main() -> None:
@@ -34,22 +22,28 @@ def main() -> None:
     args = parser.parse_args()
     rng, months = np.random.default_rng(0), pd.period_range("2022-01", periods=36, freq="M")
     ages = np.arange(1, 37) / rng.uniform(4, 20, (args.series, 1))
-    values = 1000 * ages * np.exp(-ages / 2 + rng.normal(0, 0.1, ages.shape))
+    # Rough, as real sales are. Smooth ones are slower to fit, which would hide the archive's cost.
+    errors = rng.normal(0, 0.15, ages.shape).cumsum(axis=1) + rng.normal(0, 0.2, ages.shape)
+    values = 1000 * ages * np.exp(errors - ages / 2)
     wide = pd.DataFrame(values.round() + 1, columns=months.astype(str)).rename(index="s{}".format)
+    table = wide.stack().rename_axis(["product", "month"]).rename("sales")
     with tempfile.TemporaryDirectory() as name:
-        sales, first, second = (Path(name, x) for x in ("sales.csv", "first", "second"))
-        wide.stack().rename_axis(["shop", "month"]).rename("sales").to_csv(sales)
-        without = run(sales, first)
-        second.mkdir()
-        (first / "archive_sales.csv").rename(second / "archive_sales.csv")
-        rows = pd.read_csv(first / "archive.csv")
+        warm, first, second = (Path(name, x) for x in ("warm", "first", "second"))
+        for folder, rows in ((warm, table.head(20 * 36)), (first, table), (second, table)):
+            (folder / "out").mkdir(parents=True)
+            rows.to_csv(folder / "sales.csv")
+        run(HERE, warm)
+        without = run(HERE, first)
+        (first / "out/archive_sales.csv").rename(second / "out/archive_sales.csv")
+        rows = pd.read_csv(first / "out/archive.csv")
         for back in range(args.runs, 0, -1):
             moved = {x: pd.PeriodIndex(rows[x], freq="M") - back for x in ("origin", "period")}
             rows.assign(**moved).to_csv(
-                second / "archive.csv", mode="a", header=back == args.runs, index=False
+                second / "out/archive.csv", mode="a", header=back == args.runs, index=False
             )
-        tracked = run(sales, second)
-    for unit, before, after in zip(("s", "MB"), without, tracked, strict=True):
+        tracked = run(HERE, second)
+        print(f"{len(pd.read_csv(second / 'out/tracking.csv')):,} past forecasts were scored")
+    for unit, before, after in zip(("s", "CPU s", "MB"), without, tracked, strict=True):
         print(f"{before:.0f} {unit} without an archive, {after:.0f} with it: {after / before:.2f}")
 
 

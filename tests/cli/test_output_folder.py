@@ -10,6 +10,7 @@ import pytest
 
 import bassfit
 from bassfit import BassfitError
+from bassfit.cache_folder import cache_folder
 from bassfit.cli.main import main
 from bassfit.files import write_files
 from bassfit.output_folder import claimed, write_results
@@ -135,6 +136,7 @@ def test_a_folder_without_locks_is_written_to(tmp_path, monkeypatch, code):
 
 
 def test_a_tilde_is_the_home_folder(ipod, tmp_path, monkeypatch):
+    monkeypatch.setenv("BASSFIT_CACHE", str(cache_folder()))  # or it would follow HOME
     monkeypatch.setenv("HOME", str(home := tmp_path / "home"))
     monkeypatch.chdir(tmp_path)
     bassfit.ModelSpec(recovery=False).save("~/model.toml")

@@ -93,9 +93,8 @@ class _Change:
             return
         with path.open("wb") as file:
             file.writelines(self._content or ())
-            if (
-                not self._is_stream
-            ):  # an archive cannot be made again, so it must outlast a power cut
+            # An archive cannot be made again, so it must outlast a power cut.
+            if not self._is_stream:
                 file.flush()
                 os.fsync(file.fileno())
 

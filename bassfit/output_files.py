@@ -1,6 +1,7 @@
 """The files that each kind of run writes, and how to recognise them later."""
 
 ARCHIVE, ARCHIVED_SALES = "archive.csv", "archive_sales.csv"
+BACKFILLED = 6  # periods for which a backtest fills an archive, unless told
 FINISHED = "finished"  # the folder from which a later run of a portfolio resumes
 PROJECT = "project.json"  # marks a folder that the app keeps
 _MONTHLY = ("against.csv", "tracking.csv", ARCHIVE, ARCHIVED_SALES)

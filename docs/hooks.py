@@ -13,7 +13,7 @@ def on_page_markdown(markdown: str, page, **_) -> str:
     """Complete one page."""
     if page.file.src_uri == "reference/api.md":
         markdown = re.sub(r"^`[\w.]+`(, `[\w.]+`)*$", _documented, markdown, flags=re.M)
-    markdown = markdown.replace("<!-- commands -->", _commands())
+    markdown = re.sub("<!-- commands -->", lambda _: _commands(), markdown)
     return re.sub(r"^```math\n(.*?)^```", _equation, markdown, flags=re.M | re.S)
 
 

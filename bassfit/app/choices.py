@@ -7,15 +7,18 @@ import os
 import shlex
 import subprocess
 from collections.abc import Container, Mapping
+from dataclasses import fields
 from typing import Any
 
 from bassfit.errors import BassfitError
 from bassfit.files import spreadsheet_text
-from bassfit.tables.typed_numbers import typed_number
+from bassfit.inference.decisions.orders import Terms
+from bassfit.output_files import BACKFILLED
+from bassfit.portfolio.products import MODEL_COLUMNS
+from bassfit.tables.typed_numbers import typed_number, typed_service_level
 from bassfit.wording import quoted
 
 PRODUCTS = "products.csv"
-BACKFILLED = 6  # periods
 
 # Nothing else in a form is heeded, so it can never name a file on this machine, as --model does.
 _READING = ("sheet", "date", "sales", "every", "decimal", "missing", "against")
@@ -25,8 +28,8 @@ _SWITCHES = {
 }
 _MODEL = ("like", "market_size", "successor", "frequency", "holidays", "ignore", "year_starts")
 _ACTIONS = ("p", "q", "give_away", "set")
-_ORDER = ("price", "cost", "salvage", "periods", "service_level", "on_hand", "lead_time", "pack")
-_OWN = ("like", "market_size", "successor", "ignore", *_ORDER, "launch")  # of each product
+_ORDER = tuple(field.name for field in fields(Terms))
+_OWN = (*MODEL_COLUMNS, *_ORDER, "launch")  # of each product
 _COMMANDS_HORIZON = 12
 
 
@@ -56,8 +59,8 @@ class Choices:
             return None
         if (number := typed_number(text)) is None:
             raise FieldError(name, f"{quoted(text)} is no number. Write one such as 12 or 50k.")
-        if name == "order_service_level" and 50 <= number < 100:  # a percentage
-            number /= 100
+        if name == "order_service_level":
+            number = typed_service_level(number)
         return int(number) if number.is_integer() else number
 
     @property

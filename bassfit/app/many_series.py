@@ -15,7 +15,7 @@ from bassfit.fitting.forecast import timeline_of
 from bassfit.fitting.text.display import forecast_table
 from bassfit.inference.model.spec import spec_from
 from bassfit.output_files import FINISHED
-from bassfit.periods.calendar import labels
+from bassfit.periods.calendar import labels, last_day_of
 from bassfit.portfolio.assumptions import Assumptions, with_products
 from bassfit.portfolio.exceptions import ranked_alerts
 from bassfit.portfolio.outlook import Outlook
@@ -43,9 +43,7 @@ class ManySeries(Subject):
         self.uncut = self._catalogue_until(None)
         choices.in_file = self.uncut.series
         self._whole = [own for own in self.uncut.series.values() if isinstance(own, Sales)]
-        self.whole = max(
-            self._whole, key=lambda x: (getattr(x.periods[-1], "end_time", x.periods[-1]), len(x))
-        )
+        self.whole = max(self._whole, key=lambda x: (last_day_of(x.periods[-1]), len(x)))
 
     @cached_property
     def series(self) -> dict[str, Sales]:

@@ -7,6 +7,7 @@ from typing import Any
 from bassfit.app.choices import Choices
 from bassfit.app.uploads import Upload
 from bassfit.fitting.forecast import FutureSales, checked_horizon
+from bassfit.periods.calendar import last_day_of
 from bassfit.periods.deadline import deadline_position
 from bassfit.periods.timescales import TIMESCALES
 from bassfit.results.briefing import Briefing
@@ -50,9 +51,7 @@ class Subject(ABC):
     @property
     def latest(self) -> Sales:
         """The series that ends last."""
-        return max(
-            self.series.values(), key=lambda x: getattr(x.periods[-1], "end_time", x.periods[-1])
-        )
+        return max(self.series.values(), key=lambda x: last_day_of(x.periods[-1]))
 
     @abstractmethod
     def reading(self) -> Section:

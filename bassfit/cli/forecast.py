@@ -10,14 +10,12 @@ from bassfit.cli.inputs import add_input, check_horizon, fit_from
 from bassfit.cli.modes import FAMILY, ONE, mode_of
 from bassfit.cli.numbers import integer
 from bassfit.cli.outputs import add_output, check_output, deliver, plan_warnings_withheld
-from bassfit.output_files import FILES
+from bassfit.output_files import BACKFILLED, FILES
 from bassfit.wording import listed
 
 if TYPE_CHECKING:
     from bassfit.fitting.result import Fit
     from bassfit.results.result import Result
-
-_BACKFILLED = 6
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -36,10 +34,10 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument(
         "--backfill",
         nargs="?",
-        const=_BACKFILLED,
+        const=BACKFILLED,
         type=integer,
         metavar="N",
-        help=f"fill the archive by a backtest of the last N periods (default {_BACKFILLED})",
+        help=f"fill the archive by a backtest of the last N periods (default {BACKFILLED})",
     )
     order.add_flags(parser)
     promote.add_flags(parser)

@@ -20,14 +20,8 @@ if TYPE_CHECKING:
     from bassfit.results.briefing import Briefing
     from bassfit.tracking.memory import Memory
 
-_INPUTS = (
-    "file",
-    "edges",
-    "times",
-    "network",
-    "compare",
-    "products",
-)  # the arguments that can name a table
+# The arguments that can name a table.
+_INPUTS = ("file", "edges", "times", "network", "compare", "products")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:

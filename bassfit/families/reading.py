@@ -9,7 +9,7 @@ import pandas as pd
 
 from bassfit.errors import BassfitError, Refusal
 from bassfit.inference.model.spec import ModelSpec
-from bassfit.periods.calendar import labels, position_of, run_of
+from bassfit.periods.calendar import labels, ordinal_of, position_of, run_of
 from bassfit.sales.reader import read_many, read_sales
 from bassfit.sales.series import Sales, check_one_unit
 from bassfit.tables.sources import source_name
@@ -139,7 +139,7 @@ def _spacing(sales: Sales) -> str:
 
 
 def _until(sales: Sales, end: Any, absent_is_zero: bool) -> Sales:
-    if not (extra := int(getattr(gap := end - sales.periods[-1], "n", gap))):
+    if not (extra := ordinal_of(end) - ordinal_of(sales.periods[-1])):
         return sales
     taken = "zero" if absent_is_zero else "unknown. If it sold nothing, give --missing zero"
     note = f"Its sales after {labels(sales.periods[-1:])[0]} are taken as {taken}."

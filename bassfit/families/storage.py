@@ -21,7 +21,7 @@ from bassfit.inference.model.seasons.pattern import Seasons
 from bassfit.inference.model.spec import ModelSpec
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.smc import RUNS
-from bassfit.periods.calendar import run_of
+from bassfit.periods.calendar import ordinal_of, run_of
 from bassfit.sales.series import Sales
 from bassfit.saved_files import packed
 
@@ -62,7 +62,7 @@ def family_bytes(solution: FamilySolution) -> bytes:
         "relation": family.relation,
         "spec": family.first.spec.to_dict(),
         "prior": family.prior.to_dict(),
-        "last": int(periods[-1].ordinal if dated else periods[-1]),
+        "last": ordinal_of(periods[-1]),
         "freq": periods.freqstr if dated else None,
         "members": members,
         "upcoming": family.lineup.upcoming,

@@ -24,7 +24,7 @@ from bassfit.inference.model.stops import never_quiet
 from bassfit.inference.model.successor import Successor
 from bassfit.inference.sampling.convergence import Convergence
 from bassfit.inference.sampling.sampler import Sample
-from bassfit.periods.calendar import run_of
+from bassfit.periods.calendar import ordinal_of, run_of
 from bassfit.sales.series import Sales
 from bassfit.saved_files import packed
 
@@ -106,7 +106,7 @@ def restored(tree: xr.DataTree, stored: dict[str, Any]) -> tuple[Solution, xr.Da
 def _sales_dict(sales: Sales) -> dict[str, Any]:
     dated = isinstance(sales.periods, pd.PeriodIndex)
     return {
-        "first": int(sales.periods[0].ordinal if dated else sales.periods[0]),
+        "first": ordinal_of(sales.periods[0]),
         "freq": sales.periods.freqstr if dated else None,
         "values": sales.values.tolist(),
         "spans": sales.spans.tolist(),

@@ -7,10 +7,10 @@ import numpy as np
 
 from bassfit.errors import BassfitError
 from bassfit.fitting.solution import Solution
+from bassfit.fitting.solving import solve
 from bassfit.inference.model.level import MISSING
 from bassfit.inference.model.problem import Problem, pose
 from bassfit.inference.model.spec import ModelSpec, spec_from
-from bassfit.inference.sampling.sampler import sample
 from bassfit.periods.calendar import labels
 from bassfit.results.future import Future
 from bassfit.results.interval import Interval
@@ -66,17 +66,14 @@ def surprise_in(solution: Solution) -> Surprise | None:
         earlier = _posed(before, replace(spec, sampler="importance"), problem)
     except BassfitError:  # such as a driver that had no value yet
         return None
-    found = sample(earlier, solution.seed)  # as the last run did, so that the figures agree
-    totals = (
-        Solution.with_track_record(earlier, found, solution.seed).paths.sales(count).sum(axis=0)
-    )
+    # With the last run's seed, so that the figures agree.
+    totals = solve(earlier, solution.seed).paths.sales(count).sum(axis=0)
     sold = float(whole.values[-count:].sum())
     if min(np.mean(totals >= sold), np.mean(totals <= sold)) > _UNLIKELY:
         return None
     periods = labels(whole.periods[-count:])
     ignoring = spec_from(spec, {"ignore": [*(spec.ignore or ()), *periods]})
-    rest = _posed(whole, ignoring, problem)
-    without = Solution.with_track_record(rest, sample(rest, solution.seed), solution.seed)
+    without = solve(_posed(whole, ignoring, problem), solution.seed)
     return Surprise(periods, sold, Interval.of(totals), without)
 
 

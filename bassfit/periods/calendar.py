@@ -22,6 +22,16 @@ def frequency_of(periods: pd.Index) -> Frequency:
     return _BY_CODE[periods.freqstr[0]] if isinstance(periods, pd.PeriodIndex) else "period"
 
 
+def ordinal_of(period: Any) -> int:
+    """Number a period, so that the next one of its calendar is one more."""
+    return int(period.ordinal if isinstance(period, pd.Period) else period)
+
+
+def last_day_of(period: Any) -> int:
+    """Number a period's last day, to compare periods of unlike lengths. A number stays as it is."""
+    return ordinal_of(period.asfreq("D", how="end") if isinstance(period, pd.Period) else period)
+
+
 def run_of(periods: pd.Index, start: int, stop: int) -> pd.Index:
     """The periods at positions `start` to `stop - 1`, which may lie before or after `periods`."""
     if isinstance(periods, pd.PeriodIndex):

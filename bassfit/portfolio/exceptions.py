@@ -1,13 +1,13 @@
 """What to do about each product: its order, and whether it needs attention."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bassfit.fitting.forecast import Forecast, future_of, history_of
-from bassfit.fitting.orders.order import Order
 from bassfit.fitting.surprise import Surprise
 from bassfit.inference.decisions.orders import demand_of
 from bassfit.portfolio.assumptions import Stock
@@ -42,10 +42,7 @@ def order_of(forecast: Forecast, stock: Stock | None) -> dict[str, Any] | None:
     """Return the order as plain data, if its terms are known."""
     if stock is None or stock.terms is None:
         return None
-    history, name = history_of(forecast), forecast.sales.name
-    found = Order(
-        future_of(forecast), stock.terms, name, history.period_name, history.whole
-    ).to_dict()
+    found = forecast.order(**asdict(stock.terms)).to_dict()
     return {key: found.pop(key) for key in ("quantity", "first", "last")} | found
 
 

@@ -17,7 +17,7 @@ from bassfit.tables.delimited import Dialect
 from bassfit.tables.grid import TEXT, Grid, as_typed
 from bassfit.tables.numbers import evident_decimal, is_dash, is_missing, is_number, read_figures
 from bassfit.tables.sources import is_file, open_grids, source_name
-from bassfit.tables.typed_numbers import typed_number
+from bassfit.tables.typed_numbers import typed_number, typed_service_level
 from bassfit.wording import listed, quoted
 
 MODEL_COLUMNS = ("like", "market_size", "successor", "ignore")
@@ -156,8 +156,8 @@ def _cells(grid: Grid, rows: np.ndarray, columns: Mapping[str, int]) -> dict[str
 
 
 def _tidied(name: str, value: float) -> float:
-    if name == "service_level" and 50 <= value < 100:  # a percentage without its sign
-        return value / 100
+    if name == "service_level":
+        return typed_service_level(value)
     return int(value) if name in ("lead_time", "periods") and value.is_integer() else value
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.periods.calendar import run_of
+from bassfit.periods.calendar import ordinal_of, run_of
 from bassfit.sales.reader import read_sales
 from bassfit.sales.series import Sales
 from bassfit.tables.sources import is_file
@@ -34,12 +34,8 @@ def read_like(earlier: Sales, data: Any, reading: dict[str, Any]) -> Sales:
             f"{later.source}: these sales are by the {later.frequency}, on another calendar than "
             f"the fit's {earlier.frequency}s. Give the whole history, as the fit had it."
         )
-    lacking = int(_number(later.periods[0]) - _number(earlier.periods[0]))
+    lacking = ordinal_of(later.periods[0]) - ordinal_of(earlier.periods[0])
     return _after(earlier, later, lacking) if lacking > 0 else later
-
-
-def _number(period: Any) -> int:
-    return period.ordinal if isinstance(period, pd.Period) else period
 
 
 def _after(earlier: Sales, later: Sales, lacking: int) -> Sales:

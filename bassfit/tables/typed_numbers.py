@@ -13,3 +13,8 @@ def typed_number(text: str) -> float | None:
         return float(text)
     spelt = re.sub(r"(?<=\d)\s+b$", "bn", text.strip())  # in a table, "2 b" has a footnote
     return next((value for value in readings(spelt) if not math.isnan(value)), None)
+
+
+def typed_service_level(number: float) -> float:
+    """Take a service level of 95 as a percentage without its sign."""
+    return number / 100 if 50 <= number < 100 else number

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.errors import BassfitError
-from bassfit.periods.calendar import position_of
+from bassfit.periods.calendar import ordinal_of, position_of
 from bassfit.sales.series import Sales
 
 NOWHERE = -(10**9)  # the place of a row whose series is absent, or whose label is of no such period
@@ -19,7 +19,7 @@ def places_of(table: pd.DataFrame, column: str, series: Mapping[str, Sales]) -> 
     labels = table[column].astype("category").cat
     names = table["series"].astype("category").cat
     own = [series.get(name) for name in names.categories]
-    firsts = np.array([0 if sales is None else _number(sales) for sales in own], int)
+    firsts = np.array([0 if sales is None else ordinal_of(sales.periods[0]) for sales in own], int)
     calendars = np.array(["" if sales is None else str(sales.periods.dtype) for sales in own])
     places, codes = np.full(len(table), NOWHERE), names.codes.to_numpy()
     for calendar in set(calendars.tolist()) - {""}:
@@ -30,7 +30,7 @@ def places_of(table: pd.DataFrame, column: str, series: Mapping[str, Sales]) -> 
         rows = (calendars == calendar)[codes]
         found = numbers[labels.codes.to_numpy()[rows]]
         places[rows] = np.where(
-            found == NOWHERE, NOWHERE, found + _number(sales) - firsts[codes[rows]]
+            found == NOWHERE, NOWHERE, found + ordinal_of(first) - firsts[codes[rows]]
         )
     return places
 
@@ -52,12 +52,6 @@ def own_figures(sales: Sales) -> np.ndarray:
     values = np.where(sales.spans == 1, sales.values, np.nan)
     values[: int(sales.opening_total or not values.any())] = np.nan  # or it is still to launch
     return values
-
-
-def _number(sales: Sales) -> int:
-    return int(
-        sales.periods.asi8[0] if isinstance(sales.periods, pd.PeriodIndex) else sales.periods[0]
-    )
 
 
 @lru_cache(8192)  # each run, and each change in the app, reads the same labels several times

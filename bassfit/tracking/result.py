@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bassfit.fitting.against import Record
-from bassfit.periods.calendar import run_of
+from bassfit.periods.calendar import ordinal_of, run_of
 from bassfit.results.chart import Chart, Trace
 from bassfit.results.report import Medium, Section
 from bassfit.results.result import Result
@@ -210,8 +210,8 @@ def _summed(
     sold = np.zeros((len(offsets), len(periods)), np.float32)
     for at, name in enumerate(names.categories):
         if name in series and series[name].periods.dtype == periods.dtype:
-            gap, values = series[name].periods[0] - periods[0], series[name].values
-            offsets[at] = start = getattr(gap, "n", gap)
+            offsets[at] = start = ordinal_of(series[name].periods[0]) - ordinal_of(periods[0])
+            values = series[name].values
             inside = values[max(-start, 0) : max(len(periods) - start, 0)]
             sold[at, max(start, 0) :][: len(inside)] = np.nan_to_num(inside)
     codes = names.codes.to_numpy()

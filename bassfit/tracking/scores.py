@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from bassfit.periods.calendar import last_day_of
 from bassfit.sales.series import Sales
 from bassfit.tracking.archive import ESTIMATES, FORECAST
 from bassfit.tracking.places import NOWHERE, figures_at, places_of
@@ -54,14 +55,9 @@ def last_before_today(table: pd.DataFrame, series: Mapping[str, Sales]) -> pd.Da
 
     A series whose figures stop short of the others' has no news, and is left out.
     """
-    newest = max(map(_end, series.values()))
-    series = {name: own for name, own in series.items() if _end(own, further=1) > newest}
+    newest = max(last_day_of(own.periods[-1]) for own in series.values())
+    series = {name: x for name, x in series.items() if last_day_of(x.periods[-1] + 1) > newest}
     names = table["series"].astype("category").cat
     ends = np.array([len(series[x]) - 1 if x in series else NOWHERE for x in names.categories], int)
     origins = (table["place"] - table["lead"]).where(lambda x: x < ends[names.codes.to_numpy()])
     return table[origins == origins.groupby(table["series"], observed=True).transform("max")]
-
-
-def _end(sales: Sales, further: int = 0) -> int:
-    last = sales.periods[-1] + further
-    return last.asfreq("D", how="end").ordinal if isinstance(last, pd.Period) else last

@@ -111,9 +111,8 @@ def _reading(trace: Trace) -> dict[str, Any]:
     """What the script shows of a trace: for each period, its value and then its lines of text."""
     known = np.flatnonzero(~np.isnan(trace.line)).tolist()
     widest = list(trace.bands.values())[:1]
-    digits = (
-        3 if trace.bands or trace.style == "earlier" else 6
-    )  # what was sold is known, and a forecast is not
+    # What was sold is known, and a forecast is not.
+    digits = 3 if trace.bands or trace.style == "earlier" else 6
     rows = {
         at: [
             float(f"{trace.line[at]:.5g}"),

@@ -58,11 +58,7 @@ def seasons_of(
         return Seasons(cycles, np.zeros(size), np.zeros((size, size)), closed, shut)
 
     weights, others = weights_of(own, single), driver_columns(drivers, len(sales))
-    found = (
-        events_in(candidates, periods, own.log_sales, even_weights(own, single), cycles, others)
-        if candidates
-        else []
-    )
+    found = events_in(candidates, periods, own.log_sales, even_weights(own, single), cycles, others)
     if not (events := (*shut, *_centred(found, sales))) and not cycles:
         return NO_SEASONS
     design = calendar_design(periods, cycles, events)
